@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.22)
+project(mmusim VERSION 0.1.0 LANGUAGES C CXX DESCRIPTION "A cycle-approximate model of a hardware MMU")
+
+option(MMUSIM_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(MMUSIM_WERROR "Treat warnings as errors" OFF)
+
+if(NOT DEFINED CMAKE_CXX_STANDARD)
+  set(CMAKE_CXX_STANDARD 17)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+include(cmake/Parts.cmake)
+include(cmake/Embed.cmake)
+
+add_subdirectory(models/mmusim)
+if(MMUSIM_TESTS)
+  enable_testing()
+endif()
+add_subdirectory(tb)

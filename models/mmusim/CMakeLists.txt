@@ -1,0 +1,14 @@
+# The library's layers. Each depends only on those above it, and os never on hw.
+mmusim_part(base)
+mmusim_part(trace PUBLIC mmusim::base PRIVATE ZLIB::ZLIB LibLZMA::LibLZMA PkgConfig::MmusimZstd Threads::Threads)
+mmusim_part(tlb PUBLIC mmusim::trace)
+mmusim_part(paging PUBLIC mmusim::base)
+mmusim_part(policy PUBLIC mmusim::base)
+mmusim_part(analysis PUBLIC mmusim::trace mmusim::policy)
+mmusim_part(regs PUBLIC mmusim::trace mmusim::systemc)
+mmusim_part(hw PUBLIC mmusim::regs mmusim::tlb mmusim::paging)
+mmusim_part(os PUBLIC mmusim::regs mmusim::paging mmusim::policy)
+mmusim_part(platform PUBLIC mmusim::hw mmusim::os nlohmann_json::nlohmann_json PRIVATE tomlplusplus::tomlplusplus)
+
+file(GLOB presets CONFIGURE_DEPENDS platform/presets/*.toml)
+mmusim_embed(mmusim_platform preset_files ${presets})

@@ -1,0 +1,33 @@
+// What a trace holds, found in one pass.
+#pragma once
+
+#include <mmusim/analysis/page_index.h>
+
+#include <array>
+#include <set>
+
+namespace mmusim {
+
+class TraceProfile {
+ public:
+  explicit TraceProfile(PageSize page_size) : page_size_(page_size) {}
+
+  void add(const Batch& batch);
+
+  u64 count(AccessKind kind) const { return by_kind_.at(raw(kind)); }
+  u64 references() const { return by_kind_[0] + by_kind_[1] + by_kind_[2]; }
+  u64 events() const { return events_; }
+  u64 pages() const { return index_.size(); }
+  u64 processes() const { return processes_.size(); }
+  u64 threads() const { return threads_.size(); }
+
+ private:
+  PageSize page_size_;
+  PageIndex index_;
+  std::array<u64, 3> by_kind_{};
+  u64 events_ = 0;
+  std::set<ProcessId> processes_;
+  std::set<std::pair<ProcessId, u32>> threads_;
+};
+
+}  // namespace mmusim

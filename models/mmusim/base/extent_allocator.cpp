@@ -1,0 +1,64 @@
+#include <mmusim/base/error.h>
+#include <mmusim/base/extent_allocator.h>
+
+namespace mmusim {
+
+ExtentAllocator::ExtentAllocator(u64 first, u64 count) { add_hole(first, count); }
+
+std::optional<u64> ExtentAllocator::first_fit(u64 count, u64 alignment) {
+  if (count > largest_hole()) return std::nullopt;
+  for (const auto& [hole, length] : by_start_) {
+    if (const auto first = carve(hole, length, count, alignment)) return first;
+  }
+  return std::nullopt;
+}
+
+std::optional<u64> ExtentAllocator::best_fit(u64 count, u64 alignment) {
+  for (auto hole = by_size_.lower_bound({count, 0}); hole != by_size_.end(); ++hole) {
+    if (const auto first = carve(hole->second, hole->first, count, alignment)) return first;
+  }
+  return std::nullopt;
+}
+
+std::optional<u64> ExtentAllocator::carve(u64 hole, u64 length, u64 count, u64 alignment) {
+  const u64 first = round_up(hole, alignment);
+  if (first + count > hole + length) return std::nullopt;
+  remove_hole(hole, length);
+  add_hole(hole, first - hole);
+  add_hole(first + count, hole + length - first - count);
+  return first;
+}
+
+void ExtentAllocator::release(u64 first, u64 count) {
+  u64 end = first + count;
+  const auto after = by_start_.lower_bound(end);
+  if (after != by_start_.begin()) {
+    const auto [before, length] = *std::prev(after);
+    if (before + length > first) throw Error("internal error: space was released twice");
+    if (before + length == first) {
+      remove_hole(before, length);
+      first = before;
+    }
+  }
+  if (after != by_start_.end() && after->first == end) {
+    const u64 length = after->second;
+    remove_hole(end, length);
+    end += length;
+  }
+  add_hole(first, end - first);
+}
+
+void ExtentAllocator::add_hole(u64 first, u64 count) {
+  if (count == 0) return;
+  by_start_.emplace(first, count);
+  by_size_.emplace(count, first);
+  free_ += count;
+}
+
+void ExtentAllocator::remove_hole(u64 first, u64 count) {
+  by_start_.erase(first);
+  by_size_.erase({count, first});
+  free_ -= count;
+}
+
+}  // namespace mmusim

@@ -1,0 +1,37 @@
+// Hands out runs of consecutive units (frames, swap slots, bytes) and merges them again when they return.
+#pragma once
+
+#include <mmusim/base/types.h>
+
+#include <map>
+#include <optional>
+#include <set>
+
+namespace mmusim {
+
+class ExtentAllocator {
+ public:
+  ExtentAllocator(u64 first, u64 count);
+
+  /// From the lowest hole that is large enough.
+  std::optional<u64> first_fit(u64 count, u64 alignment = 1);
+  /// From the smallest hole that is large enough.
+  std::optional<u64> best_fit(u64 count, u64 alignment = 1);
+  /// Throws an Error if any of the units is free already.
+  void release(u64 first, u64 count);
+
+  u64 free_units() const { return free_; }
+  u64 largest_hole() const { return by_size_.empty() ? 0 : by_size_.rbegin()->first; }
+  std::size_t holes() const { return by_start_.size(); }
+
+ private:
+  std::optional<u64> carve(u64 hole, u64 length, u64 count, u64 alignment);
+  void add_hole(u64 first, u64 count);
+  void remove_hole(u64 first, u64 count);
+
+  std::map<u64, u64> by_start_;
+  std::set<std::pair<u64, u64>> by_size_;
+  u64 free_ = 0;
+};
+
+}  // namespace mmusim

@@ -1,0 +1,58 @@
+#include <mmusim/base/sparse_bytes.h>
+
+#include <algorithm>
+#include <cstring>
+
+namespace mmusim {
+namespace {
+
+bool all_zero(Span<const u8> bytes) {
+  return bytes[0] == 0 && std::memcmp(bytes.data(), bytes.data() + 1, bytes.size() - 1) == 0;
+}
+
+}  // namespace
+
+u8* SparseBytes::find(u64 address) const {
+  const u64 number = address / chunk_bytes;
+  Recent& recent = recent_[number % recent_.size()];
+  if (recent.number == number) return recent.bytes;
+  const auto found = chunks_.find(number);
+  if (found == chunks_.end()) return nullptr;
+  recent = {number, found->second->data()};
+  return recent.bytes;
+}
+
+u8* SparseBytes::chunk(u64 address) {
+  auto& owned = chunks_[address / chunk_bytes];
+  if (!owned) owned = std::make_unique<Chunk>();
+  return owned->data();
+}
+
+void SparseBytes::read(u64 address, Span<u8> into) const {
+  while (!into.empty()) {
+    const Span<u8> part = into.first(chunk_bytes - address % chunk_bytes);
+    const u8* const bytes = find(address);
+    if (bytes == nullptr) {
+      std::fill(part.begin(), part.end(), 0);
+    } else if (part.size() == sizeof(u64)) {
+      std::memcpy(part.data(), bytes + address % chunk_bytes, sizeof(u64));  // A table entry: one move.
+    } else {
+      std::copy_n(bytes + address % chunk_bytes, part.size(), part.data());
+    }
+    address += part.size();
+    into = into.from(part.size());
+  }
+}
+
+void SparseBytes::write(u64 address, Span<const u8> from) {
+  while (!from.empty()) {
+    const Span<const u8> part = from.first(chunk_bytes - address % chunk_bytes);
+    u8* bytes = find(address);
+    if (bytes == nullptr && !all_zero(part)) bytes = chunk(address);
+    if (bytes != nullptr) std::copy(part.begin(), part.end(), bytes + address % chunk_bytes);
+    address += part.size();
+    from = from.from(part.size());
+  }
+}
+
+}  // namespace mmusim

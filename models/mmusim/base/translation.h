@@ -1,0 +1,120 @@
+// An access, a translation, and the rule that says whether the one may use the other.
+#pragma once
+
+#include <mmusim/base/types.h>
+
+#include <optional>
+#include <string>
+
+namespace mmusim {
+
+enum class AccessKind : u8 { fetch, load, store };
+enum class Privilege : u8 { user, supervisor };
+
+struct Access {
+  VirtualAddress address;
+  AccessKind kind = AccessKind::load;
+  Privilege privilege = Privilege::user;
+
+  bool is_store() const { return kind == AccessKind::store; }
+  bool is_kernel() const { return privilege == Privilege::supervisor; }
+};
+
+/// What a translation allows and what has been done through it, whatever the table's format.
+enum class PageFlags : u8 {
+  none = 0,
+  read = 1,
+  write = 2,
+  execute = 4,
+  user = 8,
+  global = 16,
+  accessed = 32,
+  dirty = 64,
+  protection = read | write | execute,
+  usage = accessed | dirty,
+  all = 127,
+};
+
+constexpr PageFlags operator|(PageFlags a, PageFlags b) { return static_cast<PageFlags>(raw(a) | raw(b)); }
+constexpr PageFlags operator&(PageFlags a, PageFlags b) { return static_cast<PageFlags>(raw(a) & raw(b)); }
+constexpr PageFlags operator~(PageFlags a) { return static_cast<PageFlags>(~raw(a) & raw(PageFlags::all)); }
+constexpr PageFlags& operator|=(PageFlags& a, PageFlags b) { return a = a | b; }
+constexpr PageFlags& operator&=(PageFlags& a, PageFlags b) { return a = a & b; }
+constexpr bool has(PageFlags flags, PageFlags wanted) { return (flags & wanted) == wanted; }
+constexpr PageFlags flag_if(bool condition, PageFlags flags) { return condition ? flags : PageFlags::none; }
+
+/// The one permission that an access of this kind asks for.
+constexpr PageFlags permission_for(AccessKind kind) {
+  if (kind == AccessKind::fetch) return PageFlags::execute;
+  return kind == AccessKind::load ? PageFlags::read : PageFlags::write;
+}
+
+/// The A and D bits that must be set before an access of this kind may go ahead.
+constexpr PageFlags usage_for(AccessKind kind) {
+  return kind == AccessKind::store ? PageFlags::usage : PageFlags::accessed;
+}
+
+/// The status bits that widen permissions. They are applied at every use, and never cached.
+struct PermissionControls {
+  bool sum = false;  ///< The supervisor may load from and store to user pages.
+  bool mxr = false;  ///< Executable pages may be read.
+
+  bool operator==(PermissionControls other) const { return sum == other.sum && mxr == other.mxr; }
+};
+
+/// RISC-V privileged specification, "Virtual Address Translation Process": the checks on a leaf.
+constexpr bool permits(PageFlags flags, const Access& access, PermissionControls controls) {
+  if (has(flags, PageFlags::user)) {
+    const bool supervisor_may = controls.sum && access.kind != AccessKind::fetch;
+    if (access.privilege == Privilege::supervisor && !supervisor_may) return false;
+  } else if (access.privilege == Privilege::user) {
+    return false;
+  }
+  if (controls.mxr && has(flags, PageFlags::execute)) flags |= PageFlags::read;
+  return has(flags, permission_for(access.kind));
+}
+
+/// One page of any size, and where it lies.
+struct Translation {
+  VirtualAddress page;
+  PhysicalAddress frame;
+  PageSize size;
+  Asid asid{};
+  PageFlags flags = PageFlags::none;
+
+  bool is_global() const { return has(flags, PageFlags::global); }
+  PhysicalAddress physical(VirtualAddress address) const { return frame + size.offset(address); }
+
+  bool operator==(const Translation& other) const {
+    return page == other.page && frame == other.frame && size == other.size && asid == other.asid &&
+           flags == other.flags;
+  }
+};
+
+/// Which cached translations to drop, as SFENCE.VMA has it: naming an ASID spares global entries.
+struct Invalidation {
+  std::optional<VirtualAddress> address;
+  std::optional<Asid> asid;
+
+  bool covers_owner(Asid owner, bool global) const { return !asid || (!global && owner == *asid); }
+  bool covers_range(VirtualAddress start, PageSize span) const { return !address || span.base(*address) == start; }
+};
+
+enum class Fault : u8 {
+  none,
+  bad_address,  ///< Not canonical, or past the table's bound.
+  not_present,
+  malformed,  ///< Reserved bits, or a misaligned huge page.
+  protection,
+  usage,      ///< A or D must be set, and software does that.
+  bus_error,  ///< The table could not be read or written.
+  refill,     ///< The TLB missed, and software refills it.
+};
+
+const char* name_of(AccessKind kind);
+const char* name_of(Fault fault);
+/// Seven letters, `rwxugad`, with a dash for each flag that is clear.
+std::string describe(PageFlags flags);
+std::string describe(const Translation& translation);
+
+}  // namespace mmusim

@@ -1,0 +1,88 @@
+#include <mmusim/trace/mmt/block_reader.h>
+
+#include <fmt/core.h>
+#include <zstd.h>
+
+namespace mmusim::mmt {
+namespace {
+
+void read_exactly(ByteStream& stream, Span<char> into) {
+  if (stream.read(into) != into.size()) stream.refuse("the .mmt file is cut short. Copy, convert or record it again.");
+}
+
+template <class Header>
+Header read_header(ByteStream& stream) {
+  std::array<char, sizeof(Header)> bytes{};
+  read_exactly(stream, bytes);
+  return load<Header>(bytes.data());
+}
+
+[[noreturn]] void refuse_block(const ByteStream& stream, u32 sequence, const char* problem) {
+  stream.refuse(fmt::format("block {} is damaged ({}). Copy, convert or record the trace again.", sequence, problem));
+}
+
+std::size_t unpack(Span<char> raw_bytes, Span<const char> stored) {
+  thread_local const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context{ZSTD_createDCtx(), ZSTD_freeDCtx};
+  return ZSTD_decompressDCtx(context.get(), raw_bytes.data(), raw_bytes.size(), stored.data(), stored.size());
+}
+
+}  // namespace
+
+void read_file_header(ByteStream& stream) {
+  const auto header = read_header<FileHeader>(stream);
+  if (bytes_of(header.magic) != magic) stream.refuse("this is not an .mmt file. Leave out --format.");
+  if (header.checksum != header_checksum(header)) stream.refuse("the .mmt header is damaged. Copy the file again.");
+  if (header.version != version) {
+    stream.refuse(fmt::format("this is .mmt version {}, and this mmusim reads version {}. Use a newer mmusim.",
+                              header.version, version));
+  }
+}
+
+BlockHeader read_block_header(ByteStream& stream, u32 sequence) {
+  const auto header = read_header<BlockHeader>(stream);
+  if (header.checksum != header_checksum(header)) refuse_block(stream, sequence, "wrong header checksum");
+  if (header.sequence != sequence) refuse_block(stream, sequence, "blocks are missing or out of order");
+  if (header.type < BlockType::references || header.type > BlockType::end || header.count > max_block_references ||
+      header.raw_bytes > max_block_bytes || header.stored_bytes > 2 * max_block_bytes) {
+    refuse_block(stream, sequence, "impossible header");
+  }
+  return header;
+}
+
+void BlockReader::load(ByteStream& stream, const BlockHeader& header) {
+  stream_ = &stream;
+  header_ = header;
+  stored_.resize(header.stored_bytes);
+  read_exactly(stream, stored_);
+  if (checksum({stored_.data(), stored_.size()}) != header.payload_checksum) {
+    refuse_block(stream, header.sequence, "wrong checksum");
+  }
+  raw_.resize(std::max(raw_.size(), header.raw_bytes + ReferenceDecoder::slack));
+  if (unpack({raw_.data(), header.raw_bytes}, stored_) != header.raw_bytes) refuse_contents();
+  const std::string_view payload(raw_.data(), header.raw_bytes);
+  if (header.type == BlockType::references && !decoder_.start(payload, header.count)) refuse_contents();
+  if (header.type == BlockType::events && !decode_events(payload, header.count, events_)) refuse_contents();
+}
+
+bool BlockReader::next(Batch& batch) {
+  if (events_.empty() && decoder_.done()) return false;
+  batch.process = header_.process;
+  batch.events = std::move(events_);
+  events_.clear();
+  if (!batch.events.empty()) {
+    batch.references.clear();
+  } else if (!decoder_.decode(batch)) {
+    refuse_contents();
+  }
+  return true;
+}
+
+void BlockReader::finish(ByteStream& stream, const BlockHeader& header, u64 references) {
+  load(stream, header);
+  if (std::string_view(raw_.data(), header.raw_bytes) != bytes_of(references)) refuse_contents();
+  if (!stream.peek(1).empty()) stream.refuse("data follows the end of the trace. Give each .mmt file on its own.");
+}
+
+void BlockReader::refuse_contents() const { refuse_block(*stream_, header_.sequence, "impossible contents"); }
+
+}  // namespace mmusim::mmt

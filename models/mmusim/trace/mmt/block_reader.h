@@ -1,0 +1,33 @@
+// The framing of an .mmt file: reads blocks, verifies their checksums and order, and unpacks them.
+#pragma once
+
+#include <mmusim/trace/io/byte_stream.h>
+#include <mmusim/trace/mmt/reference_codec.h>
+
+namespace mmusim::mmt {
+
+void read_file_header(ByteStream& stream);
+BlockHeader read_block_header(ByteStream& stream, u32 sequence);
+
+/// Turns one block after another into batches.
+class BlockReader {
+ public:
+  /// Reads the payload that follows `header`. `stream` must outlive the block.
+  void load(ByteStream& stream, const BlockHeader& header);
+  /// The next batch of the loaded block, if any is left.
+  bool next(Batch& batch);
+  /// Reads the end block, which must agree on the number of references and be the last thing in the file.
+  void finish(ByteStream& stream, const BlockHeader& header, u64 references);
+
+ private:
+  [[noreturn]] void refuse_contents() const;
+
+  const ByteStream* stream_ = nullptr;
+  BlockHeader header_{};
+  std::vector<char> stored_;
+  std::vector<char> raw_;
+  std::vector<Event> events_;
+  ReferenceDecoder decoder_;
+};
+
+}  // namespace mmusim::mmt

@@ -1,0 +1,56 @@
+#include <mmusim/base/error.h>
+#include <mmusim/trace/mmt/format.h>
+
+#include <zlib.h>
+
+namespace mmusim::mmt {
+namespace {
+
+bool is_valid(const Event& event) {
+  if (event.kind > EventKind::advise || event.backing > Backing::file || event.advice > Advice::random) return false;
+  if (!has(PageFlags::protection, event.protection) || event.name.size() > Event::max_name) return false;
+  if (!event.has_range()) return true;
+  const bool aligned = (event.start.value | event.length | event.offset) % Event::grain.bytes() == 0;
+  return aligned && event.length > 0 && event.start + (event.length - 1) >= event.start &&
+         event.offset + (event.length - 1) >= event.offset;
+}
+
+}  // namespace
+
+u32 checksum(std::string_view bytes) {
+  return static_cast<u32>(crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
+}
+
+void encode_event(const Event& event, std::string& payload) {
+  if (!is_valid(event)) throw InputError("an event's range must be whole 4 KiB pages, and its name at most 4096 bytes");
+  const EventRecord record{event.kind,
+                           event.protection,
+                           event.backing,
+                           static_cast<u8>(event.shared),
+                           event.advice,
+                           0,
+                           static_cast<u16>(event.name.size()),
+                           event.start.value,
+                           event.length,
+                           event.offset,
+                           raw(event.child)};
+  payload += bytes_of(record);
+  payload += event.name;
+}
+
+bool decode_events(std::string_view payload, u32 count, std::vector<Event>& events) {
+  events.clear();
+  while (payload.size() >= sizeof(EventRecord)) {
+    const auto record = load<EventRecord>(payload.data());
+    payload.remove_prefix(sizeof record);
+    if (payload.size() < record.name_bytes || record.child > low_bits(32)) return false;
+    events.push_back({record.kind, VirtualAddress{record.start}, record.length, record.protection, record.backing,
+                      record.shared != 0, record.advice, record.offset, static_cast<ProcessId>(record.child),
+                      std::string(payload.substr(0, record.name_bytes))});
+    payload.remove_prefix(record.name_bytes);
+    if (!is_valid(events.back())) return false;
+  }
+  return payload.empty() && events.size() == count;
+}
+
+}  // namespace mmusim::mmt

@@ -1,0 +1,91 @@
+#include <mmusim/base/text.h>
+#include <mmusim/trace/mmt/format.h>
+#include <mmusim/trace/mmt/reader.h>
+#include <mmusim/trace/open.h>
+#include <mmusim/trace/text/text_source.h>
+
+#include <algorithm>
+
+namespace mmusim {
+namespace {
+
+struct BinaryFormat {
+  std::string_view name;
+  bool (*recognises)(ByteStream& stream);
+  std::unique_ptr<TraceSource> (*open)(std::unique_ptr<ByteStream> stream, const ReadOptions& options);
+};
+
+constexpr std::array binary_formats{
+    BinaryFormat{"mmt", is_mmt, open_mmt},
+};
+
+struct WrongFile {
+  std::string_view magic;
+  const char* advice;
+};
+
+constexpr std::array wrong_files{
+    WrongFile{"\177ELF", "this is an executable, not a trace."},
+    WrongFile{"PK\x03\x04", "this is a zip archive or a workbook. Unpack it, or save the sheet as CSV."},
+    WrongFile{"BZh91AY", "bzip2 is not read. Pipe it in: bzcat FILE | mmusim run -"},
+    WrongFile{"version https://git-lfs", "this is a Git LFS pointer, not the trace itself. Run git lfs pull."},
+};
+
+void refuse_wrong_file(ByteStream& stream) {
+  const std::string_view head = stream.peek(512);
+  if (head.empty()) stream.refuse("the file is empty.");
+  for (const WrongFile& wrong : wrong_files) {
+    if (starts_with(head, wrong.magic)) stream.refuse(wrong.advice);
+  }
+  if (head.size() == 512 && head.substr(257, 5) == "ustar") stream.refuse("this is a tar archive. Unpack it first.");
+}
+
+bool looks_binary(std::string_view head) {
+  const auto is_control = [](char letter) { return letter >= 0 && letter < '\t'; };
+  return static_cast<std::size_t>(std::count_if(head.begin(), head.end(), is_control)) * 50 > head.size();
+}
+
+}  // namespace
+
+std::optional<NumberFormat> ReadOptions::number_format() const {
+  for (std::size_t index = 0; index < number_format_names.size(); ++index) {
+    if (equal_ignoring_case(format, number_format_names.at(index))) return static_cast<NumberFormat>(index);
+  }
+  return std::nullopt;
+}
+
+std::vector<std::string> trace_format_names() {
+  std::vector<std::string> names = names_in(binary_formats);
+  for (const std::string& name : text_format_names()) {
+    if (name != "numbers") names.push_back(name);
+  }
+  names.insert(names.end(), number_format_names.begin(), number_format_names.end());
+  return names;
+}
+
+std::unique_ptr<TraceSource> open_trace(std::unique_ptr<ByteStream> stream, const ReadOptions& options) {
+  const std::string stated = lower(options.format);
+  if (const auto names = trace_format_names(); !stated.empty() && std::count(names.begin(), names.end(), stated) == 0) {
+    throw InputError("--format: there is no format " + quote(stated) + ". " + suggest(stated, names));
+  }
+  stream = decompressed(std::move(stream));
+  refuse_wrong_file(*stream);
+  // An .mmt file says what it is, so a --format meant for other traces of the same command does not apply.
+  if (is_mmt(*stream)) return open_mmt(std::move(stream), options);
+  for (const BinaryFormat& format : binary_formats) {
+    if (stated.empty() ? format.recognises(*stream) : stated == format.name) {
+      return format.open(std::move(stream), options);
+    }
+  }
+  stream = as_utf8(std::move(stream));
+  if (stated.empty() && looks_binary(stream->peek(4096))) {
+    stream->refuse("this binary file is in no known trace format, or has records of another size.");
+  }
+  return open_text_trace(std::move(stream), options);
+}
+
+std::unique_ptr<TraceSource> open_trace(const std::string& path, const ReadOptions& options) {
+  return open_trace(open_file(path), options);
+}
+
+}  // namespace mmusim

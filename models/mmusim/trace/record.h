@@ -1,0 +1,80 @@
+// What a trace holds: memory references, and the events that shape an address space.
+#pragma once
+
+#include <mmusim/base/translation.h>
+
+#include <string>
+#include <vector>
+
+namespace mmusim {
+
+struct Reference {
+  VirtualAddress address;
+  u32 thread = 0;
+  u16 size = 1;  ///< At least 1. The bytes never wrap past the top of the address space.
+  AccessKind kind = AccessKind::load;
+
+  static constexpr u64 max_size = 0xffff;
+
+  VirtualAddress last_byte() const { return address + (size - 1U); }
+  bool operator==(const Reference& other) const {
+    return address == other.address && thread == other.thread && size == other.size && kind == other.kind;
+  }
+};
+
+enum class EventKind : u8 { map, unmap, protect, fork, exec, exit, advise };
+enum class Backing : u8 { anonymous, file };
+enum class Advice : u8 { normal, sequential, random };
+
+/// A system call. Each kind uses the fields that the call of that name has.
+struct Event {
+  EventKind kind = EventKind::exit;
+  VirtualAddress start;
+  u64 length = 0;
+  PageFlags protection = PageFlags::none;
+  Backing backing = Backing::anonymous;
+  bool shared = false;
+  Advice advice = Advice::normal;
+  u64 offset = 0;
+  ProcessId child{};
+  /// The file, or a name by which unrelated processes share anonymous memory. For exec, the program.
+  std::string name;
+
+  /// Starts, lengths and offsets are multiples of this.
+  static constexpr PageSize grain = PageSize::from_shift(12);
+  static constexpr std::size_t max_name = 4096;
+
+  bool has_range() const { return kind != EventKind::fork && kind != EventKind::exec && kind != EventKind::exit; }
+};
+
+/// A stretch of one process's trace: its events happen first, then its references.
+struct Batch {
+  static constexpr std::size_t capacity = 16384;
+
+  ProcessId process{};
+  std::vector<Event> events;
+  std::vector<Reference> references;
+  /// No referenced byte lies above this. A reader that does not know leaves all ones.
+  VirtualAddress ceiling{~u64{0}};
+};
+
+/// A ceiling for references whose addresses, ORed together, give `address_bits`.
+constexpr VirtualAddress ceiling_over(u64 address_bits) {
+  return VirtualAddress{address_bits > ~Reference::max_size ? ~u64{0} : address_bits + Reference::max_size};
+}
+
+/// Calls `visit(address, bytes)` for the part of `reference` in each page that it touches.
+template <class Visit>
+void for_each_piece(const Reference& reference, PageSize page_size, Visit&& visit) {
+  VirtualAddress address = reference.address;
+  u64 left = reference.size;
+  while (left > page_size.room(address)) {
+    const u64 bytes = page_size.room(address);
+    visit(address, bytes);
+    address = address + bytes;
+    left -= bytes;
+  }
+  visit(address, left);
+}
+
+}  // namespace mmusim

@@ -1,0 +1,51 @@
+// The one-to-one map from a trace's addresses to addresses that the machine can translate.
+#pragma once
+
+#include <mmusim/trace/record.h>
+
+#include <map>
+#include <set>
+
+namespace mmusim {
+
+struct RemapConfig {
+  unsigned address_bits = 48;
+  bool sign_extended = true;
+  PageSize page_size;
+  u64 kernel_bytes = 0;  ///< At the top of the address space, and not for programs.
+  bool fold = false;     ///< Pack every chunk in, in order of first use.
+};
+
+/// The lower half of the address space never moves. The rest is given out in chunks: each keeps its low address
+/// bits if that place is free, and otherwise takes the highest free one.
+class AddressRemap {
+ public:
+  AddressRemap(const RemapConfig& config, std::string trace_name);
+
+  bool is_identity_up_to(VirtualAddress ceiling) const { return ceiling.value < fixed_below_; }
+  /// Throws an InputError if the address does not fit the machine.
+  VirtualAddress operator()(VirtualAddress address) { return address.value < fixed_below_ ? address : moved(address); }
+  /// The same call over the machine's addresses: one event for each stretch that stays in one piece.
+  std::vector<Event> operator()(const Event& event);
+
+ private:
+  struct Placed {
+    u64 chunk = ~u64{0};
+    VirtualAddress start;
+  };
+
+  VirtualAddress moved(VirtualAddress address);
+  u64 choose_place(VirtualAddress address);
+
+  RemapConfig config_;
+  std::string name_;
+  PageSize chunk_size_;
+  u64 fixed_below_;
+  u64 places_;      ///< Chunks below the kernel.
+  u64 next_spare_;  ///< Every place from here up is taken.
+  std::map<u64, VirtualAddress> placed_;
+  std::set<u64> taken_;
+  std::vector<Placed> recent_;
+};
+
+}  // namespace mmusim

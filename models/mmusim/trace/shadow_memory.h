@@ -1,0 +1,55 @@
+// What every byte of every process should hold: the oracle of --check. It knows nothing of frames, tables or swap.
+#pragma once
+
+#include <mmusim/trace/file_contents.h>
+#include <mmusim/trace/record.h>
+
+#include <map>
+#include <memory>
+
+namespace mmusim {
+
+class ShadowMemory {
+ public:
+  /// A private mapping of a file takes its own copy in units of `page_size`.
+  explicit ShadowMemory(PageSize page_size) : page_size_(page_size) {}
+
+  /// Follows a system call. For a fork, `event.child` is the new process.
+  void apply(ProcessId process, const Event& event);
+  void forget(ProcessId process) { spaces_.erase(process); }
+
+  /// The bytes lie within one page.
+  void store(ProcessId process, VirtualAddress address, Span<const u8> bytes);
+  void load(ProcessId process, VirtualAddress address, Span<u8> into);
+
+ private:
+  using Bytes = std::vector<u8>;
+  using Pages = std::map<u64, Bytes>;
+
+  struct Object {
+    FileId file{};
+    Pages written;
+  };
+  /// A range that shows an object. Everything else is private, and starts as zeros.
+  struct Window {
+    u64 last;
+    std::shared_ptr<Object> object;
+    u64 offset;
+    bool shared;
+  };
+  struct Space {
+    Pages own;
+    std::map<u64, Window> windows;
+  };
+
+  static void clear(Space& space, u64 first, u64 last);
+  static const Window* window_at(const Space& space, u64 address, u64& offset);
+  std::shared_ptr<Object> object_for(const Event& event);
+  void read_object(const Object& object, u64 offset, Span<u8> into) const;
+
+  PageSize page_size_;
+  std::map<ProcessId, Space> spaces_;
+  std::map<std::pair<Backing, std::string>, std::shared_ptr<Object>> named_;
+};
+
+}  // namespace mmusim

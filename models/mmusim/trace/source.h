@@ -1,0 +1,52 @@
+// The interface behind every trace, whether a file, a pipe, a generator or a user's own.
+#pragma once
+
+#include <mmusim/trace/record.h>
+
+#include <memory>
+#include <optional>
+
+namespace mmusim {
+
+struct SourceStatus {
+  std::string format;
+  std::optional<double> fraction_read;
+  u64 other_lines = 0;  ///< Lines that were no records, in a format that allows them.
+  u64 bad_records = 0;  ///< Damaged records that were skipped on request.
+  std::vector<std::string> warnings;
+
+  /// `warnings`, and one about any damaged records.
+  std::vector<std::string> all_warnings() const;
+};
+
+class TraceSource {
+ public:
+  virtual ~TraceSource() = default;
+
+  /// Replaces all of `batch` with the next one in recorded order. False at the end. Throws InputError.
+  virtual bool read(Batch& batch) = 0;
+  virtual SourceStatus status() const { return {}; }
+
+  /// The processes that no fork creates, if this source can `follow` each process on its own; otherwise none.
+  virtual std::vector<ProcessId> independent_processes() { return {}; }
+  /// A source of one process's batches alone.
+  virtual std::unique_ptr<TraceSource> follow(ProcessId /*process*/) { return nullptr; }
+};
+
+/// A trace held in memory.
+class MemorySource final : public TraceSource {
+ public:
+  explicit MemorySource(std::vector<Batch> batches) : batches_(std::move(batches)) {}
+
+  bool read(Batch& batch) override {
+    if (next_ == batches_.size()) return false;
+    batch = std::move(batches_[next_++]);
+    return true;
+  }
+
+ private:
+  std::vector<Batch> batches_;
+  std::size_t next_ = 0;
+};
+
+}  // namespace mmusim

@@ -1,0 +1,88 @@
+#include <mmusim/base/text.h>
+#include <mmusim/base/units.h>
+#include <mmusim/trace/text/fields.h>
+
+#include <algorithm>
+
+namespace mmusim {
+namespace {
+
+constexpr bool separates_fields(char letter) {
+  return letter == ' ' || letter == '\t' || letter == ',' || letter == ';' || letter == '"' || letter == '|';
+}
+
+bool has_hex_prefix(std::string_view field) { return field.size() > 2 && field[0] == '0' && lower(field[1]) == 'x'; }
+
+struct AccessWord {
+  std::string_view word;
+  AccessKind kind;
+};
+
+constexpr std::array<AccessWord, 23> access_words{{
+    {"r", AccessKind::load},        {"w", AccessKind::store},           {"l", AccessKind::load},
+    {"s", AccessKind::store},       {"i", AccessKind::fetch},           {"m", AccessKind::store},
+    {"x", AccessKind::fetch},       {"read", AccessKind::load},         {"write", AccessKind::store},
+    {"load", AccessKind::load},     {"store", AccessKind::store},       {"modify", AccessKind::store},
+    {"fetch", AccessKind::fetch},   {"ifetch", AccessKind::fetch},      {"exec", AccessKind::fetch},
+    {"execute", AccessKind::fetch}, {"instruction", AccessKind::fetch}, {"instr", AccessKind::fetch},
+    {"rd", AccessKind::load},       {"wr", AccessKind::store},          {"ld", AccessKind::load},
+    {"st", AccessKind::store},      {"inst", AccessKind::fetch},
+}};
+
+}  // namespace
+
+Fields::Fields(std::string_view line) {
+  const auto* cursor = line.begin();
+  while (size_ < fields_.size()) {
+    const auto* const start = std::find_if_not(cursor, line.end(), separates_fields);
+    if (start == line.end() || *start == '#') break;
+    cursor = std::find_if(start, line.end(), separates_fields);
+    const std::string_view field = trim({start, static_cast<std::size_t>(cursor - start)});
+    if (field == "//") break;
+    if (!field.empty()) fields_[size_++] = field;
+  }
+}
+
+std::optional<AccessKind> parse_access_word(std::string_view word) {
+  for (const AccessWord& known : access_words) {
+    if (known.word.size() == word.size() && equal_ignoring_case(known.word, word)) return known.kind;
+  }
+  return std::nullopt;
+}
+
+AddressColumn::AddressColumn(const ReadOptions& options)
+    : stated_(options.number_format()), page_size_(options.page_size) {}
+
+void AddressColumn::observe(std::string_view field) {
+  if (!parse_digits(field, 16)) return;
+  if (has_hex_prefix(field)) {
+    has_prefix_ = true;
+    return;
+  }
+  if (first_.empty() && field.size() > 1) first_ = field;
+  has_letters_ |= !std::all_of(field.begin(), field.end(), is_digit);
+  has_plain_ |= field.size() > 1;
+  is_padded_ &= field.size() == 8 || field.size() == 16;
+  has_leading_zero_ |= field[0] == '0';
+}
+
+void AddressColumn::confirm(SourceStatus& status) const {
+  if (stated_ || has_letters_ || (has_prefix_ && !has_plain_)) return;
+  if (is_padded_ && has_leading_zero_) {
+    status.warnings.emplace_back("zero-padded addresses were read as hexadecimal; --format decimal says otherwise");
+    return;
+  }
+  throw InputError("addresses such as " + quote(first_.empty() ? "1" : first_) +
+                   " could be decimal or hexadecimal. Say which with --format decimal, --format hex or, for page "
+                   "numbers, --format pages.");
+}
+
+std::optional<u64> AddressColumn::parse(std::string_view field) const {
+  const NumberFormat format = stated_.value_or(NumberFormat::hex);
+  const auto number = parse_digits(field, format == NumberFormat::hex || has_hex_prefix(field) ? 16 : 10);
+  if (!number || format != NumberFormat::pages) return number;
+  if (*number > low_bits(64 - page_size_.shift())) return std::nullopt;
+  return page_size_.start(PageNumber{*number}).value;
+}
+
+}  // namespace mmusim

@@ -1,0 +1,72 @@
+// What a text trace format provides: the meaning of one line.
+#pragma once
+
+#include <mmusim/trace/open.h>
+
+#include <array>
+#include <string_view>
+
+namespace mmusim {
+
+/// What a line turned out to be.
+struct Parsed {
+  enum class Kind : u8 {
+    references,  ///< `count` of them, which may be none for a line such as a header.
+    foreign,     ///< It does not look like a record of this format at all.
+    damaged,     ///< It looks like one, but `problem` stands in the way.
+  };
+
+  Kind kind = Kind::references;
+  u8 count = 0;
+  std::array<Reference, 3> references{};
+  ProcessId process{};
+  const char* problem = "";
+
+  static Parsed nothing() { return {}; }
+  static Parsed foreign() { return {Kind::foreign}; }
+  static Parsed damaged(const char* why) { return {Kind::damaged, 0, {}, {}, why}; }
+  static Parsed one(AccessKind access, std::optional<u64> address, std::optional<u64> size = 1) {
+    return Parsed{}.add(access, address, size);
+  }
+
+  /// Appends a reference, or turns this into a damaged line if a number is missing or out of range.
+  Parsed& add(AccessKind access, std::optional<u64> address, std::optional<u64> size);
+};
+
+/// What a parser's quick path took.
+struct ParsedRun {
+  std::size_t bytes = 0;
+  std::size_t lines = 0;
+  u64 address_bits = 0;  ///< All the addresses, ORed together.
+};
+
+class LineParser {
+ public:
+  virtual ~LineParser() = default;
+
+  /// `line` is trimmed, and neither blank nor a comment.
+  virtual Parsed parse(std::string_view line) = 0;
+  /// A quick path for leading lines in the commonest layout, each one reference. It may take none.
+  virtual ParsedRun parse_run(std::string_view /*text*/, Span<Reference> /*into*/) { return {}; }
+
+  /// Whether other programs' output may lie between records.
+  virtual bool allows_other_output() const { return false; }
+  /// A record, for error messages.
+  virtual const char* example() const = 0;
+  /// Called once this format has been chosen. Throws an InputError if the user must settle a doubt.
+  virtual void confirm(SourceStatus& /*status*/) const {}
+};
+
+/// The first lines of a file, as `parse` would get them.
+using Sample = std::vector<std::string_view>;
+
+struct TextFormat {
+  std::string_view name;
+  std::unique_ptr<LineParser> (*make)(const Sample& sample, const ReadOptions& options);
+};
+
+std::unique_ptr<LineParser> make_lackey_parser(const Sample& sample, const ReadOptions& options);
+std::unique_ptr<LineParser> make_access_parser(const Sample& sample, const ReadOptions& options);
+std::unique_ptr<LineParser> make_number_parser(const Sample& sample, const ReadOptions& options);
+
+}  // namespace mmusim

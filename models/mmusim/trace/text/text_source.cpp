@@ -1,0 +1,173 @@
+#include <mmusim/base/text.h>
+#include <mmusim/trace/io/line_reader.h>
+#include <mmusim/trace/text/line_parser.h>
+#include <mmusim/trace/text/text_source.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace mmusim {
+namespace {
+
+/// Where two formats understand a file equally well, the earlier is taken.
+constexpr std::array text_formats{
+    TextFormat{"lackey", make_lackey_parser},
+    TextFormat{"access", make_access_parser},
+    TextFormat{"numbers", make_number_parser},
+};
+
+constexpr std::size_t sample_bytes = bit(17);
+constexpr std::size_t sample_lines = 2000;
+constexpr u64 most_title_lines = 20;
+
+bool is_blank_or_comment(std::string_view line) {
+  return line.empty() || line[0] == '#' || starts_with(line, "//") || line == "\x1a";
+}
+
+Sample sample_of(std::string_view head) {
+  if (head.size() == sample_bytes) head = head.substr(0, head.find_last_of("\r\n"));
+  Sample lines;
+  while (!head.empty() && lines.size() < sample_lines) {
+    const std::size_t end = std::min(head.find_first_of("\r\n"), head.size());
+    if (const auto line = trim(head.substr(0, end)); !is_blank_or_comment(line)) lines.push_back(line);
+    head.remove_prefix(std::min(end + 1, head.size()));
+  }
+  return lines;
+}
+
+std::size_t records_understood(const TextFormat& format, const Sample& sample, const ReadOptions& options) {
+  const auto parser = format.make(sample, options);
+  return std::count_if(sample.begin(), sample.end(), [&](auto line) { return parser->parse(line).count > 0; });
+}
+
+const TextFormat& choose_format(const ByteStream& stream, const Sample& sample, const ReadOptions& options) {
+  if (!options.format.empty() && !options.number_format()) return find_named(text_formats, options.format, "format");
+  const TextFormat* best = nullptr;
+  std::size_t most = 0;
+  for (const TextFormat& format : text_formats) {
+    const std::size_t understood = records_understood(format, sample, options);
+    if (understood <= most) continue;
+    most = understood;
+    best = &format;
+  }
+  if (best != nullptr) return *best;
+  if (sample.empty()) stream.refuse("there are no references here, only blank lines and comments.");
+  if (starts_with(sample[0], "==")) {
+    stream.refuse("this Valgrind log holds no references. Run Lackey with --trace-mem=yes.");
+  }
+  throw InputError(fmt::format("{}:1: {} is in no known trace format. The formats are {}.", stream.name(),
+                               quote(sample[0]), join(trace_format_names(), ", ")));
+}
+
+class TextSource final : public TraceSource {
+ public:
+  TextSource(std::unique_ptr<ByteStream> stream, std::unique_ptr<LineParser> parser, SourceStatus status, bool skip_bad)
+      : lines_(std::move(stream)), parser_(std::move(parser)), status_(std::move(status)), skip_bad_(skip_bad) {}
+
+  bool read(Batch& batch) override {
+    batch.events.clear();
+    batch.references.resize(Batch::capacity);
+    Span<Reference> room(batch.references);
+    u64 address_bits = 0;
+    while (!room.empty()) {
+      if (held_.count == 0) {
+        const ParsedRun run = parser_->parse_run(lines_.buffered(), room);
+        lines_.consume(run.bytes, run.lines);
+        room = room.from(run.lines);
+        address_bits |= run.address_bits;
+        seen_record_ |= run.lines > 0;
+        if (!parse_next_record()) break;
+      }
+      const bool first = room.size() == Batch::capacity;
+      if (held_.count > room.size() || (!first && held_.process != process_)) break;
+      process_ = held_.process;
+      for (const Reference& reference : Span<Reference>(held_.references).first(held_.count)) {
+        room[0] = reference;
+        room = room.from(1);
+        address_bits |= reference.address.value;
+      }
+      held_.count = 0;
+    }
+    if (!seen_record_) lines_.stream().refuse(fmt::format("there are no {} records here.", status_.format));
+    batch.references.resize(Batch::capacity - room.size());
+    batch.process = process_;
+    batch.ceiling = ceiling_over(address_bits);
+    return !batch.references.empty();
+  }
+
+  SourceStatus status() const override {
+    SourceStatus status = status_;
+    status.fraction_read = lines_.stream().fraction_read();
+    return status;
+  }
+
+ private:
+  bool parse_next_record() {
+    while (const auto raw_line = lines_.next()) {
+      const std::string_view line = trim(*raw_line);
+      if (is_blank_or_comment(line)) continue;
+      held_ = parser_->parse(line);
+      if (held_.kind != Parsed::Kind::references) pass_over(line);
+      if (held_.count == 0) continue;
+      seen_record_ = true;
+      return true;
+    }
+    return false;
+  }
+
+  void pass_over(std::string_view line) {
+    const bool foreign = held_.kind == Parsed::Kind::foreign;
+    const bool title = !seen_record_ && titles_.size() < most_title_lines;
+    // Files that were joined end to end repeat their titles.
+    const bool repeated = std::find(titles_.begin(), titles_.end(), line) != titles_.end();
+    if (foreign && (title || repeated || parser_->allows_other_output())) {
+      if (title) titles_.emplace_back(line);
+      ++status_.other_lines;
+    } else if (skip_bad_) {
+      ++status_.bad_records;
+    } else {
+      throw InputError(fmt::format("{}: {}: {}. A record looks like '{}'. Mend the line, or pass --skip-bad.",
+                                   lines_.place(), foreign ? "this is not a record" : held_.problem, quote(line),
+                                   parser_->example()));
+    }
+  }
+
+  LineReader lines_;
+  std::unique_ptr<LineParser> parser_;
+  SourceStatus status_;
+  bool skip_bad_;
+  bool seen_record_ = false;
+  std::vector<std::string> titles_;
+  Parsed held_;  ///< A record that has been parsed and not yet put in a batch.
+  ProcessId process_{};
+};
+
+}  // namespace
+
+Parsed& Parsed::add(AccessKind access, std::optional<u64> address, std::optional<u64> size) {
+  if (kind != Kind::references) return *this;
+  if (!address) return *this = damaged("the address is not a 64-bit number");
+  if (!size || *size == 0 || *size > Reference::max_size) return *this = damaged("the size is not from 1 to 65535");
+  if (*address + (*size - 1) < *address) return *this = damaged("the access runs past the last address");
+  references.at(count++) = {VirtualAddress{*address}, 0, static_cast<u16>(*size), access};
+  return *this;
+}
+
+std::vector<std::string> text_format_names() { return names_in(text_formats); }
+
+std::unique_ptr<TraceSource> open_text_trace(std::unique_ptr<ByteStream> stream, const ReadOptions& options) {
+  const Sample sample = sample_of(stream->peek(sample_bytes));
+  const TextFormat& format = choose_format(*stream, sample, options);
+  auto parser = format.make(sample, options);
+  SourceStatus status;
+  status.format = format.name;
+  try {
+    parser->confirm(status);
+  } catch (const InputError& doubt) {
+    stream->refuse(doubt.what());
+  }
+  return std::make_unique<TextSource>(std::move(stream), std::move(parser), std::move(status), options.skip_bad);
+}
+
+}  // namespace mmusim
