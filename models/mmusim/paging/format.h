@@ -1,0 +1,79 @@
+// A page-table format: how hardware walks it and how an OS edits it. The table of formats is in format.cpp.
+#pragma once
+
+#include <mmusim/paging/page_table.h>
+
+#include <memory>
+#include <vector>
+
+namespace mmusim {
+
+/// Formats that an architecture fixes refuse values other than their own. Zero means the format's default.
+struct PagingConfig {
+  std::string format = "sv48";
+  u64 page_bytes = 0;
+  unsigned address_bits = 0;
+  unsigned entry_bytes = 0;
+  std::vector<unsigned> level_bits;  ///< From the root down.
+  UsageMode usage = UsageMode::hardware;
+};
+
+struct Geometry {
+  PageSize page_size;
+  unsigned address_bits = 0;
+  unsigned physical_bits = 0;
+  unsigned entry_bytes = 0;
+  bool sign_extended = false;
+  /// The kernel's addresses lie above `address_bits`, in a space of their own, and take no room from programs.
+  bool has_system_space = false;
+  /// For each level below the root, the span of addresses that one of its tables serves.
+  std::vector<PageSize> table_spans;
+  /// Page sizes above the base, from the smallest.
+  std::vector<PageSize> huge_sizes;
+};
+
+/// The tables of all address spaces on one machine, which in some formats share memory.
+class TableSet {
+ public:
+  virtual ~TableSet() = default;
+  virtual std::unique_ptr<PageTable> create() = 0;
+};
+
+class TableFormat {
+ public:
+  explicit TableFormat(Geometry geometry) : geometry_(std::move(geometry)) {}
+  virtual ~TableFormat() = default;
+
+  const Geometry& geometry() const { return geometry_; }
+
+  /// Sets the first step.
+  void begin(Walk& walk) const {
+    const u64 address = walk.access.address.value;
+    const unsigned bits = geometry_.address_bits + (walk.root.system && geometry_.has_system_space ? 1 : 0);
+    if (address != (geometry_.sign_extended ? sign_extend(address, bits) : address & low_bits(bits))) {
+      return walk.fail(Fault::bad_address);
+    }
+    walk.cursor = {walk.root.address};
+    enter(walk);
+  }
+  /// Sets the step that reads the table at `walk.cursor`.
+  virtual void enter(Walk& walk) const = 0;
+  /// Takes the result of a read or an update, and sets the next step.
+  virtual void resume(Walk& walk, u64 seen) const = 0;
+  /// In words, what the word that `walk` is about to resume with means.
+  virtual std::string explain(const Walk& walk, u64 word) const = 0;
+
+  /// This object and `memory` must outlive the tables.
+  virtual std::unique_ptr<TableSet> make_tables(TableMemory& memory, u64 frames) const = 0;
+
+ private:
+  Geometry geometry_;
+};
+
+/// In the order of their codes in the MMU's format register, which start at 1.
+std::vector<std::string> format_names();
+unsigned format_code(const std::string& name);
+/// Throws an InputError that names the key at fault.
+std::unique_ptr<TableFormat> make_format(const PagingConfig& config);
+
+}  // namespace mmusim

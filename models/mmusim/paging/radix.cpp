@@ -1,0 +1,85 @@
+// The walker's side of a radix table.
+#include <mmusim/paging/radix.h>
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+namespace mmusim {
+namespace {
+
+Geometry geometry_of(const RadixShape& shape) {
+  Geometry geometry{shape.page_size,
+                    shape.page_size.shift(),
+                    shape.physical_bits,
+                    shape.entry_bytes,
+                    shape.sign_extended,
+                    shape.has_system_space,
+                    {},
+                    {}};
+  for (std::size_t level = shape.level_bits.size(); level-- > 0;) {
+    geometry.address_bits += shape.level_bits[level];
+    if (level == 0) break;
+    const auto span = PageSize::from_shift(geometry.address_bits);
+    geometry.table_spans.insert(geometry.table_spans.begin(), span);
+    if (geometry.huge_sizes.size() < shape.tallest_leaf) geometry.huge_sizes.push_back(span);
+  }
+  return geometry;
+}
+
+}  // namespace
+
+RadixFormat::RadixFormat(const RadixShape& shape, std::unique_ptr<EntryCodec> codec)
+    : TableFormat(geometry_of(shape)), codec_(std::move(codec)) {
+  unsigned shift = geometry().address_bits;
+  auto height = static_cast<unsigned>(shape.level_bits.size());
+  for (const unsigned bits : shape.level_bits) {
+    shift -= bits;
+    levels_.push_back({PageSize::from_shift(shift), bit(bits), --height});
+  }
+}
+
+void RadixFormat::enter(Walk& walk) const {
+  const u64 slot = index(walk.cursor.level, walk.access.address);
+  if (levels_.size() == 1 && slot >= walk.root.bound) return walk.fail(Fault::bad_address);
+  walk.read(walk.cursor.table + slot * geometry().entry_bytes, geometry().entry_bytes);
+}
+
+void RadixFormat::resume(Walk& walk, u64 seen) const {
+  const Level& level = levels_[walk.cursor.level];
+  const u64 word = walk.word_after(seen);
+  const DecodedEntry entry = codec_->decode(word, level.height);
+  if (entry.kind == DecodedEntry::Kind::table && level.height > 0) return descend(walk, entry, word);
+  if (entry.kind == DecodedEntry::Kind::absent) return walk.fail(Fault::not_present);
+  if (entry.kind != DecodedEntry::Kind::leaf || level.maps.offset(entry.address) != 0) {
+    return walk.fail(Fault::malformed);
+  }
+  const PageFlags flags = (entry.flags & walk.cursor.allowed) | flag_if(walk.cursor.global, PageFlags::global);
+  const Translation found{level.maps.base(walk.access.address), entry.address, level.maps, walk.asid, flags};
+  walk.arrive(found, word, codec_->usage_bits(walk.needs));
+}
+
+void RadixFormat::descend(Walk& walk, const DecodedEntry& entry, u64 word) const {
+  // A codec reports A clear on a table entry only in a format whose walker sets it there.
+  if (!has(entry.flags, PageFlags::accessed) && walk.may_update && walk.needs != PageFlags::none) {
+    return walk.update(word, codec_->usage_bits(PageFlags::accessed), PageFlags::accessed);
+  }
+  walk.cursor.table = entry.address;
+  walk.cursor.allowed &= entry.flags | PageFlags::usage | PageFlags::global;
+  walk.cursor.global |= has(entry.flags, PageFlags::global);
+  ++walk.cursor.level;
+  enter(walk);
+}
+
+std::string RadixFormat::explain(const Walk& walk, u64 word) const {
+  const DecodedEntry entry = codec_->decode(word, levels_[walk.cursor.level].height);
+  switch (entry.kind) {
+    case DecodedEntry::Kind::table: return fmt::format("table at {:#x}", entry.address.value);
+    case DecodedEntry::Kind::leaf: return fmt::format("frame {:#x}, {}", entry.address.value, describe(entry.flags));
+    case DecodedEntry::Kind::malformed: return "reserved bits set";
+    case DecodedEntry::Kind::absent: break;
+  }
+  return "not valid";
+}
+
+}  // namespace mmusim

@@ -1,0 +1,66 @@
+// Tables that are trees indexed by slices of the address. A codec gives the meaning of an entry's bits.
+#pragma once
+
+#include <mmusim/paging/format.h>
+
+namespace mmusim {
+
+struct DecodedEntry {
+  enum class Kind : u8 { absent, table, leaf, malformed };
+
+  Kind kind = Kind::absent;
+  PageFlags flags = PageFlags::none;  ///< For a table: the most that pages under it may have.
+  PhysicalAddress address;
+};
+
+class EntryCodec {
+ public:
+  virtual ~EntryCodec() = default;
+
+  /// `height` is 0 in the last level of the tree.
+  virtual DecodedEntry decode(u64 word, unsigned height) const = 0;
+  virtual u64 encode_leaf(PhysicalAddress frame, PageFlags flags, unsigned height) const = 0;
+  virtual u64 encode_table(PhysicalAddress table) const = 0;
+  /// The bits of an entry that stand for these A and D flags.
+  virtual u64 usage_bits(PageFlags usage) const = 0;
+};
+
+struct RadixShape {
+  PageSize page_size;
+  std::vector<unsigned> level_bits;  ///< From the root down.
+  unsigned entry_bytes = 8;
+  unsigned physical_bits = 56;
+  bool sign_extended = false;
+  bool has_system_space = false;
+  unsigned tallest_leaf = ~0U;  ///< The greatest height at which the OS may put a leaf.
+};
+
+class RadixFormat final : public TableFormat {
+ public:
+  struct Level {
+    PageSize maps;  ///< By one entry.
+    u64 entries;
+    unsigned height;
+  };
+
+  RadixFormat(const RadixShape& shape, std::unique_ptr<EntryCodec> codec);
+
+  void enter(Walk& walk) const override;
+  void resume(Walk& walk, u64 seen) const override;
+  std::string explain(const Walk& walk, u64 word) const override;
+  std::unique_ptr<TableSet> make_tables(TableMemory& memory, u64 frames) const override;
+
+  const std::vector<Level>& levels() const { return levels_; }
+  const EntryCodec& codec() const { return *codec_; }
+  u64 index(unsigned level, VirtualAddress address) const {
+    return raw(levels_[level].maps.number(address)) & (levels_[level].entries - 1);
+  }
+
+ private:
+  void descend(Walk& walk, const DecodedEntry& entry, u64 word) const;
+
+  std::vector<Level> levels_;
+  std::unique_ptr<EntryCodec> codec_;
+};
+
+}  // namespace mmusim

@@ -1,0 +1,103 @@
+#include <mmusim/base/error.h>
+#include <mmusim/paging/riscv.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace mmusim {
+namespace {
+
+/// Privileged specification, "Sv39 page table entry": V in bit 0, then R, W, X, U, G, A and D, which is the order
+/// of PageFlags; two bits for software; the frame number; and ten reserved bits.
+class RiscvCodec final : public EntryCodec {
+ public:
+  explicit RiscvCodec(PageSize page_size) : page_shift_(page_size.shift()) {}
+
+  DecodedEntry decode(u64 word, unsigned /*height*/) const override {
+    if ((word & valid) == 0) return {};
+    const auto flags = static_cast<PageFlags>(word >> 1) & PageFlags::all;
+    const PhysicalAddress address{word >> frame_position << page_shift_};
+    const bool write_only = (flags & (PageFlags::read | PageFlags::write)) == PageFlags::write;
+    if (word >> reserved_position != 0 || write_only) return {DecodedEntry::Kind::malformed, flags, address};
+    if ((flags & PageFlags::protection) != PageFlags::none) return {DecodedEntry::Kind::leaf, flags, address};
+    if ((flags & ~PageFlags::global) != PageFlags::none) return {DecodedEntry::Kind::malformed, flags, address};
+    return {DecodedEntry::Kind::table, flags | ~PageFlags::global, address};
+  }
+
+  u64 encode_leaf(PhysicalAddress frame, PageFlags flags, unsigned /*height*/) const override {
+    return encode_table(frame) | usage_bits(flags);
+  }
+  u64 encode_table(PhysicalAddress table) const override {
+    return table.value >> page_shift_ << frame_position | valid;
+  }
+  u64 usage_bits(PageFlags usage) const override { return u64{raw(usage)} << 1; }
+
+ private:
+  static constexpr u64 valid = 1;
+  static constexpr unsigned frame_position = 10;
+  static constexpr unsigned reserved_position = 54;
+
+  unsigned page_shift_;
+};
+
+std::unique_ptr<TableFormat> with_riscv_entries(const RadixShape& shape) {
+  return std::make_unique<RadixFormat>(shape, make_riscv_codec(shape.page_size));
+}
+
+std::unique_ptr<TableFormat> make_rv64(std::size_t levels) {
+  return with_riscv_entries({PageSize{}, std::vector<unsigned>(levels, 9), 8, 56, true});
+}
+
+}  // namespace
+
+std::unique_ptr<EntryCodec> make_riscv_codec(PageSize page_size) { return std::make_unique<RiscvCodec>(page_size); }
+
+std::unique_ptr<TableFormat> make_sv32(const PagingConfig& /*config*/) {
+  return with_riscv_entries({PageSize{}, {10, 10}, 4, 34});
+}
+std::unique_ptr<TableFormat> make_sv39(const PagingConfig& /*config*/) { return make_rv64(3); }
+std::unique_ptr<TableFormat> make_sv48(const PagingConfig& /*config*/) { return make_rv64(4); }
+std::unique_ptr<TableFormat> make_sv57(const PagingConfig& /*config*/) { return make_rv64(5); }
+
+RadixShape free_shape(const PagingConfig& config, unsigned default_address_bits) {
+  RadixShape shape;
+  if (config.page_bytes != 0) shape.page_size = PageSize::from_bytes(config.page_bytes);
+  if (config.entry_bytes != 0) shape.entry_bytes = config.entry_bytes;
+  if (shape.entry_bytes != 4 && shape.entry_bytes != 8)
+    throw InputError("paging.entry_size: an entry is 4 or 8 bytes.");
+  const unsigned shift = shape.page_size.shift();
+  const unsigned address_bits = config.address_bits != 0 ? config.address_bits : default_address_bits;
+  if (address_bits <= shift || address_bits > 62) {
+    throw InputError(fmt::format("paging.address_bits: with pages of {} bytes, choose from {} to 62, not {}.",
+                                 shape.page_size.bytes(), shift + 1, address_bits));
+  }
+  shape.level_bits = {address_bits - shift};
+  shape.physical_bits = std::min(shift + (shape.entry_bytes == 4 ? 22 : 44), 60U);
+  shape.has_system_space = true;
+  return shape;
+}
+
+std::unique_ptr<TableFormat> make_linear(const PagingConfig& config) {
+  return with_riscv_entries(free_shape(config, 32));
+}
+
+std::unique_ptr<TableFormat> make_radix(const PagingConfig& config) {
+  const unsigned asked = std::accumulate(config.level_bits.begin(), config.level_bits.end(), 0U);
+  const unsigned page_shift = config.page_bytes != 0 ? floor_log2(config.page_bytes) : PageSize{}.shift();
+  RadixShape shape = free_shape(config, asked != 0 ? asked + page_shift : 48);
+  unsigned left = shape.level_bits[0];
+  if (asked != 0 && asked != left) {
+    throw InputError(fmt::format("paging.levels: these add up to {} bits, but a page number has {}.", asked, left));
+  }
+  shape.level_bits = config.level_bits;
+  // By default each table fills a page, and the root takes what is left over.
+  for (const unsigned per_table = page_shift - floor_log2(shape.entry_bytes); asked == 0 && left > 0;) {
+    shape.level_bits.insert(shape.level_bits.begin(), std::min(left, per_table));
+    left -= shape.level_bits.front();
+  }
+  return with_riscv_entries(shape);
+}
+
+}  // namespace mmusim

@@ -1,0 +1,92 @@
+// A table walk as a resumable sequence of steps. Whoever drives it does the reading and writing.
+#pragma once
+
+#include <mmusim/base/translation.h>
+
+#include <array>
+
+namespace mmusim {
+
+/// Who sets the A and D bits.
+enum class UsageMode : u8 { hardware, fault, emulated };
+inline constexpr std::array usage_mode_names{"hardware", "fault", "emulated"};
+
+/// The registers that say which table to walk.
+struct TableRoot {
+  PhysicalAddress address;
+  u64 bound = ~u64{0};  ///< The entries in a linear table.
+  bool system = false;  ///< The kernel's own table.
+};
+
+/// How far a walk has come. A walk cache keeps these.
+struct WalkCursor {
+  PhysicalAddress table;
+  unsigned level = 0;  ///< The levels above this table.
+  PageFlags allowed = PageFlags::all;
+  bool global = false;
+};
+
+struct Step {
+  enum class Kind : u8 {
+    read,    ///< Read `bytes` at `address`, and resume with the word.
+    update,  ///< Atomically write `desired` if the word is `expected`, and resume with the word that was there.
+    leaf,    ///< Done: see Walk::leaf.
+    fault,   ///< Done: see Walk::fault.
+  };
+
+  Kind kind = Kind::fault;
+  u8 bytes = 0;
+  PageFlags sets = PageFlags::none;  ///< What an update sets.
+  PhysicalAddress address;
+  u64 expected = 0;
+  u64 desired = 0;
+
+  bool is_final() const { return kind == Kind::leaf || kind == Kind::fault; }
+};
+
+struct Walk {
+  // The question.
+  Access access;
+  TableRoot root;
+  Asid asid{};
+  PermissionControls controls;
+  PageFlags needs = PageFlags::none;  ///< The A and D bits that the leaf must have.
+  bool may_update = true;             ///< Otherwise a leaf that lacks them is a fault.
+  bool checks_permission = true;
+
+  // The progress, and the answer.
+  WalkCursor cursor;
+  Step step;
+  Translation leaf;
+  Fault fault = Fault::none;
+
+  void read(PhysicalAddress address, unsigned bytes) {
+    step = {Step::Kind::read, static_cast<u8>(bytes), PageFlags::none, address};
+  }
+  /// Sets `bits`, which stand for `flags`, in the word just read.
+  void update(u64 word, u64 bits, PageFlags flags) {
+    step = {Step::Kind::update, step.bytes, flags, step.address, word, word | bits};
+  }
+  void fail(Fault why) {
+    step.kind = Step::Kind::fault;
+    fault = why;
+  }
+
+  /// The word in memory, given what the driver resumed with. After a lost update that is the new word, to be
+  /// judged afresh.
+  u64 word_after(u64 seen) const {
+    return step.kind == Step::Kind::update && seen == step.expected ? step.desired : seen;
+  }
+
+  /// Ends the walk at `found`, which `word` holds, unless it is not permitted or `usage_bits` must be set first.
+  void arrive(const Translation& found, u64 word, u64 usage_bits) {
+    if (checks_permission && !permits(found.flags, access, controls)) return fail(Fault::protection);
+    if (!has(found.flags, needs)) {
+      return may_update ? update(word, usage_bits, needs & ~found.flags) : fail(Fault::usage);
+    }
+    leaf = found;
+    step.kind = Step::Kind::leaf;
+  }
+};
+
+}  // namespace mmusim

@@ -1,0 +1,51 @@
+// The hot loop: runs through references that are known to be plain TLB hits. Tlb::lookup is its plain twin.
+#pragma once
+
+#include <mmusim/trace/record.h>
+
+#include <vector>
+
+namespace mmusim {
+
+struct HitRun {
+  std::size_t references = 0;
+  std::size_t fetches = 0;
+};
+
+/// Remembers, for a page and a kind of access, that the TLB would hit, permit it and have nothing to update.
+/// Entry arrays tell it of every change, so it holds nothing that they would not answer.
+class HitMemo {
+ public:
+  /// `pages` is about how many the TLB can hold.
+  HitMemo(PageSize page_size, u64 pages);
+
+  void remember(const Access& access, const Translation& translation, u64& last_use);
+  void forget(VirtualAddress start, PageSize span);
+  void forget_all();
+
+  /// The next time stamp, from the one clock by which all arrays order their uses.
+  u64 tick() { return ++clock_; }
+
+  /// Continues `run` over `references` until one is unknown, crosses a page or is wider than `widest` bytes.
+  /// Stores the physical addresses too, unless `physical` is null.
+  void extend(HitRun& run, Span<const Reference> references, unsigned widest, PhysicalAddress* physical);
+
+ private:
+  struct alignas(32) Slot {
+    u64 page = ~u64{0};
+    u64* last_use = nullptr;
+    u64 displacement = 0;
+  };
+  static constexpr std::size_t slots_per_page = 4;  ///< One for each kind, and one spare to make the index a shift.
+
+  template <bool WithPhysical>
+  void extend_with(HitRun& run, Span<const Reference> references, unsigned widest, PhysicalAddress* physical);
+
+  PageSize page_size_;
+  u64 page_mask_;
+  u64 clock_ = 0;
+  std::vector<Slot> slots_;
+  std::vector<u32> filled_;  ///< Slots written since `forget_all`, while they are fewer than all.
+};
+
+}  // namespace mmusim
