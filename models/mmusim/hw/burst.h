@@ -1,0 +1,45 @@
+// The fast path: many references in one call, with the counts and cycles that one payload each would give.
+#pragma once
+
+#include <mmusim/base/breakdown.h>
+#include <mmusim/tlb/hit_memo.h>
+
+#include <systemc>
+
+namespace mmusim {
+
+struct Burst {
+  Span<const Reference> references;  ///< First attempts in user mode.
+  Cycles now;
+  Cycles room;            ///< The burst must end in fewer cycles than this, when something else is due.
+  Cycles issue_overhead;  ///< The most that the CPU itself adds to each reference.
+  Breakdown& account;
+};
+
+struct BurstResult {
+  HitRun run;
+  Cycles cycles;
+  bool met_obstacle = false;  ///< The next reference needs the plain path.
+};
+
+/// The MMU, as the CPU's fast path sees it. No data moves.
+struct BurstTarget : virtual sc_core::sc_interface {
+  virtual BurstResult run(const Burst& burst) = 0;
+};
+
+/// The memory system, as the MMU's fast path sees it.
+struct BurstMemory : virtual sc_core::sc_interface {
+  struct Terms {
+    Cycles worst_access;
+    unsigned widest = 0;
+    bool needs_addresses = false;
+  };
+
+  virtual Terms terms() const = 0;
+  /// Whether no other initiator holds the bus at `now` or later.
+  virtual bool is_quiet(Cycles now) const = 0;
+  /// The time that these accesses take, one after another. `physical` may be null unless the terms need it.
+  virtual Cycles perform(Span<const Reference> references, const PhysicalAddress* physical) = 0;
+};
+
+}  // namespace mmusim

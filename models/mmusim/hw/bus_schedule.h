@@ -1,0 +1,53 @@
+// Who has the bus when: the reservation model that payloads and bursts both consult.
+#pragma once
+
+#include <mmusim/base/stats.h>
+
+#include <algorithm>
+
+namespace mmusim {
+
+struct BusConfig {
+  unsigned width = 32;  ///< Bytes in each one-cycle beat.
+  Cycles latency{1};    ///< Added to every transaction, without holding the bus.
+};
+
+/// First come, first served. A transaction holds the bus for its beats, and the target then works on its own.
+class BusSchedule {
+ public:
+  BusSchedule(const BusConfig& config, Stats& stats)
+      : config_(config),
+        transactions_(stats.counter("bus.transactions")),
+        busy_(stats.counter("bus.busy_cycles")),
+        waited_(stats.counter("bus.wait_cycles")) {}
+
+  /// The cycles from `arrival` until the transaction reaches its target.
+  Cycles reserve(Cycles arrival, u64 bytes) {
+    const Cycles wait = std::max(free_at_, arrival) - arrival;
+    free_at_ = arrival + wait + beats(bytes);
+    waited_ += wait.value;
+    return wait + pass_unopposed(1, bytes);
+  }
+
+  /// The same for `count` transactions in turn, all of which are over before anyone else asks for the bus.
+  Cycles pass_unopposed(u64 count, u64 bytes) {
+    transactions_ += count;
+    busy_ += beats(bytes).value * count;
+    return crossing(bytes) * count;
+  }
+
+  Cycles crossing(u64 bytes) const { return beats(bytes) + config_.latency; }
+  bool is_quiet(Cycles now) const { return free_at_ <= now; }
+  unsigned width() const { return config_.width; }
+
+ private:
+  Cycles beats(u64 bytes) const { return Cycles{bytes <= config_.width ? 1 : divide_up(bytes, config_.width)}; }
+
+  BusConfig config_;
+  Cycles free_at_;
+  u64& transactions_;
+  u64& busy_;
+  u64& waited_;
+};
+
+}  // namespace mmusim

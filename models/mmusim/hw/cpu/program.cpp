@@ -1,0 +1,44 @@
+#include <mmusim/hw/cpu/program.h>
+
+namespace mmusim {
+
+Workload::Supply Program::refill(Workload& workload) {
+  const Workload::Supply supply = workload.next(id_, batch_);
+  if (supply.kind != Workload::Supply::Kind::batch) {
+    batch_.events.clear();
+    batch_.references.clear();
+  }
+  next_event_ = 0;
+  next_ = 0;
+  image_.rule.observe(batch_);
+  moved_ = !image_.remap.is_identity_up_to(batch_.ceiling);
+  if (moved_) {
+    remapped_ = batch_.references;
+    for (Reference& reference : remapped_) reference.address = image_.remap(reference.address);
+  }
+  return supply;
+}
+
+Event Program::take_event() {
+  if (!seen_.empty()) seen_ = {};
+  return std::move(batch_.events[next_event_++]);
+}
+
+Piece Program::piece_of(std::size_t distance, unsigned offset) const {
+  const Reference& reference = batch_.references[next_ + distance];
+  const VirtualAddress recorded = reference.address + offset;
+  const u64 bytes = std::min<u64>(reference.size - offset, page_size_.room(recorded));
+  return {recorded, {image_.remap(recorded), reference.kind, Privilege::user}, static_cast<unsigned>(bytes)};
+}
+
+void Program::complete(const Piece& piece) {
+  ++progress_;
+  attempted_ = false;
+  done_bytes_ += piece.bytes;
+  if (done_bytes_ < batch_.references[next_].size) return;
+  ++next_;
+  done_bytes_ = 0;
+  in_flight_ = false;
+}
+
+}  // namespace mmusim

@@ -1,0 +1,49 @@
+// The MMU as a TLM-2.0 interconnect: virtual accesses come in, physical ones go out.
+#pragma once
+
+#include <mmusim/hw/burst.h>
+#include <mmusim/hw/mmu/registers.h>
+#include <mmusim/regs/trap.h>
+
+#include <tlm_utils/passthrough_target_socket.h>
+
+namespace mmusim {
+
+/// A fault gives an address error response, sets the fault registers and fills in the payload's AccessInfo.
+class Mmu : public sc_core::sc_module, public BurstTarget {
+ public:
+  tlm_utils::simple_target_socket<Mmu> cpu{"cpu"};
+  RegisterBank registers;
+  /// Carries translated accesses, table reads and A/D updates.
+  Initiator memory{"memory"};
+
+  OptionalPort<BurstMemory> burst_memory{"burst_memory"};
+  OptionalPort<HistoryTap> history{"history"};
+
+  Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, Board board);
+
+  BurstResult run(const Burst& burst) override;
+
+ private:
+  void end_of_elaboration() override;
+  void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
+  std::optional<PhysicalAddress> translate(VirtualAddress address, tlm::tlm_generic_payload& payload, Timeline& time);
+  void forward(tlm::tlm_generic_payload& payload, PhysicalAddress address, Timeline& time);
+  void pass_down(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) { memory->b_transport(payload, delay); }
+  unsigned pass_down_debug(tlm::tlm_generic_payload& payload) { return memory->transport_dbg(payload); }
+
+  Clock clock_;
+  PageSize page_size_;
+  MmuState state_;
+  AdLogic ad_logic_;
+  Walker walker_;
+  tlm_utils::passthrough_target_socket<Mmu> from_ad_logic_{"from_ad_logic"};
+  tlm_utils::passthrough_target_socket<Mmu> from_walker_{"from_walker"};
+  Translator translator_;
+  MmuRegisters register_file_;
+
+  BurstMemory::Terms terms_;
+  std::vector<PhysicalAddress> burst_addresses_;  ///< Empty if nobody needs them.
+};
+
+}  // namespace mmusim

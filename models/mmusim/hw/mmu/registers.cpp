@@ -1,0 +1,162 @@
+#include <mmusim/base/error.h>
+#include <mmusim/hw/mmu/registers.h>
+
+namespace mmusim {
+
+MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& state, Translator& translator,
+                           std::function<void()> changed)
+    : paging_(std::move(paging)),
+      state_(state),
+      translator_(translator),
+      changed_(std::move(changed)),
+      asid_mask_(low_bits(translator.tlb().config().asid_bits)) {
+  bank.declare(
+      MmuRegister::format, [this] { return format_; }, [this](u64 code) { return set_format(code); });
+  declare_context(bank, MmuRegister::root, state.root.address.value);
+  declare_context(bank, MmuRegister::bound, state.root.bound);
+  bank.declare(
+      MmuRegister::asid, [this] { return raw(state_.asid); },
+      [this](u64 asid) {
+        state_.asid = static_cast<Asid>(asid & asid_mask_);
+        context_changed();
+        return true;
+      });
+  declare_context(bank, MmuRegister::control, state.control);
+  declare_context(bank, MmuRegister::kernel_root, state.kernel_root.address.value);
+  declare_context(bank, MmuRegister::kernel_start, state.kernel_start.value);
+
+  bank.declare(
+      MmuRegister::fault_address, [this] { return state_.fault_address.value; }, nullptr);
+  bank.declare(
+      MmuRegister::fault_status, [this] { return state_.fault_status.encode(); }, nullptr);
+
+  bank.declare(MmuRegister::entry_page, entry_page_);
+  bank.declare(MmuRegister::entry_frame, entry_frame_);
+  bank.declare(MmuRegister::entry_attributes, entry_attributes_);
+  bank.declare(MmuRegister::select, select_);
+  bank.declare(MmuRegister::index, index_);
+  bank.declare(
+      MmuRegister::wired, [this] { return wired_[select_]; }, [this](u64 count) { return set_wired(count); });
+  bank.declare(MmuRegister::command, nullptr, [this](u64 command) { return execute(command); });
+}
+
+void MmuRegisters::declare_context(RegisterBank& bank, MmuRegister offset, u64& value) {
+  bank.declare(
+      offset, [&value] { return value; },
+      [this, &value](u64 written) {
+        value = written;
+        context_changed();
+        return true;
+      });
+}
+
+void MmuRegisters::context_changed() {
+  translator_.restart_walks();
+  changed_();
+}
+
+bool MmuRegisters::set_format(u64 code) {
+  const std::vector<std::string> names = format_names();
+  if (code > names.size()) return false;
+  if (code != 0 && formats_.count(code) == 0) {
+    PagingConfig other;
+    other.format = names[code - 1];
+    auto format = make_format(other.format == paging_.format ? paging_ : other);
+    if (format->geometry().page_size != translator_.tlb().page_size()) return false;
+    formats_[code] = std::move(format);
+  }
+  format_ = code;
+  state_.format = code == 0 ? nullptr : formats_[code].get();
+  context_changed();
+  return true;
+}
+
+TlbArray* MmuRegisters::selected_array() {
+  if (select_ >= 2 * TlbSelect::huge_array || selected_level() > TlbLevel::second) return nullptr;
+  return translator_.tlb().array(selected_level(), select_ >= TlbSelect::huge_array);
+}
+
+bool MmuRegisters::set_wired(u64 count) {
+  TlbArray* const array = selected_array();
+  if (array == nullptr || count > translator_.tlb().shape(selected_level(), select_ >= TlbSelect::huge_array).entries) {
+    return false;
+  }
+  wired_[select_] = count;
+  array->set_wired(static_cast<unsigned>(count));
+  return true;
+}
+
+Asid MmuRegisters::staged_asid() const {
+  return static_cast<Asid>(raw(EntryAttributes::decode(entry_attributes_).asid) & asid_mask_);
+}
+
+std::optional<Translation> MmuRegisters::staged() const {
+  const auto [valid, flags, size, asid] = EntryAttributes::decode(entry_attributes_);
+  constexpr unsigned largest_shift = 56;
+  if (!valid || size.shift() < translator_.tlb().page_size().shift() || size.shift() > largest_shift)
+    return std::nullopt;
+  return Translation{size.base(VirtualAddress{entry_page_}), size.base(PhysicalAddress{entry_frame_}), size,
+                     staged_asid(), flags};
+}
+
+void MmuRegisters::stage(const std::optional<Translation>& translation) {
+  entry_attributes_ = 0;
+  if (!translation) return;
+  entry_page_ = translation->page.value;
+  entry_frame_ = translation->frame.value;
+  entry_attributes_ = EntryAttributes{true, translation->flags, translation->size, translation->asid}.encode();
+}
+
+bool MmuRegisters::execute(u64 command) {
+  if (command > raw(TlbCommand::invalidate_both)) return false;
+  const VirtualAddress page{entry_page_};
+  const std::optional<Translation> entry = staged();
+  switch (static_cast<TlbCommand>(command)) {
+    case TlbCommand::probe:
+    case TlbCommand::read:
+    case TlbCommand::write_indexed: return access_by_index(static_cast<TlbCommand>(command));
+    case TlbCommand::write_by_policy:
+      if (entry)
+        translator_.tlb().fill(select_ == TlbSelect::instruction ? AccessKind::fetch : AccessKind::load, *entry);
+      break;
+    case TlbCommand::update:
+      if (entry) translator_.tlb().update(*entry);
+      break;
+    case TlbCommand::invalidate_all: return invalidate({});
+    case TlbCommand::invalidate_asid: return invalidate({std::nullopt, staged_asid()});
+    case TlbCommand::invalidate_address: return invalidate({page, std::nullopt});
+    case TlbCommand::invalidate_both: return invalidate({page, staged_asid()});
+    default: return false;
+  }
+  changed_();
+  return entry.has_value();
+}
+
+bool MmuRegisters::invalidate(const Invalidation& which) {
+  translator_.invalidate(which);
+  changed_();
+  return true;
+}
+
+bool MmuRegisters::access_by_index(TlbCommand command) {
+  TlbArray* const array = selected_array();
+  if (array == nullptr) return false;
+  const ArrayConfig shape = translator_.tlb().shape(selected_level(), select_ >= TlbSelect::huge_array);
+  if (command == TlbCommand::probe) {
+    const auto hit = array->probe(VirtualAddress{entry_page_}, staged_asid());
+    index_ = hit ? hit->index : probe_failed;
+    return true;
+  }
+  const auto index = static_cast<u32>(index_);
+  const u64 subpage = index_ >> 32;
+  if (index >= shape.entries || subpage >= shape.subpages) return false;
+  if (command == TlbCommand::read) {
+    stage(array->read(index, static_cast<unsigned>(subpage)));
+  } else {
+    array->write(index, staged());
+    changed_();
+  }
+  return true;
+}
+
+}  // namespace mmusim

@@ -1,0 +1,50 @@
+// The MMU's memory-mapped registers: translation control, fault status, and the TLB's management port.
+#pragma once
+
+#include <mmusim/hw/mmu/translator.h>
+#include <mmusim/hw/register_bank.h>
+
+#include <map>
+
+namespace mmusim {
+
+class MmuRegisters {
+ public:
+  /// Declares the registers in `bank`. `changed` hears of every write that could alter a translation.
+  MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& state, Translator& translator,
+               std::function<void()> changed);
+  MmuRegisters(const MmuRegisters&) = delete;
+  MmuRegisters& operator=(const MmuRegisters&) = delete;
+
+ private:
+  void declare_context(RegisterBank& bank, MmuRegister offset, u64& value);
+  void context_changed();
+  bool set_format(u64 code);
+  bool set_wired(u64 count);
+  bool execute(u64 command);
+  bool invalidate(const Invalidation& which);
+  bool access_by_index(TlbCommand command);
+
+  TlbLevel selected_level() const { return static_cast<TlbLevel>(select_ % TlbSelect::huge_array); }
+  TlbArray* selected_array();
+  Asid staged_asid() const;
+  std::optional<Translation> staged() const;
+  void stage(const std::optional<Translation>& translation);
+
+  PagingConfig paging_;
+  MmuState& state_;
+  Translator& translator_;
+  std::function<void()> changed_;
+  u64 asid_mask_;
+  std::map<u64, std::unique_ptr<TableFormat>> formats_;  ///< Kept, since a walk in flight may still use an old one.
+
+  u64 format_ = 0;
+  u64 entry_page_ = 0;
+  u64 entry_frame_ = 0;
+  u64 entry_attributes_ = 0;
+  u64 select_ = 0;
+  u64 index_ = 0;
+  std::map<u64, u64> wired_;  ///< By selected array.
+};
+
+}  // namespace mmusim

@@ -1,0 +1,50 @@
+// What the OS is told about its machine, and how it is tuned.
+#pragma once
+
+#include <mmusim/paging/format.h>
+#include <mmusim/policy/policy.h>
+
+namespace mmusim {
+
+/// The cycles that the OS's own instructions take. Its bus transactions and references come on top.
+struct OsCosts {
+  Cycles trap{50};
+  Cycles fault{400};
+  Cycles interrupt{200};
+  Cycles context_switch{300};
+  Cycles system_call{300};
+  Cycles daemon{200};
+  Cycles scan{10};  ///< For each page whose bits a policy looks at.
+};
+
+struct DaemonConfig {
+  bool enabled = true;
+  Cycles period{1'000'000};
+  u64 low_watermark = 0;   ///< It wakes when fewer frames than this are free,
+  u64 high_watermark = 0;  ///< and sleeps when this many are free or being cleaned.
+  u64 cluster = 16;        ///< The most pages in one write.
+};
+
+/// What a driver has to know of the TLB.
+struct TlbFacts {
+  unsigned asid_bits = 8;
+  unsigned wired = 0;
+  bool split = false;
+  unsigned wired_instruction = 0;
+  unsigned subpages = 1;
+};
+
+struct OsConfig {
+  PagingConfig paging;
+  TlbFacts tlb;
+  u64 frames = 0;  ///< For programs' pages. The kernel and the tables lie beside them.
+  u64 swap_bytes = bit(36);
+  PolicyConfig policy;
+  DaemonConfig daemon;
+  Cycles time_slice{1'000'000};
+  bool kernel_references = true;
+  bool preload = false;
+  OsCosts costs;
+};
+
+}  // namespace mmusim

@@ -1,0 +1,56 @@
+#include <mmusim/os/drivers/mmu_driver.h>
+
+namespace mmusim {
+
+void MmuDriver::enable(const PagingConfig& paging) {
+  registers_.write(MmuRegister::control, paging.usage == UsageMode::hardware ? 0 : MmuControl::usage_faults);
+  registers_.write(MmuRegister::format, format_code(paging.format));
+}
+
+void MmuDriver::set_kernel_table(VirtualAddress start, TableRoot root) {
+  registers_.write(MmuRegister::kernel_root, root.address.value);
+  registers_.write(MmuRegister::kernel_start, start.value);
+}
+
+void MmuDriver::activate(TableRoot root, Asid asid) {
+  registers_.write(MmuRegister::root, root.address.value);
+  if (std::exchange(bound_, root.bound) != root.bound) registers_.write(MmuRegister::bound, root.bound);
+  registers_.write(MmuRegister::asid, raw(asid));
+}
+
+FaultReport MmuDriver::read_fault() {
+  const VirtualAddress address{registers_.read(MmuRegister::fault_address)};
+  const FaultStatus status = FaultStatus::decode(registers_.read(MmuRegister::fault_status));
+  return {status.fault, {address, status.kind, status.privilege}};
+}
+
+void MmuDriver::invalidate(const Invalidation& which) {
+  TlbCommand command = which.address ? TlbCommand::invalidate_address : TlbCommand::invalidate_all;
+  if (which.address) registers_.write(MmuRegister::entry_page, which.address->value);
+  if (which.asid) {
+    registers_.write(MmuRegister::entry_attributes, EntryAttributes{false, {}, {}, *which.asid}.encode());
+    command = which.address ? TlbCommand::invalidate_both : TlbCommand::invalidate_asid;
+  }
+  registers_.write(MmuRegister::command, raw(command));
+}
+
+void MmuDriver::set_wired(u64 array, unsigned count) {
+  registers_.write(MmuRegister::select, array);
+  registers_.write(MmuRegister::wired, count);
+}
+
+void MmuDriver::write_entry(u64 array, unsigned index, const Translation& translation) {
+  stage(translation);
+  registers_.write(MmuRegister::select, array);
+  registers_.write(MmuRegister::index, index);
+  registers_.write(MmuRegister::command, raw(TlbCommand::write_indexed));
+}
+
+void MmuDriver::stage(const Translation& translation) {
+  registers_.write(MmuRegister::entry_page, translation.page.value);
+  registers_.write(MmuRegister::entry_frame, translation.frame.value);
+  registers_.write(MmuRegister::entry_attributes,
+                   EntryAttributes{true, translation.flags, translation.size, translation.asid}.encode());
+}
+
+}  // namespace mmusim

@@ -1,0 +1,77 @@
+#include <mmusim/base/error.h>
+#include <mmusim/os/drivers/processor.h>
+
+#include <fmt/core.h>
+
+namespace mmusim {
+namespace {
+
+struct RoutineInfo {
+  Cycles OsCosts::*cost;
+  unsigned code_page;  ///< Its data is on the next page.
+};
+
+constexpr std::array<RoutineInfo, 6> routines{{
+    {&OsCosts::trap, 0},
+    {&OsCosts::fault, 2},
+    {&OsCosts::interrupt, 0},
+    {&OsCosts::context_switch, 0},
+    {&OsCosts::system_call, 2},
+    {&OsCosts::daemon, 2},
+}};
+
+}  // namespace
+
+Processor::Scope::Scope(Processor& processor, Timeline& time, Cause cause)
+    : processor_(processor), outer_time_(processor.time_), outer_cause_(processor.cause_) {
+  if (outer_time_ != nullptr) outer_time_->charge(outer_cause_);
+  processor.time_ = &time;
+  processor.cause_ = cause;
+}
+
+Processor::Scope::~Scope() {
+  processor_.time_->charge(processor_.cause_);
+  processor_.time_ = outer_time_;
+  processor_.cause_ = outer_cause_;
+}
+
+void Processor::run(Routine routine) {
+  if (time_->is_frozen()) return;
+  const RoutineInfo& info = routines.at(raw(routine));
+  if (config_.kernel_references) {
+    reference(AccessKind::fetch, info.code_page);
+    reference(AccessKind::load, info.code_page + 1);
+    reference(AccessKind::store, info.code_page + 1);
+  }
+  spend(config_.costs.*info.cost);
+}
+
+void Processor::reference(AccessKind kind, unsigned kernel_page) {
+  AccessInfo info;
+  info.fetch = kind == AccessKind::fetch;
+  u64 word = 0;
+  const auto command = kind == AccessKind::store ? tlm::TLM_WRITE_COMMAND : tlm::TLM_READ_COMMAND;
+  if (!core_.send({command, layout_.kernel_page(kernel_page).value, low_bytes(word)}, *time_, &info)) {
+    throw Error(fmt::format("the kernel's own {} faulted: {}", name_of(kind), name_of(info.fault)));
+  }
+}
+
+u64 Processor::load(PhysicalAddress address, unsigned bytes) {
+  u64 word = 0;
+  read(address, low_bytes(word, bytes));
+  return word;
+}
+
+void Processor::store(PhysicalAddress address, u64 word, unsigned bytes) { write(address, low_bytes(word, bytes)); }
+
+void Processor::zero(PhysicalAddress address, u64 bytes) {
+  for (u64 done = 0; done < bytes; done += zeros_.size()) write(address + done, Span<u8>(zeros_).first(bytes - done));
+}
+
+void Processor::move(tlm::tlm_command command, PhysicalAddress address, Span<u8> bytes) {
+  if (!bus_.send({command, address.value, bytes}, *time_)) {
+    throw Error(fmt::format("the OS met a bus error at {:#x}", address.value));
+  }
+}
+
+}  // namespace mmusim

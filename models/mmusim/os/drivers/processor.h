@@ -1,0 +1,71 @@
+// The CPU as the OS uses it: time spent, the kernel's own references, and loads and stores on the bus.
+#pragma once
+
+#include <mmusim/os/layout.h>
+#include <mmusim/regs/initiator.h>
+
+namespace mmusim {
+
+enum class Routine : u8 { trap, fault, interrupt, context_switch, system_call, daemon };
+
+class Processor {
+ public:
+  /// Makes `time` the OS's time for the length of a scope, and charges it to `cause`.
+  class Scope {
+   public:
+    Scope(Processor& processor, Timeline& time, Cause cause);
+    Scope(Processor& processor, Cause cause) : Scope(processor, *processor.time_, cause) {}
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+    ~Scope();
+
+   private:
+    Processor& processor_;
+    Timeline* outer_time_;
+    Cause outer_cause_;
+  };
+
+  Processor(Initiator& bus, Initiator& core, const OsConfig& config, const MemoryLayout& layout)
+      : bus_(bus), core_(core), config_(config), layout_(layout) {}
+
+  Timeline& time() const { return *time_; }
+  Cycles now() const { return time_->now(); }
+  void spend(Cycles cycles) { time_->pass(cycles); }
+  /// Spends the routine's cycles, and makes its references through the TLB.
+  void run(Routine routine);
+
+  // Physical addresses. A bus error throws an Error.
+  u64 load(PhysicalAddress address, unsigned bytes = sizeof(u64));
+  void store(PhysicalAddress address, u64 word, unsigned bytes = sizeof(u64));
+  void read(PhysicalAddress address, Span<u8> into) { move(tlm::TLM_READ_COMMAND, address, into); }
+  void write(PhysicalAddress address, Span<u8> from) { move(tlm::TLM_WRITE_COMMAND, address, from); }
+  void zero(PhysicalAddress address, u64 bytes);
+
+ private:
+  void move(tlm::tlm_command command, PhysicalAddress address, Span<u8> bytes);
+  void reference(AccessKind kind, unsigned kernel_page);
+
+  Initiator& bus_;
+  Initiator& core_;
+  const OsConfig& config_;
+  const MemoryLayout& layout_;
+  Timeline* time_ = nullptr;
+  Cause cause_ = Cause::system;
+  std::vector<u8> zeros_ = std::vector<u8>(bit(16));
+};
+
+/// One device's registers.
+template <class Register>
+class DeviceWindow {
+ public:
+  DeviceWindow(Processor& processor, PhysicalAddress base) : processor_(processor), base_(base) {}
+
+  u64 read(Register offset) { return processor_.load(base_ + raw(offset)); }
+  void write(Register offset, u64 value) { processor_.store(base_ + raw(offset), value); }
+
+ private:
+  Processor& processor_;
+  PhysicalAddress base_;
+};
+
+}  // namespace mmusim

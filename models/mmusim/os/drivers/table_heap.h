@@ -1,0 +1,28 @@
+// The physical memory that page tables are built in, reached over the bus.
+#pragma once
+
+#include <mmusim/base/extent_allocator.h>
+#include <mmusim/base/stats.h>
+#include <mmusim/os/drivers/processor.h>
+
+namespace mmusim {
+
+class TableHeap final : public TableMemory {
+ public:
+  TableHeap(Processor& processor, const MemoryLayout& layout, Stats& stats);
+
+  PhysicalAddress allocate(u64 bytes, u64 alignment) override;
+  void release(PhysicalAddress address, u64 bytes) override;
+  u64 read(PhysicalAddress address, unsigned bytes) override { return processor_.load(address, bytes); }
+  void write(PhysicalAddress address, unsigned bytes, u64 word) override { processor_.store(address, word, bytes); }
+
+ private:
+  Processor& processor_;
+  PhysicalAddress untouched_;  ///< RAM from here up has never been used, and so is zero.
+  PhysicalAddress end_;
+  ExtentAllocator recycled_{0, 0};
+  u64 in_use_ = 0;
+  u64& peak_;
+};
+
+}  // namespace mmusim

@@ -1,0 +1,43 @@
+// The page-fault handler.
+#pragma once
+
+#include <mmusim/os/page_in.h>
+
+namespace mmusim {
+
+enum class Resolution : u8 { resolved, blocked, illegal };
+
+class FaultHandler {
+ public:
+  FaultHandler(Processor& processor, VirtualMemory& memory, Scheduler& scheduler, PageIn& page_in, PageOut& page_out,
+               Stats& stats);
+
+  /// Takes `process.fault` as far as it can go now. A blocked fault is resolved by calling this again.
+  Resolution resolve(Process& process);
+  /// Maps a page that is about to be touched for the first time, if a frame is free for it.
+  void preload(Process& process, const Access& access);
+  /// Unpins the page of the process's last fault.
+  void let_go(Process& process);
+
+  /// Why an access is illegal.
+  static std::string explain(const Process& process, const Access& access);
+
+ private:
+  Page& page_at(AddressSpace& space, const Region& region, const Access& access);
+  bool make_resident(Process& process, Page& page);
+  Page& copy_on_write(Process& process, Page& shared, VirtualAddress address);
+  void load_for(Process& process, Page& page);
+  void hold(Process& process, Page& page);
+
+  Processor& processor_;
+  VirtualMemory& memory_;
+  Scheduler& scheduler_;
+  PageIn& page_in_;
+  PageOut& page_out_;
+
+  u64& page_faults_;
+  u64& minor_faults_;
+  u64& copies_;
+};
+
+}  // namespace mmusim

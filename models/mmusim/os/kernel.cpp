@@ -1,0 +1,178 @@
+#include <mmusim/base/error.h>
+#include <mmusim/os/audit.h>
+#include <mmusim/os/boot.h>
+#include <mmusim/os/kernel.h>
+
+namespace mmusim {
+namespace {
+
+Cause cause_of(TrapCause trap) {
+  if (trap == TrapCause::interrupt) return Cause::interrupt;
+  return trap == TrapCause::fault ? Cause::page_fault : Cause::system;
+}
+
+}  // namespace
+
+Kernel::Kernel(const sc_core::sc_module_name& name, OsConfig config, Clock clock, Stats& stats)
+    : sc_module(name),
+      config_(std::move(config)),
+      clock_(clock),
+      format_(make_format(config_.paging)),
+      layout_(format_->geometry(), config_),
+      drivers_{Processor(bus, core, config_, layout_)},
+      processor_(drivers_.processor),
+      memory_(config_, layout_, *format_, drivers_, stats),
+      scheduler_(config_.time_slice, stats),
+      page_out_(config_, drivers_, memory_, scheduler_, stats),
+      page_in_(config_, drivers_, memory_, scheduler_, page_out_, stats),
+      faults_(processor_, memory_, scheduler_, page_in_, page_out_, stats),
+      daemon_(config_.daemon, processor_, memory_, page_out_, stats),
+      spaces_(memory_, page_out_),
+      switches_(stats.counter("os.context_switches")) {
+  trap.register_b_transport(this, &Kernel::enter);
+}
+
+void Kernel::enter(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+  Trap* const frame = payload.get_extension<Trap>();
+  payload.set_response_status(frame != nullptr ? tlm::TLM_OK_RESPONSE : tlm::TLM_COMMAND_ERROR_RESPONSE);
+  if (frame == nullptr) return;
+  Timeline time(clock_, delay, frame->account);
+  if (frame->cause == TrapCause::first_touch) time = time.frozen();
+  const Processor::Scope scope(processor_, time, cause_of(frame->cause));
+  if (frame->cause == TrapCause::first_touch) return faults_.preload(*scheduler_.running(), frame->access);
+
+  Process* const process = scheduler_.running();
+  if (process != nullptr && std::exchange(process->progress, frame->progress) != frame->progress)
+    faults_.let_go(*process);
+  handle(*frame);
+  leave(*frame);
+}
+
+void Kernel::handle(const Trap& frame) {
+  Process* const process = scheduler_.running();
+  switch (frame.cause) {
+    case TrapCause::boot: boot(); [[fallthrough]];
+    case TrapCause::arrival:
+      for (const Arrival& arrival : frame.arrivals)
+        spaces_.create(scheduler_.create(arrival.process, arrival.start).space);
+      break;
+    case TrapCause::interrupt: on_interrupt(frame); break;
+    case TrapCause::fault: on_fault(*process); break;
+    case TrapCause::system_call:
+      processor_.run(Routine::trap);
+      processor_.run(Routine::system_call);
+      for (const Event& call : frame.calls) on_system_call(*process, call);
+      break;
+    case TrapCause::await_turn:
+      scheduler_.block(*process, ProcessState::awaits_turn);
+      scheduler_.wake(frame.other, ProcessState::awaits_turn);
+      break;
+    case TrapCause::stop:
+
+      scheduler_.start_all_now();
+      end(*process, {Ending::stopped, {}});
+      break;
+    case TrapCause::first_touch: break;
+  }
+}
+
+void Kernel::boot() {
+  kernel_table_ = start_mmu(config_, layout_, drivers_.mmu, *memory_.tables);
+  drivers_.disk.probe();
+}
+
+void Kernel::on_interrupt(const Trap& frame) {
+  processor_.run(Routine::trap);
+  processor_.run(Routine::interrupt);
+  if (frame.disk_line) drivers_.disk.on_interrupt();
+  if (frame.timer_line) {
+    alarm_.reset();
+    daemon_.on_timer();
+  }
+}
+
+void Kernel::on_fault(Process& process) {
+  processor_.run(Routine::trap);
+  process.fault = drivers_.mmu.read_fault().access;
+  processor_.run(Routine::fault);
+  resolve_fault(process);
+}
+
+void Kernel::resolve_fault(Process& process) {
+  const Processor::Scope scope(processor_, Cause::page_fault);
+  if (faults_.resolve(process) == Resolution::illegal) {
+    end(process, {Ending::illegal_access, FaultHandler::explain(process, *process.fault)});
+  }
+  daemon_.check_watermark();
+}
+
+void Kernel::on_system_call(Process& process, const Event& call) {
+  if (call.has_range()) return spaces_.apply(process.space, call);
+  if (call.kind == EventKind::exit) return end(process, {Ending::exited, {}});
+  if (call.kind == EventKind::fork) return spaces_.fork(process.space, scheduler_.create(call.child, {}).space);
+  spaces_.destroy(process.space);
+  spaces_.create(process.space);
+}
+
+void Kernel::end(Process& process, ProcessReport report) {
+  faults_.let_go(process);
+  // A run that is cut short is not charged for clearing up.
+  Timeline frozen = processor_.time().frozen();
+  const Processor::Scope scope(processor_, report.ending == Ending::stopped ? frozen : processor_.time(),
+                               Cause::system);
+  spaces_.destroy(process.space);
+  scheduler_.end(process, std::move(report));
+}
+
+void Kernel::leave(Trap& frame) {
+  // A process is not preempted between a fault and its retry, or it might never get to use the page.
+  const Process* const next = dispatch(frame.cause != TrapCause::fault);
+  if (next != nullptr) {
+    frame.resume = Resume::run;
+    frame.next = next->id;
+  } else if (scheduler_.is_finished()) {
+    frame.resume = Resume::halt;
+  } else if (drivers_.disk.is_busy() || scheduler_.expects_arrivals()) {
+    frame.resume = drivers_.disk.is_busy() ? Resume::wait_for_disk : Resume::idle;
+  } else {
+    throw Error("no process can go on: there are too few frames to finish one access. Raise os.frames.");
+  }
+  frame.ended = scheduler_.bury();
+  if (frame.resume != Resume::halt) set_alarm();
+}
+
+Process* Kernel::dispatch(bool may_preempt) {
+  for (;; may_preempt = false) {
+    Process* const process = scheduler_.choose(processor_.now(), may_preempt);
+    if (process == nullptr) return nullptr;
+    if (process->fault) {
+      resolve_fault(*process);
+      continue;
+    }
+    if (!memory_.asids.is_active(process->space)) {
+      const Processor::Scope scope(processor_, Cause::scheduler);
+      ++switches_;
+      processor_.run(Routine::context_switch);
+      memory_.asids.activate(process->space);
+    }
+    return process;
+  }
+}
+
+void Kernel::set_alarm() {
+  const Cycles wanted = std::min(scheduler_.deadline(), daemon_.deadline());
+  if (std::exchange(alarm_, wanted) == wanted) return;
+  const Processor::Scope scope(processor_, Cause::scheduler);
+  drivers_.timer.write(TimerRegister::alarm, wanted.value);
+}
+
+void Kernel::accessed(Span<const PhysicalAddress> addresses) {
+  for (const PhysicalAddress address : addresses) {
+    Page* const page = memory_.frames.page_at(address);
+    if (page != nullptr && page->pool != nullptr) page->pool->note_use(*page);
+  }
+}
+
+void Kernel::audit() { audit_memory(memory_, spaces_.pages_of_named_objects()); }
+
+}  // namespace mmusim

@@ -1,0 +1,62 @@
+// The OS as a module: it is entered by traps, and reaches hardware through its sockets alone.
+#pragma once
+
+#include <mmusim/os/fault_handler.h>
+#include <mmusim/os/page_daemon.h>
+#include <mmusim/os/space_manager.h>
+#include <mmusim/regs/trap.h>
+
+#include <tlm_utils/simple_target_socket.h>
+
+namespace mmusim {
+
+class Kernel : public sc_core::sc_module, public HistoryTap {
+ public:
+  tlm_utils::simple_target_socket<Kernel> trap{"trap"};
+  /// Physical addresses: tables, frames and device registers.
+  Initiator bus{"bus"};
+  /// Virtual addresses: the kernel's own code and data, which the CPU takes through the MMU.
+  Initiator core{"core"};
+
+  Kernel(const sc_core::sc_module_name& name, OsConfig config, Clock clock, Stats& stats);
+
+  void accessed(Span<const PhysicalAddress> addresses) override;
+  const std::map<ProcessId, ProcessReport>& reports() const { return scheduler_.reports(); }
+  /// Throws a Mismatch if frames or swap slots are unaccounted for.
+  void audit();
+
+ private:
+  void enter(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
+  void handle(const Trap& frame);
+  void boot();
+  void on_interrupt(const Trap& frame);
+  void on_fault(Process& process);
+  void on_system_call(Process& process, const Event& call);
+  void resolve_fault(Process& process);
+  void end(Process& process, ProcessReport report);
+
+  void leave(Trap& frame);
+  Process* dispatch(bool may_preempt);
+  void set_alarm();
+
+  OsConfig config_;
+  Clock clock_;
+  std::unique_ptr<TableFormat> format_;
+  MemoryLayout layout_;
+  Drivers drivers_;
+  Processor& processor_;
+  VirtualMemory memory_;
+  Scheduler scheduler_;
+  PageOut page_out_;
+  PageIn page_in_;
+  FaultHandler faults_;
+  PageDaemon daemon_;
+  SpaceManager spaces_;
+
+  std::unique_ptr<PageTable> kernel_table_;
+  std::optional<Cycles> alarm_ = Cycles::never();  ///< What the timer holds; nothing once it has rung.
+
+  u64& switches_;
+};
+
+}  // namespace mmusim

@@ -1,0 +1,29 @@
+// Where things lie in physical memory, and where the kernel lies in virtual memory.
+#pragma once
+
+#include <mmusim/os/config.h>
+
+namespace mmusim {
+
+/// RAM holds programs' frames, then the kernel's pages, then page tables up to its end.
+struct MemoryLayout {
+  /// From the hottest: trap and scheduler code, their data, paging code, its data.
+  static constexpr unsigned kernel_pages = 4;
+  static constexpr bool is_code(unsigned kernel_page) { return kernel_page % 2 == 0; }
+
+  PageSize page_size;
+  PhysicalAddress ram;
+  PhysicalAddress kernel;
+  PhysicalAddress tables;
+  PhysicalAddress end;
+  VirtualAddress kernel_start;
+  u64 bytes_taken_from_programs = 0;  ///< At the top of their address space.
+
+  /// Throws an InputError if the frames do not fit the format's physical addresses.
+  MemoryLayout(const Geometry& geometry, const OsConfig& config);
+  static u64 most_frames(const Geometry& geometry);
+
+  VirtualAddress kernel_page(unsigned index) const { return kernel_start + index * page_size.bytes(); }
+};
+
+}  // namespace mmusim

@@ -1,0 +1,46 @@
+// Takes pages out of memory: unmaps victims, writes the dirty ones in clusters, and frees their frames.
+#pragma once
+
+#include <mmusim/os/scheduler.h>
+#include <mmusim/os/vm/memory.h>
+
+namespace mmusim {
+
+/// A victim is unmapped before it is written. A process that touches it meanwhile takes it back, and a store then
+/// makes it dirty again, so nothing is lost whichever version reached the disk.
+class PageOut {
+ public:
+  PageOut(const OsConfig& config, Drivers& drivers, VirtualMemory& memory, Scheduler& scheduler, Stats& stats);
+
+  /// A clean page's frame is free at once. A dirty page is queued, and `flush` must follow.
+  void evict(Page& page);
+  void flush();
+  /// Takes back a page that is leaving.
+  void rescue(Page& page);
+  /// Frames that will be free when their writes complete.
+  u64 leaving() const { return leaving_; }
+
+  /// Gives up one owner's hold. The last one's frees the frame and the swap slot.
+  void disown(Page& page);
+  /// To be called when a page's transfer has ended.
+  void settle(Page& page);
+
+ private:
+  void queue_write(Page& page);
+  void write(Span<Page* const> cluster, DiskPlace place);
+  void free_frame(Page& page);
+
+  u64 cluster_;
+  DiskDriver& disk_;
+  VirtualMemory& memory_;
+  Scheduler& scheduler_;
+  std::vector<Page*> for_swap_;
+  u64 leaving_ = 0;
+
+  u64& evictions_;
+  u64& writebacks_;
+  u64& file_writebacks_;
+  u64& rescues_;
+};
+
+}  // namespace mmusim

@@ -1,0 +1,85 @@
+#include <mmusim/os/scheduler.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace mmusim {
+
+Process& Scheduler::create(ProcessId id, Cycles start) {
+  Process& process = processes_[id];
+  process.id = id;
+  process.page_faults = &stats_.counter(fmt::format("process.{}.page_faults", raw(id)));
+  unborn_.emplace(start, &process);
+  return process;
+}
+
+void Scheduler::end(Process& process, ProcessReport report) {
+  ready_.erase(std::remove(ready_.begin(), ready_.end(), &process), ready_.end());
+  blocked_.erase(std::remove(blocked_.begin(), blocked_.end(), &process), blocked_.end());
+  if (running_ == &process) running_ = nullptr;
+  process.state = ProcessState::ended;
+  ended_.push_back(process.id);
+  reports_[process.id] = std::move(report);
+  // Whoever was waiting for this process's part of a trace must look again.
+  wake_all(ProcessState::awaits_turn);
+}
+
+std::vector<ProcessId> Scheduler::bury() {
+  for (const ProcessId id : ended_) processes_.erase(id);
+  return std::exchange(ended_, {});
+}
+
+void Scheduler::start_up_to(Cycles now) {
+  for (auto first = unborn_.begin(); first != unborn_.end() && first->first <= now; first = unborn_.erase(first)) {
+    first->second->state = ProcessState::ready;
+    ready_.push_back(first->second);
+  }
+}
+
+void Scheduler::block(Process& process, ProcessState reason) {
+  process.state = reason;
+  blocked_.push_back(&process);
+  running_ = nullptr;
+}
+
+template <class Predicate>
+void Scheduler::wake_if(Predicate wanted) {
+  const auto woken = [&](Process* process) {
+    if (!wanted(*process)) return false;
+    process->state = ProcessState::ready;
+    ready_.push_back(process);
+    return true;
+  };
+  blocked_.erase(std::remove_if(blocked_.begin(), blocked_.end(), woken), blocked_.end());
+}
+
+void Scheduler::wake_all(ProcessState reason, const Page* page) {
+  wake_if([&](const Process& process) { return process.state == reason && (page == nullptr || process.held == page); });
+}
+
+void Scheduler::wake(ProcessId id, ProcessState reason) {
+  wake_if([&](const Process& process) { return process.state == reason && process.id == id; });
+}
+
+std::size_t Scheduler::count(ProcessState state) const {
+  return std::count_if(blocked_.begin(), blocked_.end(),
+                       [&](const Process* process) { return process->state == state; });
+}
+
+Process* Scheduler::choose(Cycles now, bool may_preempt) {
+  start_up_to(now);
+  if (ready_.empty() || (running_ != nullptr && (!may_preempt || now < slice_end_))) return running_;
+  if (running_ != nullptr) ready_.push_back(running_);
+  running_ = ready_.front();
+  ready_.pop_front();
+  slice_end_ = now + time_slice_;
+  return running_;
+}
+
+Cycles Scheduler::deadline() const {
+  const Cycles arrival = unborn_.empty() ? Cycles::never() : unborn_.begin()->first;
+  return ready_.empty() ? arrival : std::min(arrival, slice_end_);
+}
+
+}  // namespace mmusim

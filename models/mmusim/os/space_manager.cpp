@@ -1,0 +1,101 @@
+#include <mmusim/os/space_manager.h>
+
+#include <algorithm>
+
+namespace mmusim {
+namespace {
+
+constexpr VirtualAddress highest_address{~u64{0}};
+
+/// No format has pages that can be written and not read.
+PageFlags granted(PageFlags asked) { return asked | flag_if(has(asked, PageFlags::write), PageFlags::read); }
+
+}  // namespace
+
+void SpaceManager::create(AddressSpace& space) {
+  space.table = memory_.tables->create();
+  space.program_file = FileId{++programs_};
+}
+
+void SpaceManager::fork(AddressSpace& parent, AddressSpace& child) {
+  child.table = memory_.tables->create();
+  child.regions = parent.regions;
+  child.pages = parent.pages;
+  child.program_file = parent.program_file;
+  child.is_blank = parent.is_blank;
+  for (const auto& [address, page] : child.pages) ++page->owners;
+  refresh_protection(parent, {}, highest_address);
+}
+
+void SpaceManager::destroy(AddressSpace& space) {
+  memory_.asids.release(space);
+  for (const auto& [address, page] : space.pages) {
+    memory_.mapper.abandon(*page, space, address);
+    page_out_.disown(*page);
+  }
+  space.table->dismantle();
+  space = {};
+  drop_unused_objects();
+}
+
+void SpaceManager::apply(AddressSpace& space, const Event& event) {
+  const VirtualAddress first = event.start;
+  const VirtualAddress last = first + (event.length - 1);
+  if (event.kind == EventKind::map) space.is_blank = false;
+  space.settle();
+  if (event.kind == EventKind::map || event.kind == EventKind::unmap) unmap(space, first, last);
+  if (event.kind == EventKind::map) {
+    space.regions.add(
+        {first, last, granted(event.protection), object_for(event), event.offset, event.shared, event.advice});
+  } else if (event.kind == EventKind::protect) {
+    for (Region* region : space.regions.isolate(first, last)) region->protection = granted(event.protection);
+    refresh_protection(space, first, last);
+  } else if (event.kind == EventKind::advise) {
+    for (Region* region : space.regions.isolate(first, last)) region->advice = event.advice;
+  }
+}
+
+void SpaceManager::unmap(AddressSpace& space, VirtualAddress first, VirtualAddress last) {
+  space.for_each_page(first, last, [&](VirtualAddress address, Page& page) {
+    memory_.mapper.unmap(page, space, address);
+    page_out_.disown(page);
+  });
+  space.pages.erase(space.pages.lower_bound(first), space.pages.upper_bound(last));
+  space.regions.remove(first, last);
+  drop_unused_objects();
+}
+
+void SpaceManager::refresh_protection(AddressSpace& space, VirtualAddress first, VirtualAddress last) {
+  space.for_each_page(first, last, [&](VirtualAddress address, Page& page) {
+    if (Mapper::find(page, space, address) == nullptr) return;
+    memory_.mapper.map(page, space, address, protection_for(*space.regions.find(address), page));
+  });
+}
+
+std::shared_ptr<BackingObject> SpaceManager::object_for(const Event& event) {
+  const bool is_file = event.backing == Backing::file;
+  if (!is_file && !event.shared) return nullptr;
+  if (!is_file && event.name.empty()) return unnamed_.emplace_back(std::make_shared<BackingObject>());
+  auto& object = named_[{event.backing, event.name}];
+  if (!object) object = std::make_shared<BackingObject>();
+  if (is_file) object->file = file_named(event.name);
+  return object;
+}
+
+u64 SpaceManager::pages_of_named_objects() const {
+  u64 pages = 0;
+  for (const auto& [name, object] : named_) pages += object->pages.size();
+  return pages;
+}
+
+/// A named object outlives its mappings, as a file does. An unnamed one goes with the last.
+void SpaceManager::drop_unused_objects() {
+  const auto dropped = [&](const std::shared_ptr<BackingObject>& object) {
+    if (object.use_count() > 1) return false;
+    for (const auto& [offset, page] : object->pages) page_out_.disown(*page);
+    return true;
+  };
+  unnamed_.erase(std::remove_if(unnamed_.begin(), unnamed_.end(), dropped), unnamed_.end());
+}
+
+}  // namespace mmusim

@@ -1,0 +1,34 @@
+// Creates, copies, reshapes and destroys address spaces: the memory side of the system calls.
+#pragma once
+
+#include <mmusim/os/page_out.h>
+
+namespace mmusim {
+
+class SpaceManager {
+ public:
+  SpaceManager(VirtualMemory& memory, PageOut& page_out) : memory_(memory), page_out_(page_out) {}
+
+  void create(AddressSpace& space);
+  /// Private pages are shared until either side writes.
+  void fork(AddressSpace& parent, AddressSpace& child);
+  void destroy(AddressSpace& space);
+  /// A map, unmap, protect or advise.
+  void apply(AddressSpace& space, const Event& event);
+
+  u64 pages_of_named_objects() const;
+
+ private:
+  void unmap(AddressSpace& space, VirtualAddress first, VirtualAddress last);
+  void refresh_protection(AddressSpace& space, VirtualAddress first, VirtualAddress last);
+  std::shared_ptr<BackingObject> object_for(const Event& event);
+  void drop_unused_objects();
+
+  VirtualMemory& memory_;
+  PageOut& page_out_;
+  std::map<std::pair<Backing, std::string>, std::shared_ptr<BackingObject>> named_;
+  std::vector<std::shared_ptr<BackingObject>> unnamed_;
+  u64 programs_ = 0;
+};
+
+}  // namespace mmusim

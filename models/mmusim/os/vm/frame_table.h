@@ -1,0 +1,40 @@
+// Which frames are free, and which page each of the others holds. It grows only as frames come into use.
+#pragma once
+
+#include <mmusim/base/extent_allocator.h>
+#include <mmusim/base/stats.h>
+#include <mmusim/os/vm/page.h>
+
+namespace mmusim {
+
+class FrameTable {
+ public:
+  FrameTable(const MemoryLayout& layout, u64 frames, Stats& stats);
+
+  u64 total() const { return total_; }
+  u64 free() const { return free_.free_units(); }
+  /// Gives `page` the lowest free frame. There must be one.
+  void assign(Page& page);
+  void release(Page& page);
+
+  /// Null if the frame is free.
+  Page* page_at(PhysicalAddress address) const {
+    const u64 index = (address - base_) >> page_size_.shift();
+    return index / chunk < chunks_.size() && chunks_[index / chunk] ? (*chunks_[index / chunk])[index % chunk]
+                                                                    : nullptr;
+  }
+
+ private:
+  static constexpr std::size_t chunk = 4096;
+
+  Page*& entry(PhysicalAddress frame);
+
+  PageSize page_size_;
+  PhysicalAddress base_;
+  u64 total_;
+  ExtentAllocator free_;
+  std::vector<std::unique_ptr<std::array<Page*, chunk>>> chunks_;
+  u64& peak_;
+};
+
+}  // namespace mmusim

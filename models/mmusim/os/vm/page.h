@@ -1,0 +1,72 @@
+// A page of data, wherever it now is: in a frame, in swap, in a file, or nowhere because it is all zeros.
+#pragma once
+
+#include <mmusim/os/drivers/disk_driver.h>
+
+#include <deque>
+
+namespace mmusim {
+
+class AddressSpace;
+class Pool;
+
+/// A table entry that points to a page.
+struct Mapping {
+  AddressSpace* space;
+  VirtualAddress address;
+  PageFlags protection;
+};
+
+enum class Transit : u8 { none, reading, writing };
+
+struct Page {
+  PageId id{};
+  /// The address spaces and objects that hold the page. A private page with several is copied on write.
+  u32 owners = 0;
+
+  // Where its contents come from when it is not resident, in order of precedence.
+  std::unique_ptr<std::vector<u8>> copy;  ///< A copy-on-write that is waiting for a frame.
+  std::optional<u64> swap_slot;
+  std::optional<DiskPlace> file;
+  bool writes_to_file = false;
+  bool loaded_before = false;
+
+  // While it is resident.
+  std::optional<PhysicalAddress> frame;
+  std::vector<Mapping> mappings;
+  PageFlags usage = PageFlags::none;  ///< A and D bits collected from mappings, which they no longer show.
+  Transit transit = Transit::none;
+  u32 pins = 0;
+  Pool* pool = nullptr;  ///< Null once it has been chosen as a victim, and only waits to be written.
+  Slot slot{};
+  bool awaits_first_use = false;
+
+  bool is_leaving() const { return frame && pool == nullptr; }
+};
+
+/// Owns the pages. Their addresses never change.
+class PageStore {
+ public:
+  /// With one owner.
+  Page& create() {
+    if (spare_.empty()) spare_.push_back(&all_.emplace_back());
+    Page& page = *spare_.back();
+    spare_.pop_back();
+    page.id = PageId{next_id_++};
+    page.owners = 1;
+    return page;
+  }
+  void destroy(Page& page) {
+    page = {};
+    spare_.push_back(&page);
+  }
+  /// Every page, and blank ones that await reuse.
+  std::deque<Page>& all() { return all_; }
+
+ private:
+  std::deque<Page> all_;
+  std::vector<Page*> spare_;
+  u64 next_id_ = 0;
+};
+
+}  // namespace mmusim

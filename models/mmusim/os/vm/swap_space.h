@@ -1,0 +1,31 @@
+// The slots of the swap area, each of which holds one page.
+#pragma once
+
+#include <mmusim/base/extent_allocator.h>
+#include <mmusim/base/stats.h>
+#include <mmusim/os/vm/page.h>
+
+namespace mmusim {
+
+class SwapSpace {
+ public:
+  SwapSpace(u64 bytes, PageSize page_size, PageStore& pages, Stats& stats);
+
+  /// Gives slots to leading pages of `wanted`, in one run, and returns how many. Throws an Error if swap is full.
+  std::size_t assign_run(Span<Page* const> wanted);
+  void release(Page& page);
+
+  DiskPlace place_of(const Page& page) const { return {FileId{0}, *page.swap_slot << page_size_.shift()}; }
+  u64 in_use() const { return slots_ - free_.free_units(); }
+
+ private:
+  void take_back_spare_copies();
+
+  PageSize page_size_;
+  u64 slots_;
+  ExtentAllocator free_;
+  PageStore& pages_;
+  u64& peak_;
+};
+
+}  // namespace mmusim

@@ -1,0 +1,110 @@
+// The registers of the MMU, timer and disk: byte offsets of 64-bit words, and their encodings.
+// docs/registers.md describes what each does.
+#pragma once
+
+#include <mmusim/base/translation.h>
+
+namespace mmusim {
+
+/// Where a machine's bus puts each device.
+struct DeviceMap {
+  static constexpr u64 window = 0x1000;
+  static constexpr PhysicalAddress mmu{0x1000};
+  static constexpr PhysicalAddress timer{0x2000};
+  static constexpr PhysicalAddress disk{0x3000};
+};
+
+enum class MmuRegister : u16 {
+  format = 0x00,
+  root = 0x08,
+  bound = 0x10,
+  asid = 0x18,
+  control = 0x20,
+  kernel_root = 0x28,
+  kernel_start = 0x30,
+  fault_address = 0x40,
+  fault_status = 0x48,
+  entry_page = 0x80,
+  entry_frame = 0x88,
+  entry_attributes = 0x90,
+  select = 0x98,
+  index = 0xa0,
+  wired = 0xa8,
+  command = 0xb0,
+};
+
+/// The bits of MmuRegister::control.
+struct MmuControl {
+  static constexpr u64 sum = bit(0);
+  static constexpr u64 mxr = bit(1);
+  static constexpr u64 usage_faults = bit(2);
+  static constexpr u64 software_refill = bit(3);
+};
+
+/// MmuRegister::select: a level, to which `huge_array` may be added.
+struct TlbSelect {
+  static constexpr u64 first = 0;
+  static constexpr u64 instruction = 1;
+  static constexpr u64 second = 2;
+  static constexpr u64 huge_array = 4;
+};
+
+enum class TlbCommand : u8 {
+  probe = 1,
+  read,
+  write_indexed,
+  write_by_policy,
+  update,
+  invalidate_all,
+  invalidate_asid,
+  invalidate_address,
+  invalidate_both,
+};
+
+/// What MmuRegister::index reads after a probe that found nothing.
+inline constexpr u64 probe_failed = bit(63);
+
+/// MmuRegister::entry_attributes.
+struct EntryAttributes {
+  bool valid = false;
+  PageFlags flags = PageFlags::none;
+  PageSize size;
+  Asid asid{};
+
+  constexpr u64 encode() const { return raw(flags) | (valid ? bit(7) : 0) | size.shift() << 8 | u64{raw(asid)} << 16; }
+  static constexpr EntryAttributes decode(u64 word) {
+    return {(word & bit(7)) != 0, static_cast<PageFlags>(word) & PageFlags::all,
+            PageSize::from_shift(static_cast<unsigned>(word >> 8) & 63), static_cast<Asid>(word >> 16)};
+  }
+};
+
+/// MmuRegister::fault_status.
+struct FaultStatus {
+  Fault fault = Fault::none;
+  AccessKind kind = AccessKind::fetch;
+  Privilege privilege = Privilege::user;
+
+  constexpr u64 encode() const { return raw(fault) | u64{raw(kind)} << 8 | u64{raw(privilege)} << 16; }
+  static constexpr FaultStatus decode(u64 word) {
+    return {static_cast<Fault>(word), static_cast<AccessKind>(word >> 8), static_cast<Privilege>(word >> 16)};
+  }
+};
+
+enum class TimerRegister : u16 { now = 0x00, alarm = 0x08 };
+
+enum class DiskRegister : u16 {
+  volume = 0x00,
+  offset = 0x08,
+  segment_bytes = 0x10,
+  segment = 0x18,
+  command = 0x20,
+  completion = 0x28,
+  queue_depth = 0x30,
+};
+
+/// DiskRegister::command. A read goes from the disk to memory.
+enum class DiskCommand : u8 { read = 1, write = 2, read_at_once = 3 };
+/// DiskRegister::completion. Requests complete in the order of their commands.
+enum class DiskCompletion : u8 { none, done, failed };
+
+}  // namespace mmusim

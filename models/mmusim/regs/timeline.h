@@ -1,0 +1,82 @@
+// Time as the models keep it: whole cycles, carried in TLM's delay, with every cycle charged to a cause.
+#pragma once
+
+#include <mmusim/base/breakdown.h>
+
+#include <systemc>
+
+namespace mmusim {
+
+/// Converts between cycles and SystemC time.
+class Clock {
+ public:
+  /// One cycle to each unit of SystemC's time resolution, which leaves room for the longest runs.
+  Clock() = default;
+  explicit Clock(const sc_core::sc_time& period) : period_(std::max<u64>(period.value(), 1)) {}
+
+  sc_core::sc_time time_of(Cycles cycles) const { return sc_core::sc_time::from_value(cycles.value * period_); }
+  Cycles cycles_in(u64 ticks) const { return Cycles{period_ == 1 ? ticks : ticks / period_}; }
+  /// The kernel's time plus `delay`.
+  Cycles now(const sc_core::sc_time& delay = sc_core::SC_ZERO_TIME) const { return cycles_in(ticks_at(delay)); }
+
+  static u64 ticks_at(const sc_core::sc_time& delay) {
+    return sc_core::sc_get_curr_simcontext()->time_stamp().value() + delay.value();
+  }
+
+ private:
+  u64 period_ = 1;
+};
+
+/// Waits `delay` out, and lets all that is due at that moment happen first.
+void synchronise(sc_core::sc_time& delay);
+
+/// If anything is due within `delay`, waits the delay out and lets that happen first. A thread that calls this
+/// before each interaction gets the results that it would get without running ahead of the kernel.
+inline void catch_up(sc_core::sc_time& delay) {
+  if (delay >= sc_core::sc_time_to_pending_activity()) synchronise(delay);
+}
+
+/// The local time of one transaction or trap.
+class Timeline {
+ public:
+  /// Cycles are charged to `account`. With none, they are left for an outer timeline to charge.
+  Timeline(Clock clock, sc_core::sc_time& delay, Breakdown* account)
+      : clock_(clock), delay_(&delay), account_(account), charged_to_(Clock::ticks_at(delay)) {}
+
+  /// A timeline on which nothing takes time: transactions go by debug transport.
+  Timeline frozen() const {
+    Timeline copy = *this;
+    copy.frozen_ = true;
+    copy.account_ = nullptr;
+    return copy;
+  }
+  bool is_frozen() const { return frozen_; }
+
+  Clock clock() const { return clock_; }
+  Cycles now() const { return clock_.now(*delay_); }
+  sc_core::sc_time& delay() const { return *delay_; }
+
+  void pass(Cycles cycles) {
+    if (cycles.value != 0 && !frozen_) *delay_ += clock_.time_of(cycles);
+  }
+  /// Charges to `cause` all the time since the last charge.
+  void charge(Cause cause) {
+    if (account_ == nullptr) return;
+    const u64 ticks = Clock::ticks_at(*delay_);
+    (*account_)[cause] += clock_.cycles_in(ticks - std::exchange(charged_to_, ticks));
+  }
+  void spend(Cause cause, Cycles cycles) {
+    if (cycles.value == 0) return;
+    pass(cycles);
+    charge(cause);
+  }
+
+ private:
+  Clock clock_;
+  sc_core::sc_time* delay_;
+  Breakdown* account_;
+  u64 charged_to_;
+  bool frozen_ = false;
+};
+
+}  // namespace mmusim

@@ -1,0 +1,45 @@
+// How the CPU enters the OS and learns what to do next. The OS then runs on the CPU's own thread and time.
+#pragma once
+
+#include <mmusim/regs/extensions.h>
+#include <mmusim/trace/workload.h>
+
+namespace mmusim {
+
+enum class TrapCause : u8 {
+  boot,
+  arrival,
+  interrupt,
+  fault,        ///< The MMU's fault registers say more.
+  first_touch,  ///< Only when pages are preloaded: `access` is about to touch a page for the first time.
+  system_call,
+  await_turn,  ///< The trace is read in recorded order, and `other` comes first.
+  stop,        ///< The run has counted all the references that it was asked for.
+};
+
+enum class Resume : u8 { run, wait_for_disk, idle, halt };
+
+/// The registers saved at a trap, and those restored on return. It rides on a payload with the ignore command.
+struct Trap : Extension<Trap> {
+  TrapCause cause = TrapCause::boot;
+  u64 progress = 0;  ///< The accesses that the running process has completed.
+  bool timer_line = false;
+  bool disk_line = false;
+  Span<const Arrival> arrivals;
+  Span<const Event> calls;  ///< One call, in as many pieces as the remap cut it into.
+  ProcessId other{};
+  Access access;
+  Breakdown* account = nullptr;
+
+  // The return.
+  Resume resume = Resume::halt;
+  ProcessId next{};
+  std::vector<ProcessId> ended;
+};
+
+/// The ideal-history tap: the physical address of every access that programs complete. No hardware has this.
+struct HistoryTap : virtual sc_core::sc_interface {
+  virtual void accessed(Span<const PhysicalAddress> addresses) = 0;
+};
+
+}  // namespace mmusim
