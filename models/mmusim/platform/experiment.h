@@ -1,0 +1,57 @@
+// Conducts a run: ends the warm-up, stops at the limit, and takes the measurements.
+#pragma once
+
+#include <mmusim/hw/cpu.h>
+#include <mmusim/platform/simulate.h>
+
+namespace mmusim {
+
+/// All since the end of warm-up.
+struct Measurement {
+  Counts counts;
+  Cycles cycles;
+  Breakdown breakdown;
+  bool warmed_up = false;
+};
+
+class Experiment final : public CpuMonitor {
+ public:
+  Experiment(const RunOptions& options, Stats& stats);
+
+  void watch(Cpu& cpu) { cpu_ = &cpu; }
+  /// After the run. Throws whatever made it fail.
+  Measurement measurement() const;
+  Cycles end() const { return end_; }
+
+  Orders reached(u64 issued) override;
+  void switched(std::optional<ProcessId> process) override;
+  void batch_loaded() override;
+  void halted(std::exception_ptr error) override;
+
+ private:
+  /// A counter whose growth is credited to whichever process is running.
+  struct Share {
+    const char* name;
+    const u64* total;
+    u64 credited = 0;
+  };
+
+  void start_counting();
+  void credit_running_process();
+
+  const RunOptions& options_;
+  Stats& stats_;
+  Cpu* cpu_ = nullptr;
+  Cycles start_;
+  Cycles end_;
+  std::optional<Measurement> measured_;
+  std::exception_ptr error_;
+  bool warmed_up_;
+
+  std::optional<ProcessId> running_;
+  u64 cycles_ = 0;
+  std::vector<Share> shares_;
+  std::map<ProcessId, std::vector<u64*>> credits_;
+};
+
+}  // namespace mmusim

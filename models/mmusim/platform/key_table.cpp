@@ -1,0 +1,154 @@
+#include <mmusim/base/text.h>
+#include <mmusim/platform/key_table.h>
+#include <mmusim/platform/machine_config.h>
+
+namespace mmusim {
+namespace {
+
+constexpr u64 longest_duration = bit(40);
+constexpr u64 most_frames = bit(31);
+
+/// Adds the keys of one section.
+class Section {
+ public:
+  Section(std::vector<Key>& keys, std::string name) : keys_(keys), name_(std::move(name)) {}
+
+  void add(KeyType type, const char* name, Key::Field field, const char* fallback, u64 least, u64 most,
+           const char* help) {
+    keys_.push_back({name_ + "." + name, type, field, fallback, help, least, most, {}});
+  }
+  void number(const char* name, Key::Field field, const char* fallback, u64 least, u64 most, const char* help) {
+    add(KeyType::number, name, field, fallback, least, most, help);
+  }
+  void bytes(const char* name, Key::Field field, const char* fallback, u64 least, u64 most, const char* help) {
+    add(KeyType::bytes, name, field, fallback, least, most, help);
+  }
+  void time(const char* name, Cycles& field, const char* fallback, const char* help) {
+    add(KeyType::duration, name, &field, fallback, 0, longest_duration, help);
+  }
+  void period(const char* name, Cycles& field, const char* fallback, const char* help) {
+    add(KeyType::duration, name, &field, fallback, 1, longest_duration, help);
+  }
+  void flag(const char* name, bool& field, const char* fallback, const char* help) {
+    add(KeyType::flag, name, &field, fallback, 0, 0, help);
+  }
+  template <class Field, class Names>
+  void choice(const char* name, Field& field, const Names& choices, const char* fallback, const char* help) {
+    if constexpr (std::is_enum_v<Field>) {
+      static_assert(sizeof field == sizeof(u8));
+      add(KeyType::choice, name, reinterpret_cast<u8*>(&field), fallback, 0, 0, help);
+    } else {
+      add(KeyType::choice, name, &field, fallback, 0, 0, help);
+    }
+    keys_.back().choices.assign(choices.begin(), choices.end());
+  }
+
+ private:
+  std::vector<Key>& keys_;
+  std::string name_;
+};
+
+void cpu_keys(Section keys, MachineConfig& config) {
+  keys.add(KeyType::hertz, "frequency", &config.hertz, "100 MHz", 1000, 1'000'000'000'000,
+           "The clock, by which times become cycles.");
+  keys.time("instruction_cycles", config.cpu.instruction, "1",
+            "The base cost of an instruction, apart from its accesses.");
+  keys.choice("path", config.cpu.path, cpu_path_names, "burst",
+              "Runs of hits in one call, a payload for each access, or a wait() too. Results are the same.");
+}
+
+void tlb_keys(Section keys, MachineConfig& config) {
+  LevelConfig& level = config.mmu.tlb[TlbLevel::first];
+  keys.number("entries", &level.array.entries, "64", 0, 4096,
+              "Wired ones included. With 0, every access walks the table.");
+  keys.number("ways", &level.array.ways, "auto", 0, 4096, "Entries in a set. auto is fully associative.");
+  keys.choice("policy", level.array.policy, tlb_policy_names, "lru", "Which entry a fill replaces.");
+  keys.flag("prefer_invalid", level.array.prefer_invalid, "true", "Fill an invalid entry before asking the policy.");
+  keys.time("latency", level.latency, "0", "What a lookup adds to each access.");
+  keys.number("wired", &config.os.tlb.wired, "auto", 0, 4095,
+              "Entries kept for the kernel. auto is its 4 pages, but at most a quarter of a fully associative array.");
+  keys.number("asid_bits", &config.mmu.tlb.asid_bits, "8", 0, 16, "For every level. With 0, each switch flushes.");
+  keys.flag("perfect", config.mmu.perfect_tlb, "false", "A TLB that never misses.");
+}
+
+void walker_keys(Section keys, MachineConfig& config) {
+  keys.time("step_latency", config.mmu.walker.step_latency, "1", "To judge each table entry, after it has been read.");
+}
+
+void paging_keys(Section keys, MachineConfig& config) {
+  PagingConfig& paging = config.mmu.paging;
+  keys.choice("format", paging.format, format_names(), "sv48", "The page table.");
+  keys.bytes("page_size", &paging.page_bytes, "auto", 16, bit(30), "auto is the format's own, or 4 KiB.");
+  keys.number("address_bits", &paging.address_bits, "auto", 5, 62,
+              "auto is the format's own; 32 for linear, 48 for radix.");
+  keys.number("entry_size", &paging.entry_bytes, "auto", 4, 8,
+              "Bytes in an entry of a linear or radix table: 4, or by default 8.");
+  keys.add(KeyType::list, "levels", &paging.level_bits, "auto", 1, 40,
+           "For radix, the address bits of each level from the root, as in 10+10. auto fills a page with each table.");
+  keys.flag("fold", config.cpu.remap.fold, "false", "Pack the trace's regions into a narrow address space.");
+}
+
+void memory_keys(Section keys, MachineConfig& config) {
+  keys.bytes("size", &config.memory_bytes, "64 MiB", 16, bit(43),
+             "RAM for programs' pages, unless os.frames is given.");
+  keys.time("latency", config.ram.latency, "30 ns", "For RAM to answer a transaction.");
+  keys.time("bus_latency", config.bus.latency, "1", "Added to every bus transaction.");
+  keys.bytes("bus_width", &config.bus.width, "32", 1, 4096, "What the bus moves in a cycle.");
+}
+
+void disk_keys(Section keys, DiskConfig& disk) {
+  keys.choice("kind", disk.kind, disk_kind_names, "hdd", "A hard disk or an SSD.");
+  keys.bytes("capacity", &disk.capacity, "256 GiB", bit(10), bit(50), "Sets how far the arm must travel.");
+  keys.bytes("bandwidth", &disk.bytes_per_second, "100 MiB", bit(10), bit(50), "Transferred in a second.");
+  keys.number("queue_depth", &disk.queue_depth, "32", 1, 65536, "Requests that the disk accepts at once.");
+  keys.time("track_seek", disk.track_seek, "1 ms", "Hard disk: a seek to the next track.");
+  keys.time("full_seek", disk.full_seek, "15 ms", "Hard disk: a seek across the whole disk.");
+  keys.time("rotation", disk.rotation, "8.333 ms", "Hard disk: one turn.");
+  keys.time("read_latency", disk.read_latency, "80 us", "SSD: before a read's transfer.");
+  keys.time("write_latency", disk.write_latency, "200 us", "SSD: before a write's transfer.");
+}
+
+void os_keys(Section keys, MachineConfig& config) {
+  OsConfig& os = config.os;
+  keys.number("frames", &os.frames, "auto", 0, most_frames, "Frames for programs' pages. auto fills memory.size.");
+  keys.choice("policy", os.policy.name, names_in(policy_kinds()), "clock", "Page replacement.");
+  keys.bytes("swap_size", &os.swap_bytes, "64 GiB", 0, bit(50), "The swap area.");
+  keys.flag("preload", os.preload, "false", "First touches take no time, for studies of the TLB alone.");
+  keys.flag("regions", config.cpu.follow_regions, "true", "Follow the trace's map events. Off for pages above 4 KiB.");
+  keys.flag("kernel_references", os.kernel_references, "true", "The handlers' code and data go through the TLB.");
+  keys.period("time_slice", os.time_slice, "10 ms", "Before another ready process gets the CPU.");
+  keys.flag("daemon", os.daemon.enabled, "true", "Without the page daemon, a fault evicts one page when it must.");
+  keys.period("daemon_period", os.daemon.period, "10 ms", "Between the daemon's timer wakes.");
+  keys.number("low_watermark", &os.daemon.low_watermark, "auto", 0, most_frames,
+              "The daemon wakes below this many free frames. auto is 1/32 of the frames.");
+  keys.number("high_watermark", &os.daemon.high_watermark, "auto", 0, most_frames,
+              "It sleeps at this many. auto is twice the low watermark.");
+  keys.number("cluster", &os.daemon.cluster, "16", 1, 4096, "The most dirty pages in one write.");
+}
+
+void os_cost_keys(Section keys, OsCosts& costs) {
+  keys.time("trap_cycles", costs.trap, "50", "To enter and leave the kernel.");
+  keys.time("fault_cycles", costs.fault, "400", "The fault handler's own instructions.");
+  keys.time("interrupt_cycles", costs.interrupt, "200", "An interrupt handler's.");
+  keys.time("switch_cycles", costs.context_switch, "300", "A context switch's.");
+  keys.time("call_cycles", costs.system_call, "300", "A system call's.");
+  keys.time("daemon_cycles", costs.daemon, "200", "The daemon's, each time it wakes.");
+  keys.time("scan_cycles", costs.scan, "10", "For each look that a policy takes at a page's bits.");
+}
+
+}  // namespace
+
+std::vector<Key> keys_of(MachineConfig& config) {
+  std::vector<Key> keys;
+  cpu_keys({keys, "cpu"}, config);
+  tlb_keys({keys, "tlb"}, config);
+  walker_keys({keys, "walker"}, config);
+  paging_keys({keys, "paging"}, config);
+  memory_keys({keys, "memory"}, config);
+  disk_keys({keys, "disk"}, config.disk);
+  os_keys({keys, "os"}, config);
+  os_cost_keys({keys, "os"}, config.os.costs);
+  return keys;
+}
+
+}  // namespace mmusim

@@ -1,0 +1,32 @@
+// A whole machine, described: the config of each part, checked and made consistent with the others.
+#pragma once
+
+#include <mmusim/hw/bus_schedule.h>
+#include <mmusim/hw/cpu.h>
+#include <mmusim/hw/disk_timing.h>
+#include <mmusim/hw/mmu/state.h>
+#include <mmusim/hw/ram.h>
+#include <mmusim/os/config.h>
+
+#include <set>
+
+namespace mmusim {
+
+struct MachineConfig {
+  u64 hertz = 0;
+  u64 memory_bytes = 0;  ///< Gives the number of frames, unless that is stated.
+  CpuConfig cpu;
+  MmuConfig mmu;
+  BusConfig bus;
+  RamConfig ram;
+  DiskConfig disk;
+  OsConfig os;
+
+  PageSize page_size() const { return PageSize::from_bytes(mmu.paging.page_bytes); }
+};
+
+/// Works out the keys that were left `automatic`, and passes shared facts to each part that needs them.
+/// Throws an InputError, naming a key, if the machine cannot be built.
+void complete(MachineConfig& config, const std::set<std::string>& automatic);
+
+}  // namespace mmusim

@@ -1,0 +1,105 @@
+#include <mmusim/base/text.h>
+#include <mmusim/base/units.h>
+#include <mmusim/platform/result.h>
+
+#include <fmt/core.h>
+
+namespace mmusim {
+namespace {
+
+u64 count_of(const Measurement& measured, const std::string& name) {
+  const auto found = measured.counts.find(name);
+  return found == measured.counts.end() ? 0 : found->second;
+}
+
+void add_times(Json& result, const FinishedRun& run) {
+  const Measurement& measured = run.measured;
+  const Breakdown& breakdown = measured.breakdown;
+  const u64 references = count_of(measured, "references");
+  const u64 instructions = count_of(measured, "instructions");
+  const Cycles busy = measured.cycles - breakdown.of(CauseGroup::waiting);
+  const Cycles translation = breakdown.of(CauseGroup::translation);
+  const Cycles accessing = translation + breakdown[Cause::memory];
+  const Cycles paging = breakdown[Cause::page_fault] + breakdown[Cause::disk_wait];
+
+  result["references"] = references;
+  result["instructions"] = instructions;
+  result["cycles"] = measured.cycles.value;
+  result["busy_cycles"] = busy.value;
+  result["translation_cycles"] = translation.value;
+  result["seconds"] = ratio(measured.cycles.value, run.config.hertz);
+  result["cpi"] = ratio(measured.cycles.value, instructions);
+  result["busy_cpi"] = ratio(busy.value, instructions);
+  result["translation_overhead"] = ratio(translation.value, busy.value);
+  result["average_access_cycles"] = ratio(accessing.value, references);
+  result["average_access_cycles_with_faults"] = ratio((accessing + paging).value, references);
+  for (const CauseInfo& info : causes) result["breakdown"][info.name] = breakdown[info.cause].value;
+}
+
+void add_counters(Json& result, const FinishedRun& run) {
+  for (const auto& [name, count] : run.measured.counts) {
+    if (!starts_with(name, "process.")) at_path(result, name) = count;
+  }
+  for (const TlbLevel level : {TlbLevel::first, TlbLevel::instruction, TlbLevel::second}) {
+    const char* const name = tlb_level_names.at(raw(level));
+    if (!result.contains(name)) continue;
+    const ArrayConfig& array = run.config.mmu.tlb[level].array;
+    const u64 instructions = result["instructions"];
+    Json& tlb = result[name];
+    tlb["hit_rate"] = ratio(tlb["hits"], tlb["lookups"]);
+    tlb["miss_rate"] = ratio(tlb["misses"], tlb["lookups"]);
+    tlb["mpki"] = 1000 * ratio(tlb["misses"], instructions);
+    tlb["reach_bytes"] = u64{array.entries} * array.subpages * run.config.page_size().bytes();
+  }
+  result["os"]["ideal_history"] = find_policy(run.config.os.policy.name).input == PolicyInput::ideal_history;
+}
+
+void add_processes(Json& result, const FinishedRun& run) {
+  for (const auto& [id, report] : run.reports) {
+    const std::string name = run.workload.process_name(id);
+    Json process{{"id", raw(id)}, {"name", name}, {"ending", ending_names.at(raw(report.ending))}};
+    for (const char* counter : {"references", "instructions", "cycles", "tlb_misses", "walks", "page_faults"}) {
+      process[counter] = count_of(run.measured, fmt::format("process.{}.{}", raw(id), counter));
+    }
+    if (!report.detail.empty()) {
+      process["report"] = report.detail;
+      result["warnings"].push_back(fmt::format("{} was ended by {}", name, report.detail));
+    }
+    result["processes"].push_back(std::move(process));
+  }
+}
+
+void add_traces(Json& result, const FinishedRun& run) {
+  for (std::size_t trace = 0; trace < run.workload.traces(); ++trace) {
+    const std::string& name = run.workload.trace_name(trace);
+    const SourceStatus status = run.workload.trace_status(trace);
+    result["traces"].push_back({{"name", name}, {"format", status.format}});
+    for (const std::string& warning : status.all_warnings()) result["warnings"].push_back(name + ": " + warning);
+  }
+  const u64 counted = count_of(run.measured, "references");
+  if (counted == 0 && run.options.warmup > 0 && run.options.limit != u64{0}) {
+    result["warnings"].push_back(
+        fmt::format("the warm-up of {} references used up the whole trace, so nothing was counted. Lower --warmup",
+                    format_count(run.options.warmup)));
+  } else if (run.options.limit && counted < *run.options.limit) {
+    result["warnings"].push_back(
+        fmt::format("the trace ended after {} counted references, short of --limit", format_count(counted)));
+  }
+}
+
+}  // namespace
+
+Json describe_run(const FinishedRun& run) {
+  Json result{{"schema", "mmusim.run/1"}, {"preset", run.settings.preset()}, {"traces", Json::array()}};
+  result["options"] = {{"warmup", run.options.warmup}, {"seed", run.options.seed}, {"check", run.options.check}};
+  if (run.options.limit) result["options"]["limit"] = *run.options.limit;
+  result["warnings"] = Json::array();
+  add_times(result, run);
+  add_counters(result, run);
+  add_processes(result, run);
+  add_traces(result, run);
+  result["config"] = run.settings.to_json();
+  return result;
+}
+
+}  // namespace mmusim

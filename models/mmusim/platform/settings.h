@@ -1,0 +1,66 @@
+// A machine description as the user gives it: a preset, then files, then single keys, each overriding the last.
+#pragma once
+
+#include <mmusim/platform/json.h>
+#include <mmusim/platform/key.h>
+
+#include <map>
+#include <set>
+
+namespace mmusim {
+
+struct MachineConfig;
+
+struct Preset {
+  std::string name;
+  std::string summary;  ///< The first line of its file.
+  std::string_view toml;
+};
+const std::vector<Preset>& presets();
+
+/// Every error is an InputError that names the key, and the file and line if there is one.
+class Settings {
+ public:
+  /// Overrides any `preset` that a file names. Without either, the preset is `classic`.
+  void use_preset(const std::string& name);
+  void load_file(const std::string& path);
+  void load_toml(std::string_view text, const std::string& file_name);
+  void set(std::string_view key, std::string_view value, const std::string& origin = {});
+  /// `KEY=VALUE`.
+  void set(std::string_view assignment);
+
+  std::string preset() const;
+  MachineConfig build() const;
+
+  /// Every key with its effective value, nested by section.
+  Json to_json() const;
+  /// The same as a file that `load_toml` takes, with what `auto` came to in comments.
+  std::string to_toml() const;
+
+ private:
+  struct Given {
+    std::string text;
+    std::string origin;
+  };
+  using Layer = std::map<std::string, Given>;
+  struct Effective {
+    Key key;
+    KeyValue value;
+    bool automatic;
+  };
+
+  Layer merged() const;
+  std::vector<Effective> effective() const;
+  std::set<std::string> fill(MachineConfig& config) const;
+
+  std::string preset_;
+  std::string preset_in_file_;
+  Layer given_;
+};
+
+/// The key's own spelling, for a name in any case.
+std::string canonical_key(std::string_view name);
+/// The reference page, in Markdown.
+std::string key_reference();
+
+}  // namespace mmusim

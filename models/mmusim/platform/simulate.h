@@ -1,0 +1,30 @@
+// Runs a workload on a machine, and gives the result as JSON.
+#pragma once
+
+#include <mmusim/platform/settings.h>
+#include <mmusim/trace/workload.h>
+
+#include <functional>
+
+namespace mmusim {
+
+class Machine;
+
+struct RunOptions {
+  u64 warmup = 0;            ///< References that run uncounted,
+  std::optional<u64> limit;  ///< and how many are then counted.
+  u64 seed = 1;
+  bool check = false;
+
+  /// Called now and then with the references issued so far.
+  std::function<void(u64 references)> on_progress;
+  /// Hooks for a testbench: before the machine is built, and before it starts.
+  std::function<void(MachineConfig&)> configure;
+  std::function<void(Machine&)> prepare;
+};
+
+/// SystemC can elaborate once in a process, so this can be called once. docs/results.md describes the result.
+/// Throws an InputError, a Mismatch or an Error.
+Json simulate(const Settings& settings, Workload& workload, const RunOptions& options = {});
+
+}  // namespace mmusim

@@ -1,0 +1,25 @@
+// The subcommands. Each adds itself to the command line, and is defined in the file of its name.
+#pragma once
+
+#include <fmt/core.h>
+#include <CLI/CLI.hpp>
+
+namespace mmusim::cli {
+
+void add_run(CLI::App& app);
+void add_info(CLI::App& app);
+void add_convert(CLI::App& app);
+void add_config(CLI::App& app);
+
+/// Adds a subcommand: `Command::declare` names its options, and `Command::execute` does its work.
+template <class Command>
+void add_command(CLI::App& app, const std::string& name, const std::string& summary, const std::string& examples) {
+  const auto command = std::make_shared<Command>();
+  CLI::App& parser = *app.add_subcommand(name, summary);
+  parser.option_defaults()->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+  command->declare(parser);
+  parser.footer("Examples:\n" + examples);
+  parser.callback([command] { command->execute(); });
+}
+
+}  // namespace mmusim::cli

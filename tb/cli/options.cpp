@@ -1,0 +1,81 @@
+#include <cli/options.h>
+
+#include <mmusim/base/text.h>
+#include <mmusim/base/units.h>
+
+namespace mmusim::cli {
+
+CLI::Option* add_parsed(CLI::App& parser, const std::string& name, const std::string& type,
+                        std::function<void(const std::string&)> take, const std::string& help) {
+  const auto named = [name, take = std::move(take)](const std::string& text) {
+    try {
+      take(text);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}", name, error.what()));
+    }
+  };
+  return parser.add_option_function<std::string>(name, named, help)->type_name(type);
+}
+
+CLI::Option* add_operands(CLI::App& parser, const std::string& name, std::vector<std::string>& values,
+                          const std::string& help) {
+  return parser.add_option(name, values, help)->type_name("")->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+}
+
+CLI::Option* add_repeated(CLI::App& parser, const std::string& name, const std::string& type,
+                          std::vector<std::string>& values, const std::string& help) {
+  return add_operands(parser, name, values, help)->type_name(type)->allow_extra_args(false);
+}
+
+void MachineOptions::declare(CLI::App& parser) {
+  parser.add_option("--preset", preset, "The machine to start from: " + join(names_in(presets()), ", "))
+      ->type_name("NAME");
+  add_repeated(parser, "--config", "FILE", files, "A TOML file of keys, applied over the preset");
+  add_repeated(parser, "--set", "KEY=VALUE", assignments, "One key, applied last; 'mmusim config --keys' lists them");
+}
+
+Settings MachineOptions::settings() const {
+  Settings settings;
+  if (!preset.empty()) settings.use_preset(preset);
+  for (const std::string& file : files) settings.load_file(file);
+  for (const std::string& assignment : assignments) settings.set(assignment);
+  return settings;
+}
+
+void declare_read_options(CLI::App& parser, ReadOptions& options) {
+  parser
+      .add_option("--format", options.format,
+                  "Needed only where content cannot tell: " + join(trace_format_names(), ", "))
+      ->type_name("F");
+  parser.add_flag("--skip-bad", options.skip_bad, "Count damaged text records and go on");
+}
+
+PageSize parse_page_size(std::string_view text) {
+  const u64 bytes = parse_size(text);
+  if (!is_power_of_two(bytes) || bytes < 16 || bytes > bit(40)) {
+    throw InputError(quote(text) + " is not a power of two from 16 B to 1 TiB");
+  }
+  return PageSize::from_bytes(bytes);
+}
+
+void declare_page_size(CLI::App& parser, PageSize& page_size) {
+  add_parsed(
+      parser, "--page-size", "SIZE", [&](auto& text) { page_size = parse_page_size(text); }, "By default 4K");
+}
+
+void declare_window(CLI::App& parser, u64& warmup, std::optional<u64>& limit) {
+  add_parsed(
+      parser, "--warmup", "N", [&](auto& text) { warmup = parse_count(text); }, "Run N references uncounted first");
+  add_parsed(
+      parser, "--limit", "N", [&](auto& text) { limit = parse_count(text); }, "Then count N more, and stop");
+}
+
+void declare_run_options(CLI::App& parser, RunOptions& options) {
+  declare_window(parser, options.warmup, options.limit);
+  add_parsed(
+      parser, "--seed", "N", [&](auto& text) { options.seed = parse_count(text); },
+      "For random replacement; by default 1");
+  parser.add_flag("--check", options.check, "Move real data, and verify every load and TLB hit");
+}
+
+}  // namespace mmusim::cli

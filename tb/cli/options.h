@@ -1,0 +1,41 @@
+// Groups of options that several commands share.
+#pragma once
+
+#include <cli/commands.h>
+
+#include <mmusim/platform/simulate.h>
+#include <mmusim/trace/open.h>
+
+namespace mmusim::cli {
+
+/// An option whose text goes to `take`. An InputError from that is given the option's name.
+CLI::Option* add_parsed(CLI::App& parser, const std::string& name, const std::string& type,
+                        std::function<void(const std::string&)> take, const std::string& help);
+/// An option that may be given several times, with one value each time.
+CLI::Option* add_repeated(CLI::App& parser, const std::string& name, const std::string& type,
+                          std::vector<std::string>& values, const std::string& help);
+/// Words that are not options.
+CLI::Option* add_operands(CLI::App& parser, const std::string& name, std::vector<std::string>& values,
+                          const std::string& help);
+
+/// --preset, --config and --set.
+struct MachineOptions {
+  std::string preset;
+  std::vector<std::string> files;
+  std::vector<std::string> assignments;
+
+  void declare(CLI::App& parser);
+  Settings settings() const;
+};
+
+/// --format and --skip-bad.
+void declare_read_options(CLI::App& parser, ReadOptions& options);
+/// --page-size, for commands that have no machine.
+void declare_page_size(CLI::App& parser, PageSize& page_size);
+PageSize parse_page_size(std::string_view text);
+/// --warmup and --limit.
+void declare_window(CLI::App& parser, u64& warmup, std::optional<u64>& limit);
+/// Those, --seed and --check.
+void declare_run_options(CLI::App& parser, RunOptions& options);
+
+}  // namespace mmusim::cli

@@ -1,0 +1,38 @@
+#include <cli/output.h>
+
+namespace mmusim::cli {
+
+void print(std::string_view text) { write_file("-", text); }
+
+void warn(std::string_view message) { std::fputs(fmt::format("mmusim: warning: {}\n", message).c_str(), stderr); }
+
+void warn_all(const Json& warnings) {
+  constexpr std::size_t most_shown = 10;
+  for (std::size_t index = 0; index < std::min(warnings.size(), most_shown); ++index)
+    warn(warnings[index].get<std::string>());
+  if (warnings.size() > most_shown)
+    warn(fmt::format("and {} more, which the JSON holds", warnings.size() - most_shown));
+}
+
+CLI::Option* OptionalOutput::declare(CLI::App& parser, const std::string& option, const std::string& help) {
+  return parser.add_option(option, path_, help)->type_name("FILE");
+}
+
+void OptionalOutput::open(const std::vector<std::string>& inputs) {
+  if (path_.empty()) return;
+  for (const std::string& input : inputs) refuse_overwrite(path_, input);
+  file_.emplace(path_);
+}
+
+void OptionalOutput::write(std::string_view contents) {
+  if (!file_) return;
+  file_->write(contents);
+  file_->commit();
+}
+
+void ResultOutput::deliver_raw(std::string_view json, std::string_view text) {
+  json_.write(json);
+  if (prints_text()) print(text);
+}
+
+}  // namespace mmusim::cli

@@ -1,0 +1,46 @@
+// Where a command's words and results go.
+#pragma once
+
+#include <cli/commands.h>
+
+#include <mmusim/base/output_file.h>
+#include <mmusim/platform/json.h>
+
+namespace mmusim::cli {
+
+/// To standard output. Throws an Error if that fails.
+void print(std::string_view text);
+void warn(std::string_view message);
+void warn_all(const Json& warnings);
+
+/// An output file that an option may name. It is opened before the work, so that a bad path is found at once.
+class OptionalOutput {
+ public:
+  CLI::Option* declare(CLI::App& parser, const std::string& option, const std::string& help);
+  void open(const std::vector<std::string>& inputs);
+  bool is_wanted() const { return file_.has_value(); }
+  const std::string& path() const { return path_; }
+  /// Does nothing unless a file was named.
+  void write(std::string_view contents);
+
+ private:
+  std::string path_;
+  std::optional<OutputFile> file_;
+};
+
+/// --json: the document goes to a file, or to standard output in place of the text.
+class ResultOutput {
+ public:
+  CLI::Option* declare(CLI::App& parser) {
+    return json_.declare(parser, "--json", "Write the result as JSON; - is standard output");
+  }
+  void open(const std::vector<std::string>& inputs) { json_.open(inputs); }
+  bool prints_text() const { return json_.path() != "-"; }
+  void deliver(const Json& document, std::string_view text) { deliver_raw(to_text(document), text); }
+  void deliver_raw(std::string_view json, std::string_view text);
+
+ private:
+  OptionalOutput json_;
+};
+
+}  // namespace mmusim::cli

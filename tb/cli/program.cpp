@@ -1,0 +1,72 @@
+#include <cli/commands.h>
+#include <cli/program.h>
+
+#include <mmusim/base/text.h>
+
+#include <csignal>
+
+namespace mmusim::cli {
+namespace {
+
+enum class Status : int { done, mismatch, bad_input, failed };
+
+constexpr std::array command_table{add_run, add_info, add_convert, add_config};
+
+int complain(Status status, const std::string& message) {
+  std::fprintf(stderr, "mmusim: %s\n", message.c_str());
+  return raw(status);
+}
+
+void refuse_unknown_command(CLI::App& app, std::string_view word) {
+  std::vector<std::string> names;
+  for (const CLI::App* command : app.get_subcommands(nullptr)) names.push_back(command->get_name());
+  if (starts_with(word, "-") || std::count(names.begin(), names.end(), word) > 0) return;
+  throw InputError(fmt::format("there is no command {}. {}", quote(word), suggest(word, names)));
+}
+
+int parse_and_run(int count, char** words) {
+  CLI::App app("A cycle-approximate model of a hardware MMU, its page tables, and the OS and disk behind it.",
+               "mmusim");
+  app.set_version_flag("--version", "mmusim " MMUSIM_VERSION);
+  app.require_subcommand(0, 1);
+  app.get_formatter()->column_width(28);
+  for (const auto add : command_table) add(app);
+  app.footer("'mmusim COMMAND --help' tells more. Exit status: 0 done, 1 mismatch, 2 bad input, 3 anything else.");
+  if (count < 2) {
+    std::fputs(app.help().c_str(), stderr);
+    return raw(Status::bad_input);
+  }
+  refuse_unknown_command(app, words[1]);
+  try {
+    app.parse(count, words);
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::RuntimeError& status) {
+    return status.get_exit_code();
+  } catch (const CLI::ParseError& error) {
+    const std::string command = starts_with(words[1], "-") ? "" : std::string(words[1]) + " ";
+    throw InputError(fmt::format("{}. See 'mmusim {}--help'.", error.what(), command));
+  }
+  return raw(Status::done);
+}
+
+}  // namespace
+
+int run_program(int count, char** words) {
+  // A closed pipe or a file-size limit is then an error from write(), which we can explain.
+  std::signal(SIGPIPE, [](int) {});
+  std::signal(SIGXFSZ, [](int) {});
+  try {
+    return parse_and_run(count, words);
+  } catch (const InputError& error) {
+    return complain(Status::bad_input, error.what());
+  } catch (const Mismatch& error) {
+    return complain(Status::mismatch, error.what());
+  } catch (const std::bad_alloc&) {
+    return complain(Status::failed, "the host is out of memory.");
+  } catch (const std::exception& error) {
+    return complain(Status::failed, error.what());
+  }
+}
+
+}  // namespace mmusim::cli

@@ -1,0 +1,121 @@
+#include <cli/progress.h>
+#include <cli/summary.h>
+
+#include <mmusim/base/breakdown.h>
+#include <mmusim/base/text.h>
+#include <mmusim/base/units.h>
+
+#include <fmt/core.h>
+
+namespace mmusim::cli {
+namespace {
+
+class Summary {
+ public:
+  explicit Summary(const Json& result) : result_(result) {}
+
+  std::string text() {
+    heading();
+    translation();
+    paging();
+    timing();
+    breakdown();
+    return text_;
+  }
+
+ private:
+  bool has(std::string_view path) const { return find_path(result_, path) != nullptr; }
+  u64 number(std::string_view path) const { return has(path) ? find_path(result_, path)->get<u64>() : 0; }
+  double real(std::string_view path) const { return find_path(result_, path)->get<double>(); }
+  std::string word(std::string_view path) const { return find_path(result_, path)->get<std::string>(); }
+  std::string count(std::string_view path) const { return format_count(number(path)); }
+  void row(std::string_view label, std::string_view figure, std::string_view detail) {
+    text_ += fmt::format("  {:<22}{:>15}  {}\n", label, figure, detail);
+  }
+
+  std::string tlb_in_words() const {
+    if (result_["config"]["tlb"]["perfect"].get<bool>()) return "perfect TLB";
+    if (number("config.tlb.entries") == 0) return "no TLB";
+    return fmt::format("{}-entry {} TLB", number("config.tlb.entries"), word("config.tlb.policy"));
+  }
+
+  void heading() {
+    std::vector<std::string> names;
+    for (const Json& trace : result_["traces"]) names.push_back(trace["name"]);
+    if (names.size() > 3) names = {names[0], fmt::format("{} more", names.size() - 1)};
+    text_ +=
+        fmt::format("{}\n{}: {}, {}, {} frames of {}, {}{}, {}\n\n", join(names, " + "), word("preset"), tlb_in_words(),
+                    word("config.paging.format"), count("config.os.frames"),
+                    format_size(number("config.paging.page_size")), word("config.os.policy"),
+                    result_["os"]["ideal_history"].get<bool>() ? " (ideal history)" : "", word("config.disk.kind"));
+    const std::size_t processes = result_["processes"].size();
+    row("References", count("references"),
+        count("instructions") + " instructions" +
+            (processes > 1 ? fmt::format(", {} processes, {} switches", processes, count("os.context_switches")) : ""));
+  }
+
+  void translation() {
+    const auto level = [&](const std::string& name, std::string_view label) {
+      if (!has(name)) return;
+      row(label, fmt::format("{:.3f} %", 100 * real(name + ".hit_rate")),
+          fmt::format("{} misses, {:.2f} per 1,000 instructions; reach {}", count(name + ".misses"),
+                      real(name + ".mpki"), format_rough_size(number(name + ".reach_bytes"))));
+    };
+    level("itlb", "I-TLB hit rate");
+    level("tlb", has("itlb") ? "D-TLB hit rate" : "TLB hit rate");
+    level("stlb", "L2 TLB hit rate");
+    row("Walks", count("walker.walks"),
+        fmt::format("{:.2f} reads each; A set {} times, D {}", ratio(number("walker.reads"), number("walker.walks")),
+                    count("ad.accessed_sets"), count("ad.dirty_sets")));
+  }
+
+  void paging() {
+    row("Page faults", count("os.page_faults"),
+        fmt::format("{} zero-filled, {} from files, {} from swap", count("os.zero_fills"), count("os.file_reads"),
+                    count("os.swap_ins")));
+    if (number("os.evictions") > 0) {
+      row("Evictions", count("os.evictions"),
+          fmt::format("{} by the daemon; {} written back in {} disk writes", count("daemon.evictions"),
+                      format_count(number("os.writebacks") + number("os.file_writebacks")), count("disk.writes")));
+    }
+    if (has("check")) row("Loads checked", count("check.loads_compared"), "all matched the shadow memory");
+  }
+
+  void timing() {
+    const auto time = [&](double cycles) { return format_seconds(cycles / real("config.cpu.frequency")); };
+    row("Cycles per instruction", fmt::format("{:.3f}", real("busy_cpi")),
+        fmt::format("while busy; {:.3f} with waiting", real("cpi")));
+    row("Average access time", fmt::format("{:.2f} cycles", real("average_access_cycles")),
+        fmt::format("{}; {} with faults", time(real("average_access_cycles")),
+                    time(real("average_access_cycles_with_faults"))));
+    row("Translation overhead", fmt::format("{:.2f} %", 100 * real("translation_overhead")), "of busy cycles");
+  }
+
+  void breakdown() {
+    const auto share = [&](std::string_view label, u64 cycles, u64 whole) {
+      const std::string drawn = bar(ratio(cycles, whole), 36);
+      row(label, format_count(cycles),
+          fmt::format("{:5.1f} %{}{}", 100 * ratio(cycles, whole), drawn.empty() ? "" : " ", drawn));
+    };
+    const auto cycles_of = [&](const CauseInfo& info) { return number(std::string("breakdown.") + info.name); };
+    text_ += "\nBusy cycles\n";
+    for (const CauseInfo& info : causes) {
+      if (info.group != CauseGroup::waiting && cycles_of(info) > 0)
+        share(info.name, cycles_of(info), number("busy_cycles"));
+    }
+    text_ += fmt::format("All cycles: {}, or {}\n", count("cycles"), format_seconds(real("seconds")));
+    share("busy", number("busy_cycles"), number("cycles"));
+    for (const CauseInfo& info : causes) {
+      if (info.group == CauseGroup::waiting && cycles_of(info) > 0) share(info.name, cycles_of(info), number("cycles"));
+    }
+  }
+
+  const Json& result_;
+  std::string text_;
+};
+
+}  // namespace
+
+std::string summarise(const Json& result) { return Summary(result).text(); }
+
+}  // namespace mmusim::cli
