@@ -34,8 +34,7 @@ void SparseBytes::read(u64 address, Span<u8> into) const {
     const u8* const bytes = find(address);
     if (bytes == nullptr) {
       std::fill(part.begin(), part.end(), 0);
-    } else if (part.size() == sizeof(u64)) {
-      std::memcpy(part.data(), bytes + address % chunk_bytes, sizeof(u64));  // A table entry: one move.
+
     } else {
       std::copy_n(bytes + address % chunk_bytes, part.size(), part.data());
     }

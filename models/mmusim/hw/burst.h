@@ -40,6 +40,13 @@ struct BurstMemory : virtual sc_core::sc_interface {
   virtual bool is_quiet(Cycles now) const = 0;
   /// The time that these accesses take, one after another. `physical` may be null unless the terms need it.
   virtual Cycles perform(Span<const Reference> references, const PhysicalAddress* physical) = 0;
+
+  struct Entry {
+    u64 word = 0;
+    Cycles cycles;  ///< Zero if the address is not in RAM.
+  };
+  /// Reads a table entry while the bus is quiet, within the time of the worst access.
+  virtual Entry read_entry(PhysicalAddress address, unsigned bytes) = 0;
 };
 
 }  // namespace mmusim

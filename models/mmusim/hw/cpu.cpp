@@ -105,10 +105,10 @@ void Cpu::system_call(Program& program, Event event) {
 bool Cpu::run_burst(Program& program) {
   if (config_.path != CpuPath::burst || check_ || orders_.plain || bursts.size() == 0 || interrupt_pending())
     return false;
-  const sc_core::sc_time horizon = sc_core::sc_time_to_pending_activity();
-  if (horizon <= ahead_) return false;
+  const Cycles room = clock_.room(ahead_);
+  if (room == Cycles{}) return false;
   const Span<const Reference> offered = program.ahead().first(orders_.next_milestone - issued_);
-  const Cycles room = clock_.cycles_in((horizon - ahead_).value());
+
   const BurstResult result = bursts->run({offered, now(), room, config_.instruction, breakdown_});
   ahead_ += clock_.time_of(result.cycles);
   count_issue(program, result.run);

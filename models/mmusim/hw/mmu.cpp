@@ -23,6 +23,7 @@ Mmu::Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, Board boa
 void Mmu::end_of_elaboration() {
   if (burst_memory.size() == 0) return;
   terms_ = burst_memory->terms();
+  walker_.use_fast_path(*burst_memory[0]);
   if (terms_.needs_addresses || history.size() > 0) burst_addresses_.resize(Batch::capacity);
 }
 

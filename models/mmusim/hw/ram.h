@@ -21,6 +21,7 @@ class Ram : public sc_core::sc_module {
   Ram(const sc_core::sc_module_name& name, const RamConfig& config, Board board);
 
   Cycles latency() const { return config_.latency; }
+  bool holds(u64 address, u64 bytes) const { return address < config_.bytes && bytes <= config_.bytes - address; }
   SparseBytes& contents() { return contents_; }
 
  private:
@@ -28,7 +29,6 @@ class Ram : public sc_core::sc_module {
   unsigned debug(tlm::tlm_generic_payload& payload);
   bool direct(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& grant);
 
-  bool holds(u64 address, u64 bytes) const { return address < config_.bytes && bytes <= config_.bytes - address; }
   void move(const tlm::tlm_generic_payload& payload, u64 address, Span<u8> bytes);
   void move_bytewise(const tlm::tlm_generic_payload& payload);
   bool swap_if_asked(const tlm::tlm_generic_payload& payload);

@@ -11,15 +11,14 @@ Machine::Machine(const sc_core::sc_module_name& name, const MachineConfig& confi
       timer("timer", board),
       disk("disk", config.disk, board),
       os("os", config.os, board.clock, board.stats),
-      direct_memory_(bus.schedule(), ram) {
-  const MemoryLayout layout(make_format(config.os.paging)->geometry(), config.os);
-  bus.map(ram.socket, layout.ram, config.ram.bytes);
+      direct_memory_(bus.schedule(), ram, config.ram_base) {
+  bus.map(ram.socket, config.ram_base, config.ram.bytes);
   bus.map(core.mmu.registers, DeviceMap::mmu, DeviceMap::window);
   bus.map(timer.registers, DeviceMap::timer, DeviceMap::window);
   bus.map(disk.registers, DeviceMap::disk, DeviceMap::window);
 
   core.mmu.memory.bind(bus.processors[0]);
-  core.mmu.burst_memory.bind(direct_memory_);
+  if (config.cpu.path == CpuPath::burst) core.mmu.burst_memory.bind(direct_memory_);
   os.bus.bind(bus.processors[1]);
   disk.dma.bind(bus.dma);
 

@@ -86,6 +86,7 @@ void complete_os(MachineConfig& config, const Geometry& geometry, const Automati
 
 void complete_devices(MachineConfig& config, const Geometry& geometry) {
   const MemoryLayout layout(geometry, config.os);
+  config.ram_base = layout.ram;
   config.ram.bytes = layout.end - layout.ram;
   config.cpu.remap = {geometry.address_bits, geometry.sign_extended, geometry.page_size,
                       layout.bytes_taken_from_programs, config.cpu.remap.fold};

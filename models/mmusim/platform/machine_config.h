@@ -15,6 +15,7 @@ namespace mmusim {
 struct MachineConfig {
   u64 hertz = 0;
   u64 memory_bytes = 0;  ///< Gives the number of frames, unless that is stated.
+  PhysicalAddress ram_base;
   CpuConfig cpu;
   MmuConfig mmu;
   BusConfig bus;

@@ -19,11 +19,16 @@ class Clock {
   /// The kernel's time plus `delay`.
   Cycles now(const sc_core::sc_time& delay = sc_core::SC_ZERO_TIME) const { return cycles_in(ticks_at(delay)); }
 
-  static u64 ticks_at(const sc_core::sc_time& delay) {
-    return sc_core::sc_get_curr_simcontext()->time_stamp().value() + delay.value();
+  u64 ticks_at(const sc_core::sc_time& delay) const { return kernel_time_->value() + delay.value(); }
+
+  /// How far a thread that is `delay` ahead of the kernel can go on before anything else is due.
+  Cycles room(const sc_core::sc_time& delay) const {
+    const u64 horizon = sc_core::sc_time_to_pending_activity().value();
+    return horizon > delay.value() ? cycles_in(horizon - delay.value()) : Cycles{};
   }
 
  private:
+  const sc_core::sc_time* kernel_time_ = &sc_core::sc_time_stamp();
   u64 period_ = 1;
 };
 
@@ -41,7 +46,7 @@ class Timeline {
  public:
   /// Cycles are charged to `account`. With none, they are left for an outer timeline to charge.
   Timeline(Clock clock, sc_core::sc_time& delay, Breakdown* account)
-      : clock_(clock), delay_(&delay), account_(account), charged_to_(Clock::ticks_at(delay)) {}
+      : clock_(clock), delay_(&delay), account_(account), charged_to_(clock.ticks_at(delay)) {}
 
   /// A timeline on which nothing takes time: transactions go by debug transport.
   Timeline frozen() const {
@@ -62,7 +67,7 @@ class Timeline {
   /// Charges to `cause` all the time since the last charge.
   void charge(Cause cause) {
     if (account_ == nullptr) return;
-    const u64 ticks = Clock::ticks_at(*delay_);
+    const u64 ticks = clock_.ticks_at(*delay_);
     (*account_)[cause] += clock_.cycles_in(ticks - std::exchange(charged_to_, ticks));
   }
   void spend(Cause cause, Cycles cycles) {

@@ -59,10 +59,16 @@ u16 Replacement::step_lfsr(u16 state) {
 }
 
 unsigned Replacement::least_recent(Candidates among) const {
-  u64 least = ~u64{0};
-  for (unsigned index = among.first; index < among.end; ++index)
-    least = std::min(least, age_key(last_use_[index], index));
-  return index_in(least);
+  // Four running minima, so that each comparison need not wait for the one before.
+  std::array<u64, 4> least{~u64{0}, ~u64{0}, ~u64{0}, ~u64{0}};
+  unsigned index = among.first;
+  for (; index + least.size() <= among.end; index += least.size()) {
+    for (unsigned lane = 0; lane < least.size(); ++lane) {
+      least[lane] = std::min(least[lane], age_key(last_use_[index + lane], index + lane));
+    }
+  }
+  for (; index < among.end; ++index) least[0] = std::min(least[0], age_key(last_use_[index], index));
+  return index_in(*std::min_element(least.begin(), least.end()));
 }
 
 /// One scan finds the next several victims. Stamps only grow, so those that have not changed are still the oldest.

@@ -1,6 +1,7 @@
 // The page walker: drives a table format's steps, reading each entry over the bus.
 #pragma once
 
+#include <mmusim/hw/burst.h>
 #include <mmusim/hw/mmu/ad_logic.h>
 #include <mmusim/paging/format.h>
 
@@ -17,12 +18,19 @@ class Walker : public sc_core::sc_module {
 
   void run_to_end(const TableFormat& format, Walk& walk, WalkPurpose purpose, Timeline& time);
 
+  /// Lets reads skip the payload while nothing else is due.
+  void use_fast_path(BurstMemory& direct);
+
  private:
   struct Counters {
     u64* walks;
     u64* reads;
   };
 
+  u64 read_directly(const TableFormat& format, Walk& walk, Timeline& time);
+
+  BurstMemory* direct_ = nullptr;
+  Cycles worst_read_;
   Cycles step_latency_;
   AdLogic& ad_logic_;
   u64 uncounted_ = 0;
