@@ -1,6 +1,6 @@
 find_package(CLI11 REQUIRED)
 
-# mmusim_tb_library(NAME libraries...) makes tb_NAME from the sources in folder NAME.
+# mmusim_tb_library(NAME libraries...) makes tb_NAME from the sources in folder NAME, other than main.cpp.
 function(mmusim_tb_library name)
   file(GLOB sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/${name}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/main.cpp$")
@@ -10,14 +10,30 @@ function(mmusim_tb_library name)
   mmusim_warnings(tb_${name})
 endfunction()
 
-mmusim_tb_library(cli mmusim::platform mmusim::analysis CLI11::CLI11)
-target_compile_definitions(tb_cli PRIVATE MMUSIM_VERSION="${PROJECT_VERSION}")
+add_library(tb_entry OBJECT host/main.cpp)
+target_link_libraries(tb_entry PUBLIC mmusim::systemc)
 
-add_executable(mmusim cli/main.cpp)
-target_link_libraries(mmusim PRIVATE tb_cli)
-mmusim_warnings(mmusim)
+# mmusim_program(NAME MAIN libraries...) makes a program whose file MAIN defines sc_main.
+function(mmusim_program name main)
+  add_executable(${name} ${main})
+  target_link_libraries(${name} PRIVATE tb_entry ${ARGN})
+  mmusim_warnings(${name})
+endfunction()
+
+mmusim_tb_library(host mmusim::base)
+mmusim_tb_library(cli tb_host mmusim::platform mmusim::analysis CLI11::CLI11)
+target_compile_definitions(tb_cli PRIVATE MMUSIM_VERSION="${PROJECT_VERSION}")
+mmusim_program(mmusim cli/main.cpp tb_cli)
 
 if(MMUSIM_TESTS)
+  mmusim_tb_library(soak tb_host mmusim::platform)
+  mmusim_program(mmusim-soak soak/main.cpp tb_soak)
+
+  mmusim_tb_library(bench tb_host mmusim::analysis)
+  add_executable(mmusim-bench bench/main.cpp)
+  target_link_libraries(mmusim-bench PRIVATE tb_bench)
+  target_compile_definitions(mmusim-bench PRIVATE MMUSIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  mmusim_warnings(mmusim-bench)
+
   add_subdirectory(tests)
-  add_subdirectory(bench)
 endif()

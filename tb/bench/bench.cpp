@@ -1,0 +1,102 @@
+#include <bench/bench.h>
+
+#include <mmusim/base/error.h>
+#include <mmusim/base/output_file.h>
+#include <mmusim/base/units.h>
+#include <mmusim/trace/mmt/writer.h>
+#include <mmusim/trace/open.h>
+
+#include <fmt/core.h>
+
+#include <chrono>
+
+namespace mmusim::bench {
+namespace {
+
+template <class Work>
+double seconds_for(Work&& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+void write_mmt(const std::string& path, const std::string& from, unsigned times, u64 references) {
+  OutputFile file(path);
+  MmtWriter writer([&](std::string_view bytes) { file.write(bytes); });
+  for (unsigned round = 0; round < times; ++round) {
+    const auto source = open_trace(from);
+    for (Batch batch; source->read(batch) && writer.references() < references;) writer.write(batch);
+  }
+  writer.finish();
+  file.commit();
+}
+
+/// Joins the traces as one process with no events, and returns the seconds that the bare loop takes over them.
+double join_and_time(const std::vector<std::string>& traces, u64 references, const std::string& path) {
+  OutputFile file(path);
+  MmtWriter writer([&](std::string_view bytes) { file.write(bytes); });
+  std::vector<u64> pages;
+  for (std::size_t next = 0; writer.references() < references; ++next) {
+    const auto source = open_trace(traces[next % traces.size()]);
+    for (Batch batch; writer.references() < references && source->read(batch);) {
+      batch.references.resize(std::min(batch.references.size(), references - writer.references()));
+      writer.write({{}, {}, batch.references});
+      for (const Reference& reference : batch.references) {
+        for_each_piece(reference, {},
+                       [&](VirtualAddress address, u64) { pages.push_back(raw(PageSize{}.number(address))); });
+      }
+    }
+  }
+  writer.finish();
+  file.commit();
+
+  double best = 1e9;
+  volatile u64 misses = 0;
+  for (int round = 0; round < 5; ++round) best = std::min(best, seconds_for([&] { misses = bare_loop(pages); }));
+  fmt::print("bare loop: {} references, {} misses, {:.0f} M references/s\n", format_count(references),
+             format_count(misses), static_cast<double>(references) / best / 1e6);
+  std::fflush(stdout);
+  return best;
+}
+
+}  // namespace
+
+Bench::Bench(const std::vector<std::string>& traces, u64 references) : traces_(traces), references_(references) {
+  // In a child, because a process that we start would inherit our peak memory as its own.
+  bare_seconds_ =
+      std::stod(host::isolated([&] { return fmt::format("{}", join_and_time(traces, references, native())); }));
+  time({"convert", native(), "--to", "lackey", "--out", lackey()}, 1);
+}
+
+std::string Bench::repeated(unsigned times) const {
+  std::string path = scratch_ / "repeated.mmt";
+  write_mmt(path, native(), times, references_ * times);
+  return path;
+}
+
+Timing Bench::time(host::Words words, int rounds) {
+  words.insert(words.begin(), host::fs::path(host::own_executable()).replace_filename("mmusim"));
+  return time_program(words, rounds);
+}
+
+Timing Bench::time_program(const host::Words& words, int rounds) {
+  Timing best;
+  for (int round = 0; round < rounds; ++round) {
+    host::Finished finished;
+    const double seconds = seconds_for([&] { finished = host::run(words); });
+    if (finished.status != 0) throw Error(host::shell_line(words) + " failed: " + finished.errors);
+    if (seconds < best.seconds) best = {seconds, static_cast<const host::Exit&>(finished)};
+  }
+  return best;
+}
+
+void Bench::report(const std::string& name, const Timing& timing, u64 references) const {
+  if (references == 0) references = references_;
+  fmt::print("  {:<46}{:8.3f} s {:8.1f} M references/s {:8.1f} x bare loop {:7.0f} MB\n", name, timing.seconds,
+             static_cast<double>(references) / timing.seconds / 1e6,
+             timing.seconds / (bare_seconds_ * ratio(references, references_)),
+             ratio(timing.exit.peak_bytes, 1'000'000));
+  std::fflush(stdout);
+}
+
+}  // namespace mmusim::bench

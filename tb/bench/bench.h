@@ -1,0 +1,48 @@
+// What every benchmark shares: the trace in each form, the bare loop's time, and whole-process timing.
+#pragma once
+
+#include <host/files.h>
+#include <host/process.h>
+
+#include <mmusim/trace/record.h>
+
+namespace mmusim::bench {
+
+struct Timing {
+  double seconds = 1e9;
+  host::Exit exit;
+};
+
+class Bench {
+ public:
+  /// The traces are joined, and repeated or cut to `references`.
+  Bench(const std::vector<std::string>& traces, u64 references);
+
+  std::string native() const { return scratch_ / "trace.mmt"; }
+  std::string lackey() const { return scratch_ / "trace.lackey"; }
+  const std::vector<std::string>& originals() const { return traces_; }
+  const host::ScratchFolder& scratch() const { return scratch_; }
+  u64 references() const { return references_; }
+  /// Writes the trace `times` over as one .mmt file, and returns its path.
+  std::string repeated(unsigned times) const;
+
+  /// Runs mmusim, which lies beside this program, and keeps the best round. Throws if it fails.
+  static Timing time(host::Words words, int rounds = 3);
+  static Timing time_program(const host::Words& words, int rounds);
+  /// Prints a line: the rate, and the time as a multiple of the bare loop's over as many references.
+  void report(const std::string& name, const Timing& timing, u64 references = 0) const;
+
+ private:
+  std::vector<std::string> traces_;
+  host::ScratchFolder scratch_;
+  u64 references_;
+  double bare_seconds_ = 1e9;
+};
+
+/// The least that a TLB simulator can do: count the misses of a 64-entry LRU TLB over page numbers in memory.
+u64 bare_loop(const std::vector<u64>& pages);
+
+void bench_run(Bench& bench);
+void bench_memory(Bench& bench);
+
+}  // namespace mmusim::bench

@@ -1,0 +1,21 @@
+// The speed and memory of `run`.
+#include <bench/bench.h>
+
+namespace mmusim::bench {
+
+void bench_run(Bench& bench) {
+  bench.report("run, .mmt", Bench::time({"run", bench.native()}, 5));
+  bench.report("run, Lackey text", Bench::time({"run", bench.lackey()}));
+  bench.report("run, 256 frames", Bench::time({"run", bench.native(), "--set", "os.frames=256"}));
+  bench.report("run, a payload for each access", Bench::time({"run", bench.native(), "--set", "cpu.path=plain"}, 1));
+  bench.report("run --check", Bench::time({"run", bench.native(), "--check"}, 1));
+}
+
+void bench_memory(Bench& bench) {
+  if (bench.originals().size() == 1)
+    bench.report("run, the file as given", Bench::time({"run", bench.originals()[0]}, 1));
+  bench.report("run, .mmt", Bench::time({"run", bench.native()}, 1));
+  bench.report("run, .mmt ten times as long", Bench::time({"run", bench.repeated(10)}, 1), 10 * bench.references());
+}
+
+}  // namespace mmusim::bench

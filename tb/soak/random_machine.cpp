@@ -1,0 +1,104 @@
+#include <soak/random_machine.h>
+
+#include <mmusim/base/text.h>
+#include <mmusim/platform/machine_config.h>
+
+namespace mmusim::soak {
+namespace {
+
+class Chooser {
+ public:
+  explicit Chooser(Random& random) : random_(random) {}
+
+  std::vector<std::string> choose() {
+    tlb();
+    paging();
+    devices();
+    os();
+    return std::move(assignments_);
+  }
+
+ private:
+  /// Sets `key` to one of the words in `values`, and returns it.
+  std::string set(const std::string& key, std::string_view values) {
+    const std::vector<std::string> choices = split(values, " ");
+    std::string value = choices[random_.below(choices.size())];
+    assignments_.push_back(key + "=" + value);
+    return value;
+  }
+  bool sometimes(double probability = 0.25) { return random_.chance(probability); }
+
+  void tlb() {
+    set("tlb.entries", "0 1 2 3 4 6 8 16 16 64 200");
+    set("tlb.policy", "lru fifo random plru");
+    set("tlb.prefer_invalid", "true false");
+    set("tlb.latency", "0 1 2");
+    set("tlb.asid_bits", "0 1 2 8");
+    if (sometimes()) set("tlb.ways", "1 2 4");
+    if (sometimes()) set("tlb.wired", "0 1 2 5");
+    if (sometimes(0.05)) set("tlb.perfect", "true");
+  }
+
+  void paging() {
+    const std::string format = set("paging.format", join(format_names(), " "));
+    if (format == "linear" || format == "radix") {
+      const bool usual_pages = set("paging.page_size", "16 256 4K 4K 16K") == "4K";
+      set("paging.address_bits", "24 32 40");
+      set("paging.entry_size", usual_pages && format == "radix" ? "4 8" : "8");
+    }
+    if (sometimes(0.1)) set("paging.fold", "true");
+  }
+
+  void devices() {
+    set("cpu.instruction_cycles", "0 1 1 3");
+    set("memory.latency", "0 3 20");
+    set("memory.bus_latency", "0 1 2");
+    set("memory.bus_width", "4 8 32 64");
+    set("walker.step_latency", "0 1 2");
+    // Quick disks, so that transfers complete while other processes run.
+    set("disk.kind", "hdd ssd ssd");
+    set("disk.bandwidth", "1G 64G");
+    set("disk.queue_depth", "1 2 32");
+    set("disk.read_latency", "0 300 3000");
+    set("disk.write_latency", "100 5000 30000");
+    set("disk.track_seek", "100");
+    set("disk.full_seek", "2000");
+    set("disk.rotation", "0 1000");
+  }
+
+  void os() {
+    set("os.frames", "1 2 3 8 8 16 32 64 1000");
+    set("os.policy", join(names_in(policy_kinds()), " "));
+    set("os.daemon", "true true false");
+    set("os.daemon_period", "700 5000 100000");
+    set("os.time_slice", "1 800 5000 1000000");
+    set("os.cluster", "1 4 16");
+    set("os.kernel_references", "true true false");
+    if (sometimes()) set("os.preload", "true");
+  }
+
+  Random& random_;
+  std::vector<std::string> assignments_;
+};
+
+}  // namespace
+
+Settings settings_from(const std::vector<std::string>& assignments) {
+  Settings settings;
+  for (const std::string& assignment : assignments) settings.set(assignment);
+  return settings;
+}
+
+std::vector<std::string> random_machine(Random& random) {
+  for (int refusals = 0;; ++refusals) {
+    std::vector<std::string> assignments = Chooser(random).choose();
+    try {
+      settings_from(assignments).build();
+      return assignments;
+    } catch (const InputError&) {
+      if (refusals == 1000) throw;
+    }
+  }
+}
+
+}  // namespace mmusim::soak

@@ -1,0 +1,22 @@
+// Seeded traces that use everything a trace can: page crossings, far addresses, regions, sharing, fork and exec.
+#pragma once
+
+#include <mmusim/base/random.h>
+#include <mmusim/trace/record.h>
+
+namespace mmusim::soak {
+
+struct WorkloadShape {
+  PageSize page_size;
+  unsigned address_bits = 48;
+  u64 pages = 40;  ///< About how many each process touches.
+  u64 references = 4000;
+  bool events = false;  ///< Needs room for a few megabytes of addresses.
+};
+
+/// Every access in it is legal.
+std::vector<Batch> random_trace(const WorkloadShape& shape, Random& random);
+
+std::string as_mmt(const std::vector<Batch>& batches);
+
+}  // namespace mmusim::soak

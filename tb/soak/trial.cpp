@@ -1,0 +1,102 @@
+#include <host/process.h>
+#include <soak/trial.h>
+
+#include <mmusim/base/text.h>
+#include <mmusim/platform/machine_config.h>
+#include <mmusim/trace/open.h>
+
+#include <fmt/core.h>
+
+namespace mmusim::soak {
+namespace {
+
+void expect(bool holds, const std::string& problem) {
+  if (!holds) throw Error(problem);
+}
+
+void expect_sums(const Json& result, const Traces& traces, const RunOptions& options) {
+  u64 charged = 0;
+  for (const Json& cycles : result["breakdown"]) charged += cycles.get<u64>();
+  expect(charged == result["cycles"], "the causes do not add up to the cycles");
+  const Json& tlb = result["tlb"];
+  expect(tlb["hits"].get<u64>() + tlb["misses"].get<u64>() == tlb["lookups"],
+         "hits and misses do not add up to lookups");
+
+  u64 references = 0;
+  for (const std::vector<Batch>& trace : traces) {
+    for (const Batch& batch : trace) references += batch.references.size();
+  }
+  references = std::min(references - std::min(references, options.warmup), options.limit.value_or(~u64{0}));
+  bool all_ran = true;
+  for (const Json& process : result["processes"]) {
+    expect(process["ending"] != "illegal_access", "a legal access was refused: " + process.value("report", ""));
+    all_ran = all_ran && !process.contains("report");
+  }
+  expect(!all_ran || result["references"] == references, "references were lost");
+}
+
+Traces random_traces(const MachineConfig& config, Random& random) {
+  Traces traces(random.pick<std::size_t>({1, 1, 2, 4}));
+  for (std::vector<Batch>& trace : traces) {
+    WorkloadShape shape{config.page_size(), std::min(config.cpu.remap.address_bits, 57U)};
+    shape.pages = random.pick<u64>({8, 40, 100});
+    shape.references = 6000 / traces.size();
+    shape.events = shape.address_bits >= 24 && config.page_size().bytes() >= 256 && random.chance(0.6);
+    trace = random_trace(shape, random);
+  }
+  return traces;
+}
+
+}  // namespace
+
+Json simulate_apart(const Settings& settings, const Traces& traces, const RunOptions& options, bool in_order) {
+  return Json::parse(host::isolated([&] {
+    Workload workload;
+    for (const std::vector<Batch>& trace : traces) {
+      const std::string name = fmt::format("trace{}", workload.traces());
+      workload.add(name,
+                   in_order ? std::make_unique<MemorySource>(trace) : open_trace(open_bytes(as_mmt(trace), name)));
+    }
+    return simulate(settings, workload, options).dump();
+  }));
+}
+
+std::string differences(Json a, Json b) {
+  for (const char* key : {"config", "options", "check", "cosim", "schema"}) {
+    a.erase(key);
+    b.erase(key);
+  }
+  std::string text;
+  for (const Json& change : Json::diff(a, b)) {
+    const Json::json_pointer path(change["path"].get<std::string>());
+    text += fmt::format("{}: {} against {}\n", path.to_string(), a.contains(path) ? a[path].dump() : "nothing",
+                        change.value("value", Json()).dump());
+  }
+  return text;
+}
+
+Json run_trial(u64 seed, const std::vector<std::string>& overrides) {
+  Random random(seed);
+  std::vector<std::string> machine = random_machine(random);
+  machine.insert(machine.end(), overrides.begin(), overrides.end());
+  Settings settings = settings_from(machine);
+  const Traces traces = random_traces(settings.build(), random);
+  const bool in_order = random.chance(0.3);
+  RunOptions options;
+  options.seed = seed;
+  if (random.chance(0.2)) options.warmup = random.below(3000);
+  if (random.chance(0.2)) options.limit = random.below(4000);
+  try {
+    Json fast = simulate_apart(settings, traces, options, in_order);
+    expect_sums(fast, traces, options);
+    settings.set("cpu.path", random.pick({"plain", "lockstep"}));
+    options.check = true;
+    const std::string changed = differences(fast, simulate_apart(settings, traces, options, in_order));
+    expect(changed.empty(), "the burst path and the plain path differ:\n" + changed);
+    return fast;
+  } catch (const Error& error) {
+    throw Error(fmt::format("seed {}: {}\nmachine: {}", seed, error.what(), join(machine, " ")));
+  }
+}
+
+}  // namespace mmusim::soak
