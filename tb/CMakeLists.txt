@@ -16,6 +16,7 @@ target_link_libraries(tb_entry PUBLIC mmusim::systemc)
 # mmusim_program(NAME MAIN libraries...) makes a program whose file MAIN defines sc_main.
 function(mmusim_program name main)
   add_executable(${name} ${main})
+  set_source_files_properties(${main} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   target_link_libraries(${name} PRIVATE tb_entry ${ARGN})
   mmusim_warnings(${name})
 endfunction()

@@ -6,11 +6,13 @@
 
 #include <fmt/core.h>
 
-extern "C" int sc_main(int count, char** words) try {
-  const std::vector<std::string> arguments(words + 1, words + count);
-  const mmusim::u64 trials = count > 1 ? mmusim::parse_count(arguments[0]) : 2000;
-  const mmusim::u64 first = count > 2 ? mmusim::parse_count(arguments[1]) : 1;
-  const std::vector<std::string> overrides(arguments.begin() + std::min(count - 1, 2), arguments.end());
+#include <systemc>
+
+int sc_main(int argc, char** argv) try {
+  const std::vector<std::string> arguments(argv + 1, argv + argc);
+  const mmusim::u64 trials = argc > 1 ? mmusim::parse_count(arguments[0]) : 2000;
+  const mmusim::u64 first = argc > 2 ? mmusim::parse_count(arguments[1]) : 1;
+  const std::vector<std::string> overrides(arguments.begin() + std::min(argc - 1, 2), arguments.end());
   mmusim::u64 failed = 0;
   for (mmusim::u64 seed = first; seed < first + trials; ++seed) {
     try {

@@ -68,13 +68,10 @@ void Ram::move_bytewise(const tlm::tlm_generic_payload& payload) {
 bool Ram::swap_if_asked(const tlm::tlm_generic_payload& payload) {
   auto* const swap = payload.get_extension<CompareAndSwap>();
   if (swap == nullptr || !payload.is_read() || payload.get_data_length() > sizeof(u64)) return false;
-  u64 word = 0;
-  const Span<u8> bytes = low_bytes(word, payload.get_data_length());
-  contents_.read(payload.get_address(), bytes);
   swap->atomic = true;
-  if (word != swap->expected) return false;
-  word = swap->desired;
-  contents_.write(payload.get_address(), bytes);
+  if (contents_.read_word(payload.get_address(), payload.get_data_length()) != swap->expected) return false;
+  const Span<u8> desired = low_bytes(swap->desired, payload.get_data_length());
+  contents_.write(payload.get_address(), desired);
   return true;
 }
 

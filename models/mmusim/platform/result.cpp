@@ -74,7 +74,8 @@ void add_traces(Json& result, const FinishedRun& run) {
     const std::string& name = run.workload.trace_name(trace);
     const SourceStatus status = run.workload.trace_status(trace);
     result["traces"].push_back({{"name", name}, {"format", status.format}});
-    for (const std::string& warning : status.all_warnings()) result["warnings"].push_back(name + ": " + warning);
+    for (const std::string& warning : status.all_warnings())
+      result["warnings"].push_back(fmt::format("{}: {}", name, warning));
   }
   const u64 counted = count_of(run.measured, "references");
   if (counted == 0 && run.options.warmup > 0 && run.options.limit != u64{0}) {

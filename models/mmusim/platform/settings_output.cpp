@@ -36,7 +36,7 @@ std::string Settings::to_toml() const {
   for (const auto& [key, value, automatic] : effective()) {
     if (std::exchange(section, section_of(key)) != section_of(key)) text += fmt::format("\n[{}]\n", section);
     std::string shown = toml_of(key, value);
-    if (automatic) shown = shown == "\"\"" ? "\"auto\"" : "\"auto\"  # " + shown;
+    if (automatic) shown = shown == "\"\"" ? "\"auto\"" : fmt::format("\"auto\"  # {}", shown);
     text += fmt::format("{} = {}\n", key.name.substr(section.size() + 1), shown);
   }
   return text;

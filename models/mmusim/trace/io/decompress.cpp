@@ -160,7 +160,8 @@ const Wrapper* wrapper_of(ByteStream& stream) {
 }  // namespace
 
 std::unique_ptr<ByteStream> decompressed(std::unique_ptr<ByteStream> stream) {
-  for (unsigned depth = 0; const Wrapper* wrapper = wrapper_of(*stream); ++depth) {
+  for (unsigned depth = 0; wrapper_of(*stream) != nullptr; ++depth) {
+    const Wrapper* const wrapper = wrapper_of(*stream);
     if (depth == max_nesting)
       stream->refuse(fmt::format("compressed more than {} times over. Unpack it first.", depth));
     stream = wrapper->unwrap(std::move(stream));

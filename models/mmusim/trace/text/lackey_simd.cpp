@@ -8,7 +8,7 @@
 namespace mmusim {
 namespace {
 
-// NOLINTBEGIN(portability-simd-intrinsics): other hosts use the plain parser.
+using Bytes16 = u8 __attribute__((vector_size(16)));
 
 constexpr std::size_t scan_bytes = 64;
 constexpr std::size_t most_lines_ahead = 256;
@@ -17,9 +17,9 @@ __m128i load_16(const char* at) { return _mm_loadu_si128(reinterpret_cast<const 
 u64 matches(__m128i bytes, char wanted) {
   return static_cast<u32>(_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_set1_epi8(wanted))));
 }
-__m128i within(__m128i bytes, char first, char last) {
-  const __m128i above = _mm_sub_epi8(bytes, _mm_set1_epi8(first));
-  return _mm_cmpeq_epi8(_mm_min_epu8(above, _mm_set1_epi8(static_cast<char>(last - first))), above);
+Bytes16 as_bytes(__m128i bytes) { return reinterpret_cast<Bytes16>(bytes); }
+__m128i within(__m128i bytes, u8 first, u8 last) {
+  return reinterpret_cast<__m128i>(as_bytes(bytes) - first <= static_cast<u8>(last - first));
 }
 
 /// The first three bytes of a record, and its kind, indexed by the second byte.
@@ -41,7 +41,7 @@ struct LackeyMarks {
 };
 constexpr LackeyMarks lackey_marks;
 
-/// Parses the line from `line` up to the newline at `end`, with no branch on its contents.
+/// Parses the line from `line` up to the newline at `end`, with no branch that a valid line could take either way.
 inline bool parse_lackey_line(const char* line, const char* end, Reference& into) {
   u32 head = 0;
   std::memcpy(&head, line, sizeof head);
@@ -51,8 +51,7 @@ inline bool parse_lackey_line(const char* line, const char* end, Reference& into
   const __m128i letters = within(text, 'a', 'f');
   const auto hex = static_cast<u32>(_mm_movemask_epi8(_mm_or_si128(letters, within(text, '0', '9'))));
   const auto digits = static_cast<unsigned>(__builtin_ctz(~hex));
-  const __m128i nibbles =
-      _mm_and_si128(_mm_add_epi8(text, _mm_and_si128(letters, _mm_set1_epi8(9))), _mm_set1_epi8(0x0f));
+  const auto nibbles = reinterpret_cast<__m128i>((as_bytes(text) + (as_bytes(letters) & 9)) & 0x0f);
   const __m128i pairs =
       _mm_and_si128(_mm_or_si128(_mm_slli_epi16(nibbles, 4), _mm_srli_epi16(nibbles, 8)), _mm_set1_epi16(0xff));
   const u64 all_16 = __builtin_bswap64(static_cast<u64>(_mm_cvtsi128_si64(_mm_packus_epi16(pairs, pairs))));
@@ -66,9 +65,8 @@ inline bool parse_lackey_line(const char* line, const char* end, Reference& into
   into.size = static_cast<u16>(last + (size_digits - 1) * 10 * first);
   into.kind = lackey_marks.kind[mark];
 
-  // NOLINTNEXTLINE(readability-implicit-bool-conversion): & keeps this one branch.
-  return ((head & 0xffffff) == lackey_marks.prefix[mark]) & (digits - 1 < 15) & (*comma == ',') &
-         (size_digits - 1 < 2) & (first - 1 < 9) & (last < 10);
+  return (head & 0xffffff) == lackey_marks.prefix[mark] && digits - 1 < 15 && *comma == ',' && size_digits - 1 < 2 &&
+         first - 1 < 9 && last < 10;
 }
 
 /// Appends the places of the newlines among 64 bytes. Few bytes of a trace hold more than five.
@@ -87,13 +85,11 @@ inline u32* find_newlines(const char* text, u32 offset, u32* places) {
   return places;
 }
 
-// NOLINTEND(portability-simd-intrinsics)
-
 }  // namespace
 
 ParsedRun parse_lackey_run(std::string_view text, Span<Reference> into) {
   // Finding the newlines first frees each line from waiting for the length of the one before.
-  std::array<u32, most_lines_ahead + scan_bytes + 1> ends;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  std::array<u32, most_lines_ahead + scan_bytes + 1> ends;
   std::size_t start = 0;
   std::size_t lines = 0;
   u64 address_bits = 0;
