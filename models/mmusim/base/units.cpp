@@ -22,6 +22,9 @@ std::string squeeze(std::string_view text) {
   for (const char letter : trim(text)) {
     if (letter != ' ' && letter != '_' && letter != '\t') squeezed += lower(letter);
   }
+  for (const std::string_view space : {"\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x89"}) {  // No-break and thin spaces.
+    if (const std::size_t at = squeezed.find(space); at != std::string::npos) squeezed.erase(at, space.size());
+  }
   return squeezed;
 }
 

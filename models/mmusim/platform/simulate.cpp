@@ -4,8 +4,30 @@
 
 #include <fmt/core.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <pthread.h>
+#include <sanitizer/common_interface_defs.h>
+#endif
+
 namespace mmusim {
 namespace {
+
+void run_kernel() {
+  sc_core::sc_start();
+#ifdef __SANITIZE_ADDRESS__
+  // SystemC 2.3.4 tells AddressSanitizer that the main stack is empty, so the next exception would look like an
+  // overflow. This gives it the true bounds again.
+  pthread_attr_t attributes;
+  void* stack = nullptr;
+  std::size_t bytes = 0;
+  void* fake_stack = nullptr;
+  pthread_getattr_np(pthread_self(), &attributes);
+  pthread_attr_getstack(&attributes, &stack, &bytes);
+  pthread_attr_destroy(&attributes);
+  __sanitizer_start_switch_fiber(&fake_stack, stack, bytes);
+  __sanitizer_finish_switch_fiber(fake_stack, nullptr, nullptr);
+#endif
+}
 
 MachineConfig configured(const Settings& settings, const RunOptions& options) {
   MachineConfig config = settings.build();
@@ -26,7 +48,7 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
   Machine machine("machine", config, workload, experiment, {Clock{}, stats});
   experiment.watch(machine.core.cpu);
   if (options.prepare) options.prepare(machine);
-  sc_core::sc_start();
+  run_kernel();
 
   try {
     const Measurement measured = experiment.measurement();

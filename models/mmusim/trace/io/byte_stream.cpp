@@ -133,6 +133,7 @@ std::string read_text(std::unique_ptr<ByteStream> stream, std::size_t max_bytes)
     if (text.size() > max_bytes) {
       stream->refuse(fmt::format("larger than the limit of {}. Is this the right file?", format_size(max_bytes)));
     }
+    if (text.empty()) stream->refuse("the file is empty.");
     if (text.size() < wanted) return std::string(text);
   }
 }
