@@ -1,4 +1,5 @@
 find_package(CLI11 REQUIRED)
+pkg_check_modules(MmusimXxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 # mmusim_tb_library(NAME libraries...) makes tb_NAME from the sources in folder NAME, other than main.cpp.
 function(mmusim_tb_library name)
@@ -21,8 +22,9 @@ function(mmusim_program name main)
   mmusim_warnings(${name})
 endfunction()
 
-mmusim_tb_library(host mmusim::base)
-mmusim_tb_library(cli tb_host mmusim::platform mmusim::analysis CLI11::CLI11)
+mmusim_tb_library(host mmusim::trace PkgConfig::MmusimXxhash)
+add_subdirectory(cosim)
+mmusim_tb_library(cli tb_cosim mmusim::platform mmusim::analysis CLI11::CLI11)
 target_compile_definitions(tb_cli PRIVATE MMUSIM_VERSION="${PROJECT_VERSION}")
 mmusim_program(mmusim cli/main.cpp tb_cli)
 

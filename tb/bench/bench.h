@@ -44,5 +44,6 @@ u64 bare_loop(const std::vector<u64>& pages);
 
 void bench_run(Bench& bench);
 void bench_memory(Bench& bench);
+void bench_cosim(Bench& bench);
 
 }  // namespace mmusim::bench

@@ -16,7 +16,7 @@ struct Group {
   void (*run)(Bench&);
 };
 
-constexpr std::array groups{Group{"run", bench_run}, Group{"memory", bench_memory}};
+constexpr std::array groups{Group{"run", bench_run}, Group{"memory", bench_memory}, Group{"cosim", bench_cosim}};
 
 void run_groups(const std::vector<std::string>& words) {
   std::vector<Group> chosen;

@@ -7,6 +7,8 @@
 namespace mmusim::cli {
 
 void add_run(CLI::App& app);
+void add_cosim(CLI::App& app);
+void add_synth(CLI::App& app);
 void add_info(CLI::App& app);
 void add_convert(CLI::App& app);
 void add_config(CLI::App& app);

@@ -63,6 +63,23 @@ void declare_page_size(CLI::App& parser, PageSize& page_size) {
       parser, "--page-size", "SIZE", [&](auto& text) { page_size = parse_page_size(text); }, "By default 4K");
 }
 
+void declare_rtl_level(CLI::App& parser, TlbLevel& level) {
+  const auto take = [&level](const std::string& text) {
+    const auto* const found = std::find(tlb_level_names.begin(), tlb_level_names.end(), lower(text));
+    if (found == tlb_level_names.end()) throw InputError("choose tlb, itlb or stlb.");
+    level = static_cast<TlbLevel>(found - tlb_level_names.begin());
+  };
+  add_parsed(parser, "--rtl-level", "LEVEL", take, "The fully associative level that the RTL is: tlb, itlb or stlb");
+}
+
+std::pair<u64, u64> parse_count_range(const std::string& text) {
+  const std::size_t dots = text.find("..");
+  const u64 first = parse_count(text.substr(0, dots));
+  const u64 last = dots == std::string::npos ? first : parse_count(text.substr(dots + 2));
+  if (last < first) throw InputError(quote(text) + " ends before it starts");
+  return {first, last};
+}
+
 void declare_window(CLI::App& parser, u64& warmup, std::optional<u64>& limit) {
   add_parsed(
       parser, "--warmup", "N", [&](auto& text) { warmup = parse_count(text); }, "Run N references uncounted first");

@@ -4,6 +4,7 @@
 #include <cli/commands.h>
 
 #include <mmusim/platform/simulate.h>
+#include <mmusim/tlb/tlb.h>
 #include <mmusim/trace/open.h>
 
 namespace mmusim::cli {
@@ -33,6 +34,10 @@ void declare_read_options(CLI::App& parser, ReadOptions& options);
 /// --page-size, for commands that have no machine.
 void declare_page_size(CLI::App& parser, PageSize& page_size);
 PageSize parse_page_size(std::string_view text);
+/// --rtl-level.
+void declare_rtl_level(CLI::App& parser, TlbLevel& level);
+/// `N` or `N..M`, both ends included.
+std::pair<u64, u64> parse_count_range(const std::string& text);
 /// --warmup and --limit.
 void declare_window(CLI::App& parser, u64& warmup, std::optional<u64>& limit);
 /// Those, --seed and --check.

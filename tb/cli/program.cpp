@@ -10,7 +10,9 @@ namespace {
 
 enum class Status : int { done, mismatch, bad_input, failed };
 
-constexpr std::array command_table{add_run, add_info, add_convert, add_config};
+constexpr std::array command_table{add_run, add_cosim, add_synth, add_info, add_convert, add_config};
+
+std::vector<std::string> typed_words;
 
 int complain(Status status, const std::string& message) {
   std::fprintf(stderr, "mmusim: %s\n", message.c_str());
@@ -52,7 +54,22 @@ int parse_and_run(int count, char** words) {
 
 }  // namespace
 
+std::vector<std::string> command_line_without(const std::vector<std::string>& options) {
+  std::vector<std::string> kept;
+  auto word = typed_words.begin();
+  for (; word != typed_words.end() && *word != "--"; ++word) {
+    if (std::count(options.begin(), options.end(), word->substr(0, word->find('='))) == 0) {
+      kept.push_back(*word);
+    } else if (word->find('=') == std::string::npos && word + 1 != typed_words.end()) {
+      ++word;
+    }
+  }
+  kept.insert(kept.end(), word, typed_words.end());
+  return kept;
+}
+
 int run_program(int count, char** words) {
+  typed_words.assign(words, words + count);
   // A closed pipe or a file-size limit is then an error from write(), which we can explain.
   std::signal(SIGPIPE, [](int) {});
   std::signal(SIGXFSZ, [](int) {});

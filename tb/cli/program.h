@@ -1,7 +1,13 @@
 // The command line as a whole.
 #pragma once
 
+#include <string>
+#include <vector>
+
 namespace mmusim::cli {
+
+/// The command as it was typed, less these options and their values.
+std::vector<std::string> command_line_without(const std::vector<std::string>& options);
 
 /// Returns the exit status.
 int run_program(int count, char** words);

@@ -15,16 +15,19 @@ void RunCommand::declare(CLI::App& parser) {
   output_.declare(parser);
 }
 
-void RunCommand::execute() { deliver(simulate_traces(machine_.settings())); }
+std::vector<std::string> RunCommand::inputs() const {
+  std::vector<std::string> all = traces_;
+  all.insert(all.end(), machine_.files.begin(), machine_.files.end());
+  all.insert(all.end(), other_inputs_.begin(), other_inputs_.end());
+  return all;
+}
 
 Json RunCommand::simulate_traces(const Settings& settings) {
   reading_.page_size = settings.build().page_size();
   if (traces_.empty()) throw InputError("name a trace to run, or - for standard input.");
   if (std::count(traces_.begin(), traces_.end(), "-") > 1)
     throw InputError("standard input can be only one of the traces.");
-  std::vector<std::string> inputs = traces_;
-  inputs.insert(inputs.end(), machine_.files.begin(), machine_.files.end());
-  output_.open(inputs);
+  output_.open(inputs());
 
   Workload workload;
   for (const std::string& path : traces_) workload.add(path, open_trace(path, reading_));
@@ -39,9 +42,9 @@ Json RunCommand::simulate_traces(const Settings& settings) {
   return simulate(settings, workload, options_);
 }
 
-void RunCommand::deliver(const Json& result) {
+void RunCommand::deliver(const Json& result, const std::string& last_words) {
   warn_all(result["warnings"]);
-  output_.deliver(result, summarise(result));
+  output_.deliver(result, summarise(result) + last_words);
 }
 
 void add_run(CLI::App& app) {

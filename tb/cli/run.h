@@ -9,14 +9,18 @@ namespace mmusim::cli {
 class RunCommand {
  public:
   void declare(CLI::App& parser);
-  void execute();
+  void execute() { deliver(simulate_traces(machine_.settings()), ""); }
 
  protected:
+  bool has_workload() const { return !traces_.empty(); }
+  /// The files that no output may overwrite.
+  std::vector<std::string> inputs() const;
   /// Opens the outputs, and then simulates.
   Json simulate_traces(const Settings& settings);
-  void deliver(const Json& result);
+  void deliver(const Json& result, const std::string& last_words);
 
   std::vector<std::string> traces_;
+  std::vector<std::string> other_inputs_;
   MachineOptions machine_;
   ReadOptions reading_;
   RunOptions options_;

@@ -130,6 +130,11 @@ std::set<std::string> Settings::fill(MachineConfig& config) const {
   return automatic;
 }
 
+bool Settings::is_automatic(const std::string& key) const {
+  MachineConfig config;
+  return fill(config).count(key) != 0;
+}
+
 MachineConfig Settings::build() const {
   MachineConfig config;
   fill(config);

@@ -31,6 +31,7 @@ class Settings {
 
   std::string preset() const;
   MachineConfig build() const;
+  bool is_automatic(const std::string& key) const;
 
   /// Every key with its effective value, nested by section.
   Json to_json() const;

@@ -1,0 +1,24 @@
+mmusim_tb_library(cosim tb_host mmusim::platform ${CMAKE_DL_LIBS})
+
+file(GLOB rtl CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/rtl/*.sv)
+file(GLOB shim CONFIGURE_DEPENDS shim/*)
+mmusim_embed(tb_cosim rtl_files ${rtl})
+mmusim_embed(tb_cosim shim_files ${shim})
+
+# The TLB at its default parameters is built in. Any other is Verilated when it is first asked for.
+find_package(verilator QUIET HINTS $ENV{VERILATOR_ROOT})
+if(verilator_FOUND)
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/verilated)
+  add_custom_command(OUTPUT ${folder}/Vtlb.cpp DEPENDS ${rtl} VERBATIM
+    COMMAND ${CMAKE_COMMAND} -E rm -rf ${folder}
+    COMMAND ${VERILATOR_BIN} --cc -O3 --prefix Vtlb --top-module mmusim_tlb --Mdir ${folder} ${rtl}
+    COMMAND sh -c "cd \"$0\" && cat Vtlb*.cpp > all && mv all Vtlb.cpp" ${folder})
+  add_library(tb_default_rtl STATIC ${folder}/Vtlb.cpp shim/shim.cpp shim/runtime.cpp)
+  set_target_properties(tb_default_rtl PROPERTIES UNITY_BUILD OFF)
+  target_compile_options(tb_default_rtl PRIVATE -w)
+  target_include_directories(tb_default_rtl SYSTEM PRIVATE ${folder} ${VERILATOR_ROOT}/include ${VERILATOR_ROOT}/include/vltstd)
+  target_link_libraries(tb_cosim PRIVATE tb_default_rtl)
+  target_compile_definitions(tb_cosim PRIVATE MMUSIM_HAS_DEFAULT_RTL)
+else()
+  message(STATUS "Verilator was not found, so cosim will need it at run time even for the default TLB")
+endif()

@@ -1,0 +1,80 @@
+#include <cosim/harness.h>
+
+#include <mmusim/base/error.h>
+
+#include <fmt/core.h>
+
+namespace mmusim::cosim {
+
+void Harness::Ring::add(const Record& record) {
+  if (records.size() < capacity) return records.push_back(record);
+  records[next] = record;
+  next = next + 1 == capacity ? 0 : next + 1;
+}
+
+Answer Harness::perform(const Operation& operation) {
+  const Pins& pins = device_.pins();
+  if (operation.search == Search::probe && !pins.can_probe()) {
+    Operation lookup = operation;
+    lookup.search = Search::lookup;
+    return perform(lookup);
+  }
+  if (operation.store != Store::update || pins.can_update()) return perform_as_is(operation);
+  if (!checker_->may_hold(operation.address, operation.asid)) return {};
+  Operation flush;
+  flush.flush = {operation.address, operation.entry->is_global() ? std::nullopt : std::optional(operation.asid)};
+  perform_as_is(flush);
+  Operation fill = operation;
+  fill.store = Store::fill;
+  return perform_as_is(fill);
+}
+
+Answer Harness::perform_as_is(const Operation& operation) {
+  Record record{device_.cycle(), operation, {}};
+  ++compared_;
+  try {
+    record.answer = device_.perform(operation);
+  } catch (const Error&) {
+    throw;
+  } catch (const std::runtime_error& stopped) {
+    fail(record, "an answer", stopped.what());
+  }
+  if (const auto expected = checker_->judge(operation, record.answer))
+    fail(record, *expected, describe(operation, record.answer));
+  hits_ += record.answer.hit ? 1 : 0;
+  (operation.changes_entries() ? changes_ : searches_).add(record);
+  return record.answer;
+}
+
+void Harness::fail(const Record& record, const std::string& expected, const std::string& actual) {
+  failed_at_ = record.cycle;
+  const Operation& operation = record.operation;
+  const VirtualAddress address =
+      operation.search == Search::none && operation.entry ? operation.entry->page : operation.address;
+  throw Mismatch(
+      fmt::format("the RTL went wrong in its cycle {}\n  operation: {}\n  expected:  {}\n  actual:    {}\n{}",
+                  record.cycle, describe(operation), expected, actual, history_of(address)));
+}
+
+std::string Harness::history_of(VirtualAddress address) const {
+  const PageSize page_size = device_.parameters().page_size;
+  std::map<u64, const Record*> shown;
+  for (const auto& [ring, most] : {std::pair{&changes_, 6U}, {&searches_, 3U}}) {
+    std::map<u64, const Record*> latest;
+    for (const Record& record : ring->records) {
+      if (record.operation.concerns(address, page_size)) latest.emplace(record.cycle, &record);
+      if (latest.size() > most) latest.erase(latest.begin());
+    }
+    shown.merge(latest);
+  }
+  std::string text =
+      fmt::format("  last operations on page {:#x}:{}", page_size.base(address).value, shown.empty() ? " none" : "");
+  for (const auto& [cycle, record] : shown) {
+    const std::string answer = describe(record->operation, record->answer);
+    text +=
+        fmt::format("\n    cycle {}: {}{}{}", cycle, describe(record->operation), answer.empty() ? "" : " => ", answer);
+  }
+  return text;
+}
+
+}  // namespace mmusim::cosim

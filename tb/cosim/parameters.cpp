@@ -1,0 +1,43 @@
+#include <cosim/parameters.h>
+
+#include <mmusim/base/error.h>
+
+#include <fmt/core.h>
+
+namespace mmusim::cosim {
+
+RtlParameters RtlParameters::of(const MachineConfig& config, TlbLevel level) {
+  const char* const name = tlb_level_names.at(raw(level));
+  const ArrayConfig& array = config.mmu.tlb[level].array;
+  if (array.entries == 0)
+    throw InputError(fmt::format("{0}.entries: there is no such TLB to build. Set {0}.entries.", name));
+  if (array.ways != array.entries) {
+    throw InputError(fmt::format("{0}.ways: the RTL stands for a fully associative level. Set {0}.ways=auto.", name));
+  }
+  if (array.subpages != 1)
+    throw InputError(fmt::format("{0}.subpages: the RTL has one page an entry. Set it to 1.", name));
+
+  const Geometry geometry = make_format(config.mmu.paging)->geometry();
+  const unsigned shift = geometry.page_size.shift();
+  RtlParameters parameters{array,
+                           geometry.page_size,
+                           geometry.address_bits + (geometry.has_system_space ? 1 : 0) - shift,
+                           geometry.physical_bits - shift,
+                           config.mmu.tlb.asid_bits,
+                           geometry.sign_extended,
+                           1};
+  for (const PageSize huge : geometry.huge_sizes) parameters.sizes |= bit(huge.shift() - shift);
+  return parameters;
+}
+
+std::vector<std::pair<std::string, std::string>> RtlParameters::verilog() const {
+  return {{"ENTRIES", std::to_string(array.entries)},
+          {"VPN_BITS", std::to_string(vpn_bits)},
+          {"PPN_BITS", std::to_string(ppn_bits)},
+          {"ASID_BITS", std::to_string(std::max(asid_bits, 1U))},
+          {"SIZES", fmt::format("64'h{:x}", sizes)},
+          {"POLICY", std::to_string(raw(array.policy))},
+          {"PREFER_INVALID", array.prefer_invalid ? "1" : "0"}};
+}
+
+}  // namespace mmusim::cosim

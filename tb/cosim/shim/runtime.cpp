@@ -1,0 +1,29 @@
+// Verilator's own library, set so that a design can neither write to standard output nor end the program.
+#include <cstdio>
+#include <stdexcept>
+#include <string>
+
+#define VL_PRINTF(...) std::fprintf(stderr, __VA_ARGS__)
+#define VL_USER_FATAL
+#define VL_USER_FINISH
+#define VL_USER_STOP
+
+#include <verilated.cpp>
+#include <verilated_dpi.cpp>
+#include <verilated_threads.cpp>
+
+#if VM_TRACE_FST
+#include <verilated_fst_c.cpp>
+#elif VM_TRACE
+#include <verilated_vcd_c.cpp>
+#endif
+
+void vl_fatal(const char* filename, int linenum, const char* /*hier*/, const char* msg) {
+  throw std::runtime_error(std::string(filename) + ":" + std::to_string(linenum) + ": " + msg);
+}
+void vl_stop(const char* filename, int linenum, const char* hier) {
+  vl_fatal(filename, linenum, hier, "an assertion failed, or $stop was called");
+}
+void vl_finish(const char* filename, int linenum, const char* hier) {
+  vl_fatal(filename, linenum, hier, "$finish was called");
+}

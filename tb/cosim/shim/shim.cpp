@@ -1,0 +1,75 @@
+// Compiled with each Verilated design, whose class is always Vtlb, to offer it as a VerilatedTlb.
+#include "rtl_api.h"
+
+#include <Vtlb.h>
+
+#if VM_TRACE_FST
+#include <verilated_fst_c.h>
+using WaveFile = VerilatedFstC;
+#elif VM_TRACE
+#include <verilated_vcd_c.h>
+using WaveFile = VerilatedVcdC;
+#endif
+
+#include <cstring>
+
+namespace mmusim::cosim {
+namespace {
+
+// A pair of overloads for each port, of which the first exists only if the design has it.
+#define MMUSIM_FINDER(name)                                                                  \
+  template <class Model>                                                                     \
+  auto find_##name(Model& model, int)->decltype(void(&model.name), VerilatedTlb::Signal{}) { \
+    return {&model.name, sizeof model.name};                                                 \
+  }                                                                                          \
+  template <class Model>                                                                     \
+  VerilatedTlb::Signal find_##name(Model&, long) {                                           \
+    return {};                                                                               \
+  }
+MMUSIM_RTL_PORTS(MMUSIM_FINDER)
+
+struct Context : VerilatedContext {
+  Context() {
+    threads(1);
+    traceEverOn(true);
+  }
+};
+
+class Shim final : public VerilatedTlb {
+ public:
+  Signal signal(const char* wanted) override {
+#define MMUSIM_ENTRY(name) {#name, find_##name(model_, 0)},
+    for (const auto& [name, found] :
+         std::initializer_list<std::pair<const char*, Signal>>{MMUSIM_RTL_PORTS(MMUSIM_ENTRY)}) {
+      if (std::strcmp(name, wanted) == 0) return found;
+    }
+    return {};
+  }
+
+  void evaluate() override { model_.eval(); }
+
+#if VM_TRACE
+  void open_wave(const char* path) override {
+    model_.trace(&wave_, 99);
+    wave_.set_time_unit("1ns");
+    wave_.set_time_resolution("1ns");
+    wave_.open(path);
+  }
+  void dump(std::uint64_t time) override { wave_.dump(time); }
+#else
+  void open_wave(const char* /*path*/) override {}
+  void dump(std::uint64_t /*time*/) override {}
+#endif
+
+ private:
+  Context context_;
+  Vtlb model_{&context_};
+#if VM_TRACE
+  WaveFile wave_;
+#endif
+};
+
+}  // namespace
+}  // namespace mmusim::cosim
+
+mmusim::cosim::VerilatedTlb* mmusim_make_verilated_tlb() { return new mmusim::cosim::Shim; }
