@@ -97,6 +97,10 @@ void Device::present(const Operation& operation) const {
   if (operation.search != Search::none || operation.store == Store::update) {
     pins_.lookup_vpn_i.set(vpn_of(operation.address));
     pins_.lookup_asid_i.set(raw(operation.asid));
+  } else if (operation.store == Store::fill) {
+    // Some designs drop a fill while the lookup port shows a hit, strobe or no strobe. This address has just missed.
+    pins_.lookup_vpn_i.set(vpn_of(operation.entry->page));
+    pins_.lookup_asid_i.set(raw(operation.entry->asid));
   }
   if (operation.store != Store::none) present_entry(operation);
   if (operation.read || operation.store == Store::write) pins_.index_i.set(operation.index);

@@ -39,32 +39,48 @@ class Stimulus {
     if (random_.chance(0.85))
       operation.search = pins_.can_probe() && random_.chance(0.1) ? Search::probe : Search::lookup;
     choose_store(operation, page);
+    const bool near_miss = operation.store != Store::update && random_.chance(0.1);
+    if (near_miss) flip_one_bit(operation);
     if (operation.store != Store::write) choose_read(operation);
     if (random_.chance(0.04)) choose_flush(operation, page);
     if (operation.store == Store::update && !pins_.can_update()) {
       operation.search = Search::none;
       operation.flush.reset();
     }
-    pending_search_ = {page, operation.asid};
+    pending_search_ = near_miss ? std::nullopt : std::optional(std::pair(page, operation.asid));
     return operation;
   }
 
   /// An MMU fills what has just missed.
   void observe(const Operation& operation, const Answer& answer) {
-    const bool refilled = operation.entry && operation.entry->page == pages_[pending_search_.first].page;
+    if (!pending_search_) return;
+    const bool refilled = operation.entry && operation.entry->page == pages_[pending_search_->first].page;
     if (operation.search != Search::none && !answer.hit && !refilled) missed_ = pending_search_;
   }
 
  private:
+  unsigned address_bits() const { return parameters_.vpn_bits + parameters_.page_size.shift(); }
+  u64 canonical(u64 address) const {
+    return parameters_.sign_extended ? sign_extend(address, address_bits()) : address & low_bits(address_bits());
+  }
+
+  /// So that a comparator that ignores any one bit is found out.
+  void flip_one_bit(Operation& operation) {
+    const u64 position = random_.below(address_bits() + parameters_.asid_bits);
+    if (position < address_bits()) {
+      operation.address = VirtualAddress{canonical(operation.address.value ^ u64{1} << position)};
+    } else {
+      operation.asid = static_cast<Asid>(raw(operation.asid) ^ u64{1} << (position - address_bits()));
+    }
+  }
+
   void add_page() {
-    const unsigned bits = parameters_.vpn_bits + parameters_.page_size.shift();
     const auto size = PageSize::from_shift(parameters_.page_size.shift() +
                                            (random_.chance(0.7) ? 0 : sizes_[random_.below(sizes_.size())]));
-    // Most pages differ from another in one bit, so that a comparator that ignores a bit is found out.
-    u64 address = pages_.empty() || random_.chance(0.3)
-                      ? random_.next()
-                      : pages_[random_.below(pages_.size())].page.value ^ bit(random_.below(bits));
-    address = parameters_.sign_extended ? sign_extend(address, bits) : address & low_bits(bits);
+    const u64 difference = u64{1} << random_.below(address_bits());
+    const bool alone = pages_.empty() || random_.chance(0.3);
+    const u64 address =
+        canonical(alone ? random_.next() : pages_[random_.below(pages_.size())].page.value ^ difference);
     const Translation page{
         size.base(VirtualAddress{address}), {}, size, {}, flag_if(pages_.size() % 5 == 3, PageFlags::global)};
     const auto overlaps = [&](const Translation& other) {
@@ -135,7 +151,7 @@ class Stimulus {
   Asid asid_{};
   std::size_t last_page_ = 0;
   std::optional<unsigned> wired_;
-  std::pair<std::size_t, Asid> pending_search_;
+  std::optional<std::pair<std::size_t, Asid>> pending_search_;
   std::optional<std::pair<std::size_t, Asid>> missed_;
 };
 

@@ -1,0 +1,80 @@
+#include <support/mutants.h>
+
+#include <mmusim/base/text.h>
+#include <mmusim/tlb/tlb_array.h>
+
+#include <fmt/core.h>
+
+namespace mmusim::test {
+namespace {
+
+/// What Yosys says of one property, or of all with 0.
+std::string prove(const Mutant* mutant, std::string_view policy, int property, bool prefer_invalid) {
+  const host::ScratchFolder folder;
+  const auto code = std::find(tlb_policy_names.begin(), tlb_policy_names.end(), policy) - tlb_policy_names.begin();
+  folder.write("properties.sv", host::read_file(source_file("rtl/verify/tlb_properties.sv")));
+  rtl_with(mutant, folder);
+  const std::string script = fmt::format(
+      "read_verilog -defer -sv -formal *.sv; hierarchy -top tlb_properties -chparam POLICY {} -chparam PROPERTY {} "
+      "-chparam PREFER_INVALID {:d}; prep -flatten; memory_map; opt -fast; dffunmap; "
+      "sat -tempinduct -prove-asserts -set-assumes -maxsteps 10",
+      code, property, prefer_invalid);
+  const host::Finished yosys = host::run(host::Launch{{"yosys", "-p", script}, {}, folder.path()});
+  if (yosys.output.find("Induction step proven: SUCCESS!") != std::string::npos) return "proven";
+  return yosys.output.find("model found for base case: FAIL!") != std::string::npos ? "counterexample"
+                                                                                    : "undecided " + yosys.errors;
+}
+
+std::string mutant_name(const testing::TestParamInfo<Mutant>& row) { return row.param.name; }
+
+}  // namespace
+
+TEST(Rtl, PassesItsOwnTestbenchUnderIcarus) {
+  const host::ScratchFolder folder;
+  const host::Words bench{source_file("rtl/verify/tlb_tb.sv"), source_file("rtl/verify/tlb_tb_case.sv")};
+  const auto outcome = [&](const Mutant* mutant) {
+    EXPECT_EQ(
+        host::run(host::Words{"iverilog", "-g2012", "-o", folder / "tb"} + rtl_with(mutant, folder) + bench).errors,
+        "");
+    return host::run({"vvp", folder / "tb"}).output;
+  };
+  EXPECT_THAT(outcome(nullptr), HasSubstr("PASS"));
+  EXPECT_THAT(outcome(mutants().data()), Not(HasSubstr("PASS")));
+}
+
+class EachPolicy : public testing::TestWithParam<const char*> {};
+
+TEST_P(EachPolicy, HasAllFourPropertiesByInduction) {
+  EXPECT_EQ(prove(nullptr, GetParam(), 0, true), "proven");
+  EXPECT_EQ(prove(nullptr, GetParam(), 0, false), "proven");
+}
+
+INSTANTIATE_TEST_SUITE_P(Proof, EachPolicy, testing::ValuesIn(tlb_policy_names),
+                         [](const auto& row) { return row.param; });
+
+class EachMutant : public testing::TestWithParam<Mutant> {};
+
+TEST_P(EachMutant, IsCaught) {
+  const Mutant& mutant = GetParam();
+  const host::ScratchFolder folder;
+  const host::Words stress{"cosim",
+                           "--stress",
+                           "50000",
+                           "--set",
+                           "tlb.entries=6",
+                           "--set",
+                           fmt::format("tlb.policy={}", mutant.policy),
+                           "--checker",
+                           "lockstep",
+                           "--top",
+                           "mmusim_tlb",
+                           "--rtl"};
+  EXPECT_THAT(complaint_of(stress + rtl_with(&mutant, folder), 1), HasSubstr("the RTL went wrong in its cycle"));
+  if (mutant.breaks_property != 0) {
+    EXPECT_EQ(prove(&mutant, mutant.policy, mutant.breaks_property, true), "counterexample");
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Mutation, EachMutant, testing::ValuesIn(mutants()), mutant_name);
+
+}  // namespace mmusim::test

@@ -1,0 +1,68 @@
+// Copies of the RTL with one bug planted in each.
+#pragma once
+
+#include <support/command.h>
+
+namespace mmusim::test {
+
+struct Mutant {
+  const char* name;
+  const char* file;
+  const char* right;
+  const char* wrong;
+  const char* policy = "lru";
+  int breaks_property = 0;  ///< In rtl/verify/tlb_properties.sv, if any.
+};
+
+inline const std::vector<Mutant>& mutants() {
+  constexpr const char* top = "mmusim_tlb.sv";
+  static const std::vector<Mutant> all{
+      {"HitIgnoresAsid", top, "flags_q[e][G] || asid_q[e] == lookup_asid_i", "1'b1", "lru", 3},
+      {"GlobalBitIgnoredOnLookup", top, "flags_q[e][G] || asid_q[e] == lookup_asid_i", "asid_q[e] == lookup_asid_i"},
+      {"FlushByAsidUsesTheRunningAsid", top, "asid_q[e] == flush_asid_i", "asid_q[e] == lookup_asid_i", "lru", 2},
+      {"FlushByAsidDropsGlobalEntries", top, "asid_matches && !is_global", "asid_matches"},
+      {"FlushMissesTheInsideOfAHugePage", top, "covers(vpn_q[e], mask_q[e], flush_vpn_i)", "vpn_q[e] == flush_vpn_i",
+       "lru", 2},
+      {"FlushMissesTheUpperHalf", top, "mask_q[e], flush_vpn_i)", "mask_q[e], flush_vpn_i << 1 >> 1)"},
+      {"FillSurvivesAMatchingFlush", top, " && !entry_flushed;", ";", "lru", 2},
+      {"FlushDropsWiredEntries", top, "~(flushed & unwired)", "~flushed"},
+      {"TwoMatchesAreOredTogether", "tlb_lowest.sv", "bits_i & -bits_i", "bits_i"},
+      {"DirtyUpdateIsLost", top, "{entry_flags_i[6:G+1],", "{hit_flags_o[6], entry_flags_i[5],"},
+      {"TagIgnoresItsTopBit", top, "((vpn ^ wanted) & ~mask) == 0", "(((vpn ^ wanted) & ~mask) << 1) == 0"},
+      {"FillIsDroppedBesideAHit", top, "!update_i && wired_q != ALL", "!update_i && wired_q != ALL && !hit_o", "lru",
+       4},
+      {"FillForgetsThePageSize", top, "mask_q[target] <= entry_mask", "mask_q[target] <= 0", "lru", 4},
+      {"ValidEntriesAreEvictedBeforeInvalidOnes", top, "PREFER_INVALID != 0 && any_invalid", "1'b0"},
+      {"AnInvalidWiredEntryIsFilled", top, "~valid_q & unwired", "~valid_q", "lru", 1},
+      {"ProbeCountsAsAUse", top, ": lookup_i && hit_o)", ": hit_o)"},
+      {"LruRankLosesItsBorrow", "tlb_lru.sv", "borrow = borrow & ~plane", "borrow = NONE"},
+      {"PlruEvictsWiredEntries", "tlb_plru.sv", "middle <= wired_i || ", "", "plru", 1},
+      {"PlruRunsPastTheLastEntry", "tlb_plru.sv", "middle < ALL && ", "", "plru", 1},
+      {"FifoWrapsOntoWiredEntries", "tlb_fifo.sv", "? first_i : next_q", "? 0 : next_q", "fifo"},
+      {"LfsrStepsEveryCycle", "tlb_random.sv", "else if (fill_i) state_q", "else state_q", "random"},
+  };
+  return all;
+}
+
+/// The files of the TLB, with the mutant's bug in them if there is one.
+inline host::Words rtl_with(const Mutant* mutant, const host::ScratchFolder& folder) {
+  host::Words files;
+  for (const auto& entry : host::fs::directory_iterator(source_file("rtl"))) {
+    if (entry.path().extension() != ".sv") continue;
+    std::string text = host::read_file(entry.path());
+    if (mutant != nullptr && entry.path().filename() == mutant->file) {
+      const std::size_t at = text.find(mutant->right);
+      if (at == std::string::npos) throw Error(std::string(mutant->name) + " no longer applies");
+      text.replace(at, std::strlen(mutant->right), mutant->wrong);
+    }
+    files.push_back(folder.write(entry.path().filename(), text));
+  }
+  return files;
+}
+
+inline host::Words operator+(host::Words first, const host::Words& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+}  // namespace mmusim::test
