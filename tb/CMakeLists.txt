@@ -24,7 +24,14 @@ endfunction()
 
 mmusim_tb_library(host mmusim::trace PkgConfig::MmusimXxhash)
 add_subdirectory(cosim)
-mmusim_tb_library(cli tb_cosim mmusim::platform mmusim::analysis CLI11::CLI11)
+mmusim_tb_library(explore tb_cosim mmusim::analysis)
+
+find_file(MMUSIM_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js DOC "Chart.js 3, from libjs-chart.js" REQUIRED)
+file(GLOB web CONFIGURE_DEPENDS report/web/*)
+mmusim_tb_library(report tb_explore)
+mmusim_embed(tb_report page_files ${web} ${MMUSIM_CHART_JS})
+
+mmusim_tb_library(cli tb_report CLI11::CLI11)
 target_compile_definitions(tb_cli PRIVATE MMUSIM_VERSION="${PROJECT_VERSION}")
 mmusim_program(mmusim cli/main.cpp tb_cli)
 

@@ -8,7 +8,7 @@ mmusim_part(analysis PUBLIC mmusim::trace mmusim::policy)
 mmusim_part(regs PUBLIC mmusim::trace mmusim::systemc)
 mmusim_part(hw PUBLIC mmusim::regs mmusim::tlb mmusim::paging)
 mmusim_part(os PUBLIC mmusim::regs mmusim::paging mmusim::policy)
-mmusim_part(platform PUBLIC mmusim::hw mmusim::os nlohmann_json::nlohmann_json PRIVATE tomlplusplus::tomlplusplus)
+mmusim_part(platform PUBLIC mmusim::hw mmusim::os mmusim::analysis nlohmann_json::nlohmann_json PRIVATE tomlplusplus::tomlplusplus)
 
 file(GLOB presets CONFIGURE_DEPENDS platform/presets/*.toml)
 mmusim_embed(mmusim_platform preset_files ${presets})

@@ -25,6 +25,8 @@ class Bench {
   u64 references() const { return references_; }
   /// Writes the trace `times` over as one .mmt file, and returns its path.
   std::string repeated(unsigned times) const;
+  /// Writes a trace of loads spread evenly over `pages`, and returns its path.
+  std::string uniform(u64 pages, u64 references) const;
 
   /// Runs mmusim, which lies beside this program, and keeps the best round. Throws if it fails.
   static Timing time(host::Words words, int rounds = 3);
@@ -45,5 +47,7 @@ u64 bare_loop(const std::vector<u64>& pages);
 void bench_run(Bench& bench);
 void bench_memory(Bench& bench);
 void bench_cosim(Bench& bench);
+void bench_curve(Bench& bench);
+void bench_sweep(Bench& bench);
 
 }  // namespace mmusim::bench

@@ -64,11 +64,7 @@ void declare_page_size(CLI::App& parser, PageSize& page_size) {
 }
 
 void declare_rtl_level(CLI::App& parser, TlbLevel& level) {
-  const auto take = [&level](const std::string& text) {
-    const auto* const found = std::find(tlb_level_names.begin(), tlb_level_names.end(), lower(text));
-    if (found == tlb_level_names.end()) throw InputError("choose tlb, itlb or stlb.");
-    level = static_cast<TlbLevel>(found - tlb_level_names.begin());
-  };
+  const auto take = [&level](const std::string& text) { level = parse_choice<TlbLevel>(tlb_level_names, text); };
   add_parsed(parser, "--rtl-level", "LEVEL", take, "The fully associative level that the RTL is: tlb, itlb or stlb");
 }
 

@@ -3,6 +3,7 @@
 
 #include <cli/commands.h>
 
+#include <mmusim/base/text.h>
 #include <mmusim/platform/simulate.h>
 #include <mmusim/tlb/tlb.h>
 #include <mmusim/trace/open.h>
@@ -18,6 +19,15 @@ CLI::Option* add_repeated(CLI::App& parser, const std::string& name, const std::
 /// Words that are not options.
 CLI::Option* add_operands(CLI::App& parser, const std::string& name, std::vector<std::string>& values,
                           const std::string& help);
+
+/// The enumerator whose name is `word`.
+template <class Enum, class Names>
+Enum parse_choice(const Names& names, const std::string& word) {
+  const auto found = std::find(names.begin(), names.end(), lower(trim(word)));
+  if (found == names.end())
+    throw InputError(quote(word) + " is not a choice here. " + suggest(word, {names.begin(), names.end()}));
+  return static_cast<Enum>(found - names.begin());
+}
 
 /// --preset, --config and --set.
 struct MachineOptions {

@@ -4,7 +4,17 @@ namespace mmusim::cli {
 
 void print(std::string_view text) { write_file("-", text); }
 
-void warn(std::string_view message) { std::fputs(fmt::format("mmusim: warning: {}\n", message).c_str(), stderr); }
+void note(std::string_view message) { std::fputs(fmt::format("mmusim: {}\n", message).c_str(), stderr); }
+
+void warn(std::string_view message) { note(fmt::format("warning: {}", message)); }
+
+std::string page_as_text(const report::Page& page) {
+  std::string text = page.title + "\n\n";
+  if (const std::string plot = page.charts.empty() ? "" : to_text(page.charts[0]); !plot.empty()) text += plot + "\n";
+  for (const report::Table& table : page.tables) text += to_text(table) + "\n";
+  for (const std::string& finding : page.findings) text += finding + "\n";
+  return text;
+}
 
 void warn_all(const Json& warnings) {
   constexpr std::size_t most_shown = 10;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cli/commands.h>
+#include <report/page.h>
 
 #include <mmusim/base/output_file.h>
 #include <mmusim/platform/json.h>
@@ -10,8 +11,13 @@ namespace mmusim::cli {
 
 /// To standard output. Throws an Error if that fails.
 void print(std::string_view text);
+/// To standard error.
+void note(std::string_view message);
 void warn(std::string_view message);
 void warn_all(const Json& warnings);
+
+/// A page's title, first chart, tables and findings.
+std::string page_as_text(const report::Page& page);
 
 /// An output file that an option may name. It is opened before the work, so that a bad path is found at once.
 class OptionalOutput {

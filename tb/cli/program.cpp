@@ -1,5 +1,6 @@
 #include <cli/commands.h>
 #include <cli/program.h>
+#include <host/process.h>
 
 #include <mmusim/base/text.h>
 
@@ -10,7 +11,8 @@ namespace {
 
 enum class Status : int { done, mismatch, bad_input, failed };
 
-constexpr std::array command_table{add_run, add_cosim, add_synth, add_info, add_convert, add_config};
+constexpr std::array command_table{add_run,   add_curve, add_sweep,   add_report, add_cosim,
+                                   add_synth, add_info,  add_convert, add_config};
 
 std::vector<std::string> typed_words;
 
@@ -66,6 +68,12 @@ std::vector<std::string> command_line_without(const std::vector<std::string>& op
   }
   kept.insert(kept.end(), word, typed_words.end());
   return kept;
+}
+
+std::string reproducing_command(const std::vector<std::string>& without) {
+  std::vector<std::string> words = command_line_without(without);
+  words[0] = "mmusim";
+  return host::shell_line(words);
 }
 
 int run_program(int count, char** words) {

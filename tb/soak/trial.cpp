@@ -36,12 +36,13 @@ void expect_sums(const Json& result, const Traces& traces, const RunOptions& opt
 }
 
 Traces random_traces(const MachineConfig& config, Random& random) {
-  Traces traces(random.pick<std::size_t>({1, 1, 2, 4}));
+  const bool one_process = config.os.policy.name == "opt";
+  Traces traces(one_process ? 1 : random.pick<std::size_t>({1, 1, 2, 4}));
   for (std::vector<Batch>& trace : traces) {
     WorkloadShape shape{config.page_size(), std::min(config.cpu.remap.address_bits, 57U)};
     shape.pages = random.pick<u64>({8, 40, 100});
     shape.references = 6000 / traces.size();
-    shape.events = shape.address_bits >= 24 && config.page_size().bytes() >= 256 && random.chance(0.6);
+    shape.events = !one_process && shape.address_bits >= 24 && config.page_size().bytes() >= 256 && random.chance(0.6);
     trace = random_trace(shape, random);
   }
   return traces;

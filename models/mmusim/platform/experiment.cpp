@@ -19,7 +19,7 @@ CpuMonitor::Orders Experiment::reached(u64 issued) {
   if (issued < options_.warmup) return {options_.warmup};
   if (!warmed_up_) start_counting();
   warmed_up_ = true;
-  const u64 last = options_.warmup + std::min(options_.limit.value_or(~u64{0}), ~options_.warmup);
+  const u64 last = options_.last_reference();
   return {last, issued == last};
 }
 

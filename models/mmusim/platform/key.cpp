@@ -79,7 +79,7 @@ KeyValue Key::value() const {
         } else if constexpr (std::is_same_v<Type, std::vector<unsigned>>) {
           std::vector<std::string> items;
           for (const unsigned item : *source) items.push_back(std::to_string(item));
-          return join(items, "+");
+          return items.empty() ? "auto" : join(items, "+");
         } else {
           return *source;
         }

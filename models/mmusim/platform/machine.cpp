@@ -24,7 +24,7 @@ Machine::Machine(const sc_core::sc_module_name& name, const MachineConfig& confi
 
   core.cpu.trap.bind(os.trap);
   os.core.bind(core.cpu.supervisor);
-  if (find_policy(config.os.policy.name).input == PolicyInput::ideal_history) core.mmu.history.bind(os);
+  if (find_policy(config.os.policy.name).sees_every_use()) core.mmu.history.bind(os);
 
   timer.interrupt.bind(timer_line_);
   core.cpu.timer_interrupt.bind(timer_line_);

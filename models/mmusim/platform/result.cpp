@@ -51,7 +51,7 @@ void add_counters(Json& result, const FinishedRun& run) {
     tlb["mpki"] = 1000 * ratio(tlb["misses"], instructions);
     tlb["reach_bytes"] = u64{array.entries} * array.subpages * run.config.page_size().bytes();
   }
-  result["os"]["ideal_history"] = find_policy(run.config.os.policy.name).input == PolicyInput::ideal_history;
+  result["os"]["ideal_history"] = find_policy(run.config.os.policy.name).sees_every_use();
 }
 
 void add_processes(Json& result, const FinishedRun& run) {

@@ -61,6 +61,8 @@ class Settings {
 
 /// The key's own spelling, for a name in any case.
 std::string canonical_key(std::string_view name);
+/// What a key's numbers count: `bytes`, `cycles`, `Hz`, or nothing.
+std::string unit_of_key(const std::string& name);
 /// The reference page, in Markdown.
 std::string key_reference();
 

@@ -36,10 +36,19 @@ std::string Settings::to_toml() const {
   for (const auto& [key, value, automatic] : effective()) {
     if (std::exchange(section, section_of(key)) != section_of(key)) text += fmt::format("\n[{}]\n", section);
     std::string shown = toml_of(key, value);
-    if (automatic) shown = shown == "\"\"" ? "\"auto\"" : fmt::format("\"auto\"  # {}", shown);
+    if (automatic) shown = shown == "\"auto\"" ? shown : fmt::format("\"auto\"  # {}", shown);
     text += fmt::format("{} = {}\n", key.name.substr(section.size() + 1), shown);
   }
   return text;
+}
+
+std::string unit_of_key(const std::string& name) {
+  MachineConfig unused;
+  const std::vector<Key> keys = keys_of(unused);
+  const KeyType type = find_named(keys, name, "key").type;
+  if (type == KeyType::bytes) return "bytes";
+  if (type == KeyType::hertz) return "Hz";
+  return type == KeyType::duration ? "cycles" : "";
 }
 
 std::string key_reference() {

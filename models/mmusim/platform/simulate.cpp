@@ -1,4 +1,5 @@
 #include <mmusim/base/error.h>
+#include <mmusim/platform/foresight.h>
 #include <mmusim/platform/result.h>
 #include <mmusim/platform/simulate.h>
 
@@ -42,10 +43,15 @@ MachineConfig configured(const Settings& settings, const RunOptions& options) {
 
 Json simulate(const Settings& settings, Workload& workload, const RunOptions& options) {
   if (sc_core::sc_start_of_simulation_invoked()) throw Error("a process can simulate only one machine");
-  const MachineConfig config = configured(settings, options);
+  MachineConfig config = configured(settings, options);
+  std::optional<Foresight> foresight;
+  if (find_policy(config.os.policy.name).input == PolicyInput::future) {
+    foresight = foresee(workload, config.page_size(), options);
+    config.os.policy.future = foresight->future;
+  }
   Stats stats;
   Experiment experiment(options, stats);
-  Machine machine("machine", config, workload, experiment, {Clock{}, stats});
+  Machine machine("machine", config, foresight ? foresight->workload : workload, experiment, {Clock{}, stats});
   experiment.watch(machine.core.cpu);
   if (options.prepare) options.prepare(machine);
   run_kernel();
@@ -53,7 +59,12 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
   try {
     const Measurement measured = experiment.measurement();
     if (options.check) machine.os.audit();
-    return describe_run({settings, config, options, workload, measured, machine.os.reports()});
+    Json result = describe_run({settings, config, options, workload, measured, machine.os.reports()});
+    if (foresight && !foresight->exact) {
+      result["warnings"].push_back(
+          "the trace unmaps pages and opt knows them by address, so it may not be the exact optimum");
+    }
+    return result;
   } catch (const Mismatch& mismatch) {
     throw Mismatch(fmt::format("mismatch at cycle {}, reference {}: {}", experiment.end().value,
                                machine.core.cpu.issued(), mismatch.what()));

@@ -16,6 +16,8 @@ struct RunOptions {
   u64 seed = 1;
   bool check = false;
 
+  u64 last_reference() const { return warmup + std::min(limit.value_or(~u64{0}), ~warmup); }
+
   /// Called now and then with the references issued so far.
   std::function<void(u64 references)> on_progress;
   /// Hooks for a testbench: before the machine is built, and before it starts.

@@ -7,6 +7,7 @@ namespace mmusim {
 
 using PolicyMaker = std::unique_ptr<Policy>(PolicyHost& host, const PolicyConfig& config);
 
+PolicyMaker make_opt;
 PolicyMaker make_lru;
 PolicyMaker make_fifo;
 PolicyMaker make_clock;

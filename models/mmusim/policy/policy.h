@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -45,19 +46,28 @@ class Policy {
   virtual void on_use(Slot /*slot*/) {}
 };
 
+/// For each use in a trace, in order, the position of the next use of the same page.
+struct Future {
+  static constexpr u32 never = ~u32{0};
+  std::vector<u32> next_use;
+};
+
 struct PolicyConfig {
   std::string name = "clock";
   u64 frames = 0;
   u64 seed = 1;
+  std::shared_ptr<const Future> future;
 };
 
-enum class PolicyInput : u8 { usage_bits, ideal_history };
+enum class PolicyInput : u8 { usage_bits, ideal_history, future };
 
 struct PolicyKind {
   std::string name;
   std::string summary;
   PolicyInput input;
   std::function<std::unique_ptr<Policy>(PolicyHost&, const PolicyConfig&)> make;
+
+  bool sees_every_use() const { return input != PolicyInput::usage_bits; }
 };
 
 const std::vector<PolicyKind>& policy_kinds();

@@ -1,0 +1,47 @@
+#include <mmusim/analysis/page_stream.h>
+
+namespace mmusim {
+
+Span<const PageUse> PageStream::uses(ProcessId process, Span<const Reference> references) {
+  const PageSize page_size = page_size_;
+  const unsigned fetch = 1U << raw(AccessKind::fetch);
+  const unsigned unwanted = stream_ == Stream::both ? 0 : stream_ == Stream::data ? fetch : ~fetch;
+  std::size_t needed = references.size();
+  if (uses_.size() < needed) uses_.resize(needed);
+  std::size_t count = 0;
+  for (const Reference& reference : references) {
+    if ((unwanted >> raw(reference.kind) & 1) != 0) continue;
+    const bool is_store = reference.kind == AccessKind::store;
+    u64 page = raw(page_size.number(reference.address));
+    uses_[count++] = {index_.number(process, PageNumber{page}), is_store};
+    while (page != raw(page_size.number(reference.last_byte()))) {
+      if (uses_.size() < ++needed) uses_.resize(2 * needed);
+      uses_[count++] = {index_.number(process, PageNumber{++page}), is_store};
+    }
+  }
+  return {uses_.data(), count};
+}
+
+WindowTotals read_window(TraceSource& source, const Window& window,
+                         const std::function<void(ProcessId, Span<const Reference>, bool)>& visit) {
+  WindowTotals totals;
+  InstructionRule rule;
+  u64 warmup = window.warmup;
+  const u64 limit = window.limit.value_or(~u64{0});
+  for (Batch batch; totals.references < limit && source.read(batch);) {
+    rule.observe(batch);
+    const Span<const Reference> all(batch.references);
+    const Span<const Reference> warming = all.first(warmup);
+    const Span<const Reference> counted = all.from(warming.size()).first(limit - totals.references);
+    warmup -= warming.size();
+    if (!warming.empty()) visit(batch.process, warming, false);
+    if (counted.empty()) continue;
+    visit(batch.process, counted, true);
+    const auto is_fetch = [](const Reference& reference) { return reference.kind == AccessKind::fetch; };
+    totals.references += counted.size();
+    totals.instructions += rule.instructions(counted.size(), std::count_if(counted.begin(), counted.end(), is_fetch));
+  }
+  return totals;
+}
+
+}  // namespace mmusim

@@ -1,0 +1,68 @@
+#include <mmusim/analysis/replay.h>
+#include <mmusim/base/error.h>
+
+namespace mmusim {
+
+Replay::Replay(const PolicyConfig& config)
+    : frames_(config.frames),
+      sees_uses_(find_policy(config.name).sees_every_use()),
+      policy_(find_policy(config.name).make(*this, config)) {}
+
+void Replay::run(Span<const PageUse> uses) { sees_uses_ ? run_with<true>(uses) : run_with<false>(uses); }
+
+template <bool SeesUses>
+void Replay::run_with(Span<const PageUse> uses) {
+  for (const PageUse use : uses) {
+    if (use.page() >= pages_.size() || pages_[use.page()].slot == absent) {
+      fault(use);
+      continue;
+    }
+    PageState& page = pages_[use.page()];
+    // Nearly always the bits are set already, and then no store has to wait for the last.
+    if (const u8 bits = use.is_store() ? used | written : used; (page.bits & bits) != bits) page.bits |= bits;
+    if constexpr (SeesUses) policy_->on_use(Slot{page.slot});
+  }
+}
+
+void Replay::fault(PageUse use) {
+  ++counts_.faults;
+  if (use.page() >= pages_.size()) {
+    ++counts_.cold;
+    pages_.resize(use.page() + std::size_t{1});
+  }
+  auto slot = static_cast<Slot>(page_in_.size());
+  if (page_in_.size() < frames_) {
+    page_in_.emplace_back();
+  } else {
+    slot = policy_->choose_victim();
+    policy_->on_remove(slot);
+    counts_.writebacks += dirty(slot) ? 1 : 0;
+    in(slot) = {};
+  }
+  page_in_[raw(slot)] = use.page();
+  in(slot) = {raw(slot), static_cast<u8>(use.is_store() ? used | written : used)};
+  policy_->on_load(slot, PageId{use.page()});
+  if (sees_uses_) policy_->on_first_use(slot);
+}
+
+bool Replay::test_and_clear_referenced(Slot slot) {
+  const bool was_set = referenced(slot);
+  in(slot).bits &= ~used;
+  return was_set;
+}
+
+std::shared_ptr<const Future> future_of(Span<const PageUse> uses) {
+  if (uses.size() > bit(30))
+    throw InputError("OPT holds the whole trace in memory, and its limit is 2^30 lookups. Pass --limit.");
+  auto future = std::make_shared<Future>();
+  future->next_use.resize(uses.size());
+  std::vector<u32> upcoming;
+  for (auto position = static_cast<u32>(uses.size()); position-- > 0;) {
+    const u32 page = uses[position].page();
+    if (page >= upcoming.size()) upcoming.resize(page + std::size_t{1}, Future::never);
+    future->next_use[position] = std::exchange(upcoming[page], position);
+  }
+  return future;
+}
+
+}  // namespace mmusim

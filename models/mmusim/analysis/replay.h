@@ -1,0 +1,54 @@
+// Untimed paging: a policy, some frames with use and dirty bits, and a sequence of pages.
+#pragma once
+
+#include <mmusim/analysis/page_stream.h>
+#include <mmusim/policy/policy.h>
+
+namespace mmusim {
+
+struct ReplayCounts {
+  u64 faults = 0;
+  u64 cold = 0;  ///< Faults on a page's first use.
+  u64 writebacks = 0;
+};
+
+class Replay final : private PolicyHost {
+ public:
+  explicit Replay(const PolicyConfig& config);
+
+  void run(Span<const PageUse> uses);
+  const ReplayCounts& counts() const { return counts_; }
+  void restart_counts() { counts_ = {}; }
+
+ private:
+  static constexpr u32 absent = ~u32{0};
+  static constexpr u8 used = 1;
+  static constexpr u8 written = 2;
+
+  struct PageState {
+    u32 slot = absent;
+    u8 bits = 0;
+  };
+
+  template <bool SeesUses>
+  void run_with(Span<const PageUse> uses);
+  void fault(PageUse use);
+  PageState& in(Slot slot) { return pages_[page_in_[raw(slot)]]; }
+
+  bool evictable(Slot /*slot*/) override { return true; }
+  bool referenced(Slot slot) override { return (in(slot).bits & used) != 0; }
+  bool test_and_clear_referenced(Slot slot) override;
+  bool dirty(Slot slot) override { return (in(slot).bits & written) != 0; }
+
+  u64 frames_;
+  bool sees_uses_;
+  std::unique_ptr<Policy> policy_;
+  std::vector<PageState> pages_;
+  std::vector<u32> page_in_;  ///< By slot.
+  ReplayCounts counts_;
+};
+
+/// Throws an InputError if there are too many uses to hold.
+std::shared_ptr<const Future> future_of(Span<const PageUse> uses);
+
+}  // namespace mmusim

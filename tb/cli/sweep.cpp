@@ -1,0 +1,134 @@
+// `mmusim sweep`: timed runs over traces and config values, here or on a cluster.
+#include <cli/options.h>
+#include <cli/output.h>
+#include <cli/program.h>
+#include <cli/progress.h>
+#include <explore/slurm.h>
+#include <report/reports.h>
+
+#include <mmusim/base/text.h>
+#include <mmusim/base/units.h>
+
+namespace mmusim::cli {
+namespace {
+
+class SweepCommand {
+ public:
+  void declare(CLI::App& parser) {
+    add_operands(parser, "TRACE", traces_, "Each trace is a workload");
+    add_repeated(parser, "--mix", "A,B", mixes_, "Traces that run together as one workload");
+    add_repeated(parser, "--vary", "KEY=VALUES", request_.variations,
+                 "As tlb.policy=lru,plru or tlb.entries=8..1024:x2");
+    parser.add_option("--out", out_, "The folder for results. Points already done there are kept")
+        ->type_name("DIR")
+        ->required();
+    add_parsed(
+        parser, "--jobs", "N",
+        [this](auto& text) { jobs_ = static_cast<unsigned>(std::clamp<u64>(parse_count(text), 1, 4096)); },
+        "Points at a time; by default one for each core");
+    parser.add_flag("--area", area_, "Add the figures of 'mmusim synth' to each point that the RTL can build");
+    machine_.declare(parser);
+    declare_read_options(parser, request_.reading);
+    declare_run_options(parser, request_.options);
+
+    parser.option_defaults()->group("On a cluster (the nodes must share DIR and this program)");
+    CLI::Option* const slurm = parser.add_flag("--slurm", slurm_, "Run the points as Slurm job arrays");
+    add_repeated(parser, "--sbatch", "OPTION", sbatch_options_, "Passed to sbatch, as --sbatch=--time=30")
+        ->needs(slurm);
+    CLI::Option* const detach = parser.add_flag("--detach", detach_, "Submit, and do not wait")->needs(slurm);
+    parser.add_flag("--collect", collect_, "Submit nothing; gather what is done")->excludes(detach);
+  }
+
+  void execute() {
+    prepare_request();
+    std::vector<explore::Variant> variants = explore::expand_variants(request_);
+    explore::SweepFolder folder(out_);
+    folder.claim();
+    if (area_) explore::add_area(variants, jobs_);
+    std::vector<explore::Point> missing = explore::plan_sweep(request_, variants, folder);
+    const std::size_t all = missing.size();
+    missing.erase(std::remove_if(missing.begin(), missing.end(),
+                                 [&](const auto& point) { return folder.result(point.id).has_value(); }),
+                  missing.end());
+    note(fmt::format("{} points: {} done already, {} to run", all, all - missing.size(), missing.size()));
+    if (!collect_) run(missing, folder);
+    if (detach_)
+      return print("Run the same command without --detach to wait, or with --collect to gather what is done.\n");
+    finish(folder);
+  }
+
+ private:
+  void prepare_request() {
+    for (const std::string& trace : traces_) request_.workloads.push_back({trace});
+    for (const std::string& mix : mixes_) request_.workloads.push_back(split(mix, ","));
+    if (request_.workloads.empty()) throw InputError("name a trace, or --mix A,B.");
+    for (const auto& workload : request_.workloads) {
+      for (const std::string& trace : workload) {
+        if (!host::fs::is_fifo(trace) && trace != "-") open_trace(trace, request_.reading);
+        for (const char* output : {"results.csv", "report.html"})
+          refuse_overwrite(host::fs::path(out_) / output, trace);
+      }
+    }
+    request_.settings = machine_.settings();
+    request_.command = reproducing_command({"--jobs"});
+  }
+
+  void run(const std::vector<explore::Point>& points, const explore::SweepFolder& folder) const {
+    ProgressBar bar(fmt::format("of {} points", points.size()));
+    const auto progress = [&](std::size_t ended) { bar.update(ended, [&] { return ratio(ended, points.size()); }); };
+    if (!slurm_) return explore::run_locally(points, folder, jobs_, progress);
+    explore::SlurmRunner slurm(folder);
+    note(fmt::format("{} points submitted", slurm.submit(points, sbatch_options_)));
+    if (!detach_) slurm.wait(points, progress);
+  }
+
+  static void finish(const explore::SweepFolder& folder) {
+    const explore::SweepResults results = folder.collect();
+    const report::Page page = report::sweep_page(results);
+    std::size_t failed = 0;
+    bool mismatch = false;
+    std::set<std::string> warned;
+    for (const explore::SweepRow& row : results.rows) {
+      const std::string place =
+          row.values.empty() ? row.workload : row.workload + " at " + explore::describe_values(row.values);
+      if (row.result.is_null() && failed++ < 20) note(fmt::format("{}: {}", place, row.error));
+      mismatch = mismatch || starts_with(row.error, "mismatch");
+      for (const Json& warning : row.result.is_null() ? Json::array() : row.result["warnings"]) {
+        if (warned.size() < 10 && warned.insert(row.workload + warning.get<std::string>()).second)
+          warn(place + ": " + warning.get<std::string>());
+      }
+    }
+    write_file(folder / "results.csv", as_csv(results));
+    write_file(folder / "report.html", to_html(page));
+    print(fmt::format("{}\nResults: {}\nReport:  {}\n", join(page.findings, "\n"), folder / "results.csv",
+                      folder / "report.html"));
+    if (failed == 0) return;
+    const std::string message =
+        fmt::format("{} of {} points have no result. The same command runs only those.", failed, results.rows.size());
+    if (mismatch) throw Mismatch(message);
+    throw Error(message);
+  }
+
+  std::vector<std::string> traces_;
+  std::vector<std::string> mixes_;
+  explore::SweepRequest request_;
+  MachineOptions machine_;
+  std::string out_;
+  unsigned jobs_ = host::available_cores();
+  bool area_ = false;
+  bool slurm_ = false;
+  bool detach_ = false;
+  bool collect_ = false;
+  host::Words sbatch_options_;
+};
+
+}  // namespace
+
+void add_sweep(CLI::App& app) {
+  add_command<SweepCommand>(
+      app, "sweep", "Timed runs over traces and config values, with a report",
+      "  mmusim sweep traces/*.mmt --vary tlb.entries=8..1024:x2 --out sizes\n"
+      "  mmusim sweep --mix a.mmt,b.mmt --vary tlb.asid_bits=0,8 --out asids --slurm --sbatch=--time=30");
+}
+
+}  // namespace mmusim::cli

@@ -1,0 +1,113 @@
+#include <explore/sweep_folder.h>
+
+#include <mmusim/base/output_file.h>
+#include <mmusim/base/text.h>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+
+namespace mmusim::explore {
+namespace {
+
+constexpr const char* manifest_name = "sweep.json";
+
+/// A spreadsheet would run text that starts like a formula, so that gets an apostrophe.
+std::string csv_cell(const Json& value) {
+  if (!value.is_string()) return value.is_null() ? "" : value.dump();
+  std::string text = value;
+  if (trim(text).find_first_of("=+-@") == 0) text.insert(0, "'");
+  if (text.find_first_of(",;\t\"\r\n") == std::string::npos) return text;
+  std::string quoted = "\"";
+  for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
+  return quoted + "\"";
+}
+
+}  // namespace
+
+void SweepFolder::claim() {
+  for (const char* name : {"results.csv", "report.html", manifest_name}) {
+    if (host::fs::exists(path_ / name) && !host::fs::exists(path_ / "points")) {
+      throw InputError(
+          fmt::format("{}: this folder holds a {} that no sweep made. Name another with --out.", path_.string(), name));
+    }
+  }
+  for (const char* name : {"points", "traces"}) {
+    std::error_code error;
+    host::fs::create_directories(path_ / name, error);
+    if (error)
+      throw InputError(
+          fmt::format("{}: the folder cannot be made: {}. Name another with --out.", path_.string(), error.message()));
+  }
+  lock_ = host::Descriptor::open(path_ / "points/.lock", O_RDWR | O_CREAT);
+  if (flock(lock_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    throw Error(
+        fmt::format("{}: another sweep is at work in this folder. Wait for it, or name another.", path_.string()));
+  }
+}
+
+std::optional<Json> SweepFolder::result(const std::string& id) const {
+  if (!host::fs::exists(path_ / result_of(id))) return std::nullopt;
+  Json document = Json::parse(host::read_file(path_ / result_of(id)), nullptr, false);
+  return document.contains("cycles") ? std::optional(std::move(document)) : std::nullopt;
+}
+
+std::string SweepFolder::error(const std::string& id) const {
+  if (!host::fs::exists(path_ / log_of(id))) return "it has not run";
+  std::string said(trim(host::read_file(path_ / log_of(id)).substr(0, 2000)));
+  if (starts_with(said, "mmusim: ")) said.erase(0, said.find(' ') + 1);
+  return said.empty() ? "it was stopped before it finished" : said;
+}
+
+void SweepFolder::write_manifest(const Json& manifest) const { write_file(path_ / manifest_name, to_text(manifest)); }
+
+SweepResults SweepFolder::collect() const {
+  if (!host::fs::exists(path_ / manifest_name)) throw InputError(path_.string() + ": this folder holds no sweep.");
+  const Json manifest = read_json(path_ / manifest_name);
+  if (manifest.value("schema", "") != "mmusim.sweep/1")
+    throw InputError(path_.string() + ": this sweep needs a newer mmusim.");
+  SweepResults results{manifest.at("command"), {}};
+  for (const Json& point : manifest.at("points")) {
+    SweepRow row{point.at("workload"), point.at("values"), result(point.at("id")).value_or(Json()), {}};
+    if (row.result.is_null()) {
+      row.error = error(point.at("id"));
+    } else if (!point.at("area").is_null()) {
+      row.result["area"] = point.at("area");
+    }
+    results.rows.push_back(std::move(row));
+  }
+  return results;
+}
+
+std::string describe_values(const Json& values) {
+  std::vector<std::string> parts;
+  for (const auto& [key, value] : values.items()) parts.push_back(fmt::format("{}={}", key, plain_text(value)));
+  return join(parts, ", ");
+}
+
+std::string as_csv(const SweepResults& results) {
+  std::vector<std::string> columns;
+  std::set<std::string> known;
+  std::vector<std::map<std::string, std::string>> rows;
+  for (const SweepRow& row : results.rows) {
+    auto& cells = rows.emplace_back();
+    const auto add = [&](const std::string& column, const Json& value) {
+      if (known.insert(column).second) columns.push_back(column);
+      cells.try_emplace(column, csv_cell(value));
+    };
+    add("workload", row.workload);
+    for (const auto& [key, value] : row.values.items()) add(key, value);
+    add("error", row.error);
+    if (!row.result.is_null()) for_each_scalar(row.result, add);
+  }
+  std::string text = join(columns, ",") + "\n";
+  for (auto& cells : rows) {
+    std::vector<std::string> line;
+    line.reserve(columns.size());
+    for (const std::string& column : columns) line.push_back(cells[column]);
+    text += join(line, ",") + "\n";
+  }
+  return text;
+}
+
+}  // namespace mmusim::explore

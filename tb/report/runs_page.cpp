@@ -1,0 +1,112 @@
+#include <report/reports.h>
+
+#include <mmusim/base/breakdown.h>
+#include <mmusim/base/text.h>
+
+#include <fmt/core.h>
+
+namespace mmusim::report {
+namespace {
+
+std::string runs_finding(const std::vector<NamedRun>& runs) {
+  const auto cpi = [](const NamedRun& run) { return run.result.at("busy_cpi").get<double>(); };
+  const auto translating = [](const NamedRun& run) {
+    return format_number(100 * run.result.at("translation_overhead").get<double>());
+  };
+  const auto [best, worst] =
+      std::minmax_element(runs.begin(), runs.end(), [&](const auto& a, const auto& b) { return cpi(a) < cpi(b); });
+  const std::string text =
+      fmt::format("{} takes {} busy cycles per instruction, and spends {} % of them on translation.", best->name,
+                  format_number(cpi(*best)), translating(*best));
+  if (runs.size() == 1 || cpi(*best) == 0) return text;
+  return fmt::format("{} The slowest, {}, takes {:.1f} % more, and spends {} % on translation.", text, worst->name,
+                     100 * (cpi(*worst) / cpi(*best) - 1), translating(*worst));
+}
+
+/// A row for each scalar that `wanted` picks, and a column for each run.
+Table side_by_side(const std::string& title, const std::vector<NamedRun>& runs,
+                   const std::function<bool(const std::string&, const std::vector<Json>&)>& wanted) {
+  Table table{title, {"key"}};
+  std::map<std::string, std::size_t> places;
+  for (const NamedRun& run : runs) {
+    table.columns.push_back(run.name);
+    for_each_scalar(run.result, [&](const std::string& key, const Json& value) {
+      const auto [place, is_new] = places.try_emplace(key, table.rows.size());
+      if (is_new) table.rows.emplace_back(runs.size() + 1)[0] = key;
+      table.rows[place->second][table.columns.size() - 1] = value;
+    });
+  }
+  const auto unwanted = [&](const std::vector<Json>& row) { return !wanted(row[0], {row.begin() + 1, row.end()}); };
+  table.rows.erase(std::remove_if(table.rows.begin(), table.rows.end(), unwanted), table.rows.end());
+  return table;
+}
+
+std::string command_of(const NamedRun& run) {
+  host::Words words{"mmusim", "run"};
+  for (const Json& trace : run.result.at("traces")) words.push_back(trace.at("name"));
+  words.insert(words.end(), {"--config", "machine.toml"});
+  for (const auto& [option, value] : run.result.at("options").items()) {
+    if (value == 0 || value == false) continue;
+    words.push_back("--" + option);
+    if (!value.is_boolean()) words.push_back(plain_text(value));
+  }
+  return host::shell_line(words);
+}
+
+}  // namespace
+
+Chart breakdown_chart(const std::vector<NamedRun>& runs, bool with_waiting) {
+  Chart chart{"Where the cycles go",
+              with_waiting ? "" : "Time spent waiting for the disk is left out",
+              {"Cycles per instruction"},
+              {},
+              {},
+              Chart::Kind::stacked};
+  for (const CauseInfo& cause : causes) {
+    Series series{cause.name};
+    bool any = false;
+    for (const NamedRun& run : runs) {
+      const u64 cycles = run.result.at("breakdown").value(cause.name, u64{0});
+      series.marks.push_back({ratio(cycles, run.result.at("instructions")), run.name});
+      any = any || cycles > 0;
+    }
+    if (any && (with_waiting || cause.group != CauseGroup::waiting)) chart.series.push_back(std::move(series));
+  }
+  return chart;
+}
+
+std::string config_as_toml(const Json& result) {
+  std::string text;
+  for (const auto& [section, keys] : result.at("config").items()) {
+    text += fmt::format("[{}]\n", section);
+    for (const auto& [key, value] : keys.items()) text += fmt::format("{} = {}\n", key, value.dump());
+    text += "\n";
+  }
+  return text;
+}
+
+Page runs_page(const std::vector<NamedRun>& runs) {
+  Page page{runs.size() == 1 ? runs[0].name : fmt::format("{} runs compared", runs.size()), {runs_finding(runs)}};
+  page.charts.push_back(breakdown_chart(runs, false));
+  const auto is_config = [](const std::string& key) {
+    return starts_with(key, "config.") || starts_with(key, "options.") || key == "preset";
+  };
+  Table settings =
+      side_by_side("Settings that differ", runs, [&](const std::string& key, const std::vector<Json>& values) {
+        return is_config(key) &&
+               std::count(values.begin(), values.end(), values[0]) < static_cast<std::ptrdiff_t>(values.size());
+      });
+  if (!settings.rows.empty()) page.tables.push_back(std::move(settings));
+  page.tables.push_back(side_by_side("Results", runs, [&](const std::string& key, const std::vector<Json>& values) {
+    return !is_config(key) &&
+           std::any_of(values.begin(), values.end(), [](const Json& value) { return value.is_number() && value != 0; });
+  }));
+  for (const NamedRun& run : runs) {
+    page.listings.push_back(
+        {"To reproduce " + run.name, fmt::format("# Save this as machine.toml, and run:\n# {}\n\n{}", command_of(run),
+                                                 config_as_toml(run.result))});
+  }
+  return page;
+}
+
+}  // namespace mmusim::report
