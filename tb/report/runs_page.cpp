@@ -15,9 +15,8 @@ std::string runs_finding(const std::vector<NamedRun>& runs) {
   };
   const auto [best, worst] =
       std::minmax_element(runs.begin(), runs.end(), [&](const auto& a, const auto& b) { return cpi(a) < cpi(b); });
-  const std::string text =
-      fmt::format("{} takes {} busy cycles per instruction, and spends {} % of them on translation.", best->name,
-                  format_number(cpi(*best)), translating(*best));
+  std::string text = fmt::format("{} takes {} busy cycles per instruction, and spends {} % of them on translation.",
+                                 best->name, format_number(cpi(*best)), translating(*best));
   if (runs.size() == 1 || cpi(*best) == 0) return text;
   return fmt::format("{} The slowest, {}, takes {:.1f} % more, and spends {} % on translation.", text, worst->name,
                      100 * (cpi(*worst) / cpi(*best) - 1), translating(*worst));
@@ -46,7 +45,7 @@ std::string command_of(const NamedRun& run) {
   for (const Json& trace : run.result.at("traces")) words.push_back(trace.at("name"));
   words.insert(words.end(), {"--config", "machine.toml"});
   for (const auto& [option, value] : run.result.at("options").items()) {
-    if (value == 0 || value == false) continue;
+    if (value.is_boolean() ? !value.get<bool>() : value == 0 && option != "seed") continue;
     words.push_back("--" + option);
     if (!value.is_boolean()) words.push_back(plain_text(value));
   }

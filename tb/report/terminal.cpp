@@ -85,7 +85,7 @@ std::string cell_text(const Json& cell) {
 }  // namespace
 
 std::string format_number(double value) {
-  if (std::fabs(value) >= 999.5) return (value < 0 ? "-" : "") + format_count(static_cast<u64>(std::fabs(value) + 0.5));
+  if (std::fabs(value) >= 999.5) return (value < 0 ? "-" : "") + format_count(std::llround(std::fabs(value)));
   return fmt::format("{:.{}g}", value, std::fabs(value) >= 10 ? 4 : 3);
 }
 
