@@ -10,6 +10,7 @@ void add_run(CLI::App& app);
 void add_curve(CLI::App& app);
 void add_sweep(CLI::App& app);
 void add_report(CLI::App& app);
+void add_translate(CLI::App& app);
 void add_cosim(CLI::App& app);
 void add_synth(CLI::App& app);
 void add_info(CLI::App& app);

@@ -3,7 +3,9 @@
 #include <cli/summary.h>
 
 #include <mmusim/base/error.h>
+#include <mmusim/base/units.h>
 #include <mmusim/platform/machine_config.h>
+#include <mmusim/platform/story.h>
 
 namespace mmusim::cli {
 
@@ -12,7 +14,40 @@ void RunCommand::declare(CLI::App& parser) {
   machine_.declare(parser);
   declare_read_options(parser, reading_);
   declare_run_options(parser, options_);
+  add_parsed(
+      parser, "--interval", "N", [this](auto& text) { options_.interval = parse_count(text); },
+      "Also count each stretch of N references");
+  const auto take_story = [this](const std::string& text) {
+    options_.story = parse_count_range(text);
+    options_.story->first = std::max<u64>(options_.story->first, 1);
+    if (options_.story->second == 0) throw InputError("references are numbered from 1");
+    if (options_.story->second - options_.story->first >= 200'000) throw InputError("the limit is 200,000 references");
+  };
+  const auto explain = [this, take_story](const std::string& text) {
+    take_story(text);
+    explains_ = true;
+  };
+  add_parsed(parser, "--explain", "N[..M]", explain, "Tell the story of these references, numbered from 1");
+  CLI::Option* const timeline = timeline_.declare(parser, "--timeline", "Write a timeline that Perfetto opens");
+  add_parsed(parser, "--timeline-window", "N..M", take_story, "Its references; by default the first 10,000 counted")
+      ->needs(timeline)
+      ->excludes("--explain");
   output_.declare(parser);
+}
+
+void RunCommand::prepare_story(const MachineConfig& config) {
+  timeline_.open(inputs());
+  if (timeline_.is_wanted() && !options_.story) options_.story = {options_.warmup + 1, options_.warmup + 10'000};
+  if (!options_.story) return;
+  options_.on_story = [this, hertz = config.hertz, walkers = config.mmu.walker.count](const std::vector<Note>& notes) {
+    if (notes.empty())
+      warn(fmt::format("the run ended before reference {}, so there is no story to tell", options_.story->first));
+    if (notes.size() == Journal::most_notes) warn("the story is cut short at its limit of 5,000,000 steps");
+    if (timeline_.is_wanted()) timeline_.write(as_trace_events(notes, hertz, walkers));
+    if (!explains_ || notes.empty()) return;
+    const std::string story = tell_story(notes) + "\n";
+    output_.prints_text() ? print(story) : void(std::fputs(story.c_str(), stderr));
+  };
 }
 
 std::vector<std::string> RunCommand::inputs() const {
@@ -23,11 +58,13 @@ std::vector<std::string> RunCommand::inputs() const {
 }
 
 Json RunCommand::simulate_traces(const Settings& settings) {
-  reading_.page_size = settings.build().page_size();
+  const MachineConfig config = settings.build();
+  reading_.page_size = config.page_size();
   if (traces_.empty()) throw InputError("name a trace to run, or - for standard input.");
   if (std::count(traces_.begin(), traces_.end(), "-") > 1)
     throw InputError("standard input can be only one of the traces.");
   output_.open(inputs());
+  prepare_story(config);
 
   Workload workload;
   for (const std::string& path : traces_) workload.add(path, open_trace(path, reading_));

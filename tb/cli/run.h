@@ -25,6 +25,12 @@ class RunCommand {
   ReadOptions reading_;
   RunOptions options_;
   ResultOutput output_;
+
+ private:
+  void prepare_story(const MachineConfig& config);
+
+  bool explains_ = false;
+  OptionalOutput timeline_;
 };
 
 }  // namespace mmusim::cli

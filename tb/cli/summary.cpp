@@ -64,9 +64,22 @@ class Summary {
     level("itlb", "I-TLB hit rate");
     level("tlb", has("itlb") ? "D-TLB hit rate" : "TLB hit rate");
     level("stlb", "L2 TLB hit rate");
-    row("Walks", count("walker.walks"),
-        fmt::format("{:.2f} reads each; A set {} times, D {}", ratio(number("walker.reads"), number("walker.walks")),
-                    count("ad.accessed_sets"), count("ad.dirty_sets")));
+    const bool software = word("config.walker.kind") == "software";
+    const std::string walks = software ? "refill.traps" : "walker.walks";
+    const std::string latency = software ? "latency.refill" : "latency.walk";
+    row(software ? "Software refills" : "Walks", count(walks),
+        fmt::format("{:.2f} reads each; median {} cycles, 99th percentile {}",
+                    ratio(number(software ? "refill.reads" : "walker.reads"), number(walks)),
+                    count(latency + ".median"), count(latency + ".p99")));
+    if (has("prefetch.accuracy")) {
+      row("Prefetches", count("prefetch.walks"),
+          fmt::format("accuracy {:.1f} %, coverage {:.1f} %", 100 * real("prefetch.accuracy"),
+                      100 * real("prefetch.coverage")));
+    }
+    if (word("config.os.huge_pages") != "never") {
+      row("Huge pages", count("huge.made"),
+          fmt::format("{} split; {} never used", count("huge.splits"), format_rough_size(number("huge.wasted_bytes"))));
+    }
   }
 
   void paging() {

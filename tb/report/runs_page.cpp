@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 namespace mmusim::report {
 namespace {
 
@@ -38,6 +40,72 @@ Table side_by_side(const std::string& title, const std::vector<NamedRun>& runs,
   const auto unwanted = [&](const std::vector<Json>& row) { return !wanted(row[0], {row.begin() + 1, row.end()}); };
   table.rows.erase(std::remove_if(table.rows.begin(), table.rows.end(), unwanted), table.rows.end());
   return table;
+}
+
+void add_latencies(const std::vector<NamedRun>& runs, Page& page) {
+  Table table{"Latency of each kind of miss, in cycles",
+              {"run", "kind", "count", "mean", "median", "99th percentile", "maximum"}};
+  Chart chart{
+      "Latency of misses", "A histogram, in bins of half a doubling", {"Latency (cycles)", true}, {"Misses", true}};
+  for (const NamedRun& run : runs) {
+    const Json kinds = run.result.value("latency", Json::object());
+    for (const auto& [kind, latency] : kinds.items()) {
+      table.rows.push_back(
+          {run.name, kind, latency["count"], latency["mean"], latency["median"], latency["p99"], latency["max"]});
+      std::map<double, u64> bins;
+      for (const Json& bucket : latency["histogram"]) {
+        bins[std::round(std::exp2(std::floor(2 * std::log2(std::max(bucket[0].get<double>(), 1.0))) / 2))] +=
+            bucket[1].get<u64>();
+      }
+      for (const auto& [from, count] : bins)
+        chart.series_named(runs.size() == 1 ? kind : fmt::format("{}: {}", run.name, kind))
+            .marks.push_back({from, count});
+    }
+  }
+  if (table.rows.empty()) return;
+  page.charts.push_back(std::move(chart));
+  page.tables.push_back(std::move(table));
+}
+
+void add_series_over_time(const std::vector<NamedRun>& runs, Page& page) {
+  for (const auto& [path, title] :
+       {std::pair{"tlb.misses", "TLB misses"}, {"os.page_faults", "Page faults"}, {"cycles", "Cycles"}}) {
+    Chart chart{std::string(title) + " over time", "", {"References"}, {std::string(title) + " per 1,000 references"}};
+    for (const NamedRun& run : runs) {
+      for (const Json& interval : run.result.value("intervals", Json::array())) {
+        const Json* const count = find_path(interval, path);
+        if (count != nullptr)
+          chart.series_named(run.name).marks.push_back({interval["end"], 1000 * ratio(*count, interval["references"])});
+      }
+    }
+    if (!chart.series.empty()) page.charts.push_back(std::move(chart));
+  }
+}
+
+void add_table_reads(const std::vector<NamedRun>& runs, Page& page) {
+  Table table{"Table reads by level, from the root, and where each was served",
+              {"run", "level", "walk_cache", "l1", "l2", "l3", "memory"}};
+  for (const NamedRun& run : runs) {
+    const Json levels = run.result.at("walker").value("levels", Json::object());
+    for (const auto& [level, served] : levels.items()) {
+      std::vector<Json>& row = table.rows.emplace_back(std::vector<Json>{run.name, level});
+      for (std::size_t column = 2; column < table.columns.size(); ++column)
+        row.emplace_back(served.value(table.columns[column], u64{0}));
+    }
+  }
+  if (!table.rows.empty()) page.tables.push_back(std::move(table));
+}
+
+/// A row for each element of the array `key` in each run.
+void add_list(const std::vector<NamedRun>& runs, const char* key, Table table, Page& page) {
+  for (const NamedRun& run : runs) {
+    for (const Json& item : run.result.value(key, Json::array())) {
+      std::vector<Json>& row = table.rows.emplace_back(1, run.name);
+      for (const std::string& column : table.columns) row.push_back(item.value(column, Json()));
+    }
+  }
+  table.columns.insert(table.columns.begin(), "run");
+  if (!table.rows.empty()) page.tables.push_back(std::move(table));
 }
 
 std::string command_of(const NamedRun& run) {
@@ -96,6 +164,13 @@ Page runs_page(const std::vector<NamedRun>& runs) {
                std::count(values.begin(), values.end(), values[0]) < static_cast<std::ptrdiff_t>(values.size());
       });
   if (!settings.rows.empty()) page.tables.push_back(std::move(settings));
+  add_latencies(runs, page);
+  add_series_over_time(runs, page);
+  add_table_reads(runs, page);
+  add_list(runs, "hot_regions", {"Regions that miss most", {"process", "address", "bytes", "misses", "name"}}, page);
+  add_list(runs, "hot_pages", {"Pages that miss most", {"process", "address", "misses"}}, page);
+  add_list(runs, "processes",
+           {"Processes", {"id", "name", "references", "cycles", "tlb_misses", "walks", "page_faults", "ending"}}, page);
   page.tables.push_back(side_by_side("Results", runs, [&](const std::string& key, const std::vector<Json>& values) {
     return !is_config(key) &&
            std::any_of(values.begin(), values.end(), [](const Json& value) { return value.is_number() && value != 0; });

@@ -13,6 +13,8 @@ class Chooser {
   std::vector<std::string> choose() {
     tlb();
     paging();
+    miss_handling();
+    caches();
     devices();
     os();
     return std::move(assignments_);
@@ -39,12 +41,53 @@ class Chooser {
     if (sometimes(0.05)) set("tlb.perfect", "true");
   }
 
+  void miss_handling() {
+    for (const char* level : {"itlb.", "stlb."}) {
+      if (!sometimes()) continue;
+      set(level + std::string("entries"), "2 8 32");
+      set(level + std::string("ways"), "auto 1 2");
+      set(level + std::string("policy"), "lru fifo random plru");
+      set(level + std::string("latency"), "0 1 5");
+    }
+    if (sometimes()) set("tlb.huge_entries", "1 4");
+    if (sometimes(0.4)) set("paging.ad_update", "fault emulated");
+    if (sometimes(0.15)) set("paging.mapped_tables", "true");
+    const u64 design = random_.below(8);
+    if (design < 2) return void(set("walker.kind", "software"));
+    if (sometimes(0.4)) set("walker.cache_entries", "1 4 0+2+8");
+    if (design == 2) {
+      set("tlb.prefetch", "next stride distance");
+      set("tlb.prefetch_degree", "1 3");
+    }
+    if ((design == 3 || design == 4) && set("cpu.window", "1 2 8 64") != "1") set("walker.count", "1 2 4");
+  }
+
+  void caches() {
+    if (!sometimes(0.4)) return;
+    set("cache.indexing", "physical vipt virtual");
+    set("cache.line_size", "16 64");
+    set("cache.l1_size", "512 2K");
+    set("cache.l1_ways", "1 2 8");
+    if (sometimes()) set("cache.l1i_size", "1K");
+    if (set("cache.l2_size", "0 4K 4K") != "0") set("cache.l3_size", "0 16K");
+  }
+
   void paging() {
-    const std::string format = set("paging.format", join(format_names(), " "));
+    const std::string format = set("paging.format", join(format_names(), " ") + " radix radix");
     if (format == "linear" || format == "radix") {
       const bool usual_pages = set("paging.page_size", "16 256 4K 4K 16K") == "4K";
-      set("paging.address_bits", "24 32 40");
+      set("paging.address_bits", "28 32 40");
       set("paging.entry_size", usual_pages && format == "radix" ? "4 8" : "8");
+    }
+    if (format == "radix" && sometimes(0.7)) {
+      // Huge pages of four base pages, so that small memories hold some.
+      set("paging.page_size", "4K");
+      set("paging.address_bits", "32");
+      set("paging.levels", "9+9+2 15+3+2");
+      set("os.huge_pages", "always promote");
+    } else if (sometimes(0.1)) {
+      set("os.huge_pages", "always promote");
+      set("os.huge_threshold", "0.01");
     }
     if (sometimes(0.1)) set("paging.fold", "true");
   }

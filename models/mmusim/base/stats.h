@@ -1,7 +1,7 @@
 // Named counters. Parts take references at construction; results are read by dotted name.
 #pragma once
 
-#include <mmusim/base/types.h>
+#include <mmusim/base/journal.h>
 
 #include <map>
 #include <string>
@@ -17,6 +17,8 @@ class Stats {
   /// A level or a peak, which warm-up leaves alone.
   u64& gauge(const std::string& name) { return gauges_[name]; }
 
+  Journal& journal() { return journal_; }
+
   void reset() {
     for (auto& [name, count] : counters_) count = 0;
   }
@@ -30,6 +32,7 @@ class Stats {
  private:
   Counts counters_;
   Counts gauges_;
+  Journal journal_;
 };
 
 }  // namespace mmusim

@@ -1,7 +1,7 @@
 // The fast path: many references in one call, with the counts and cycles that one payload each would give.
 #pragma once
 
-#include <mmusim/base/breakdown.h>
+#include <mmusim/regs/extensions.h>
 #include <mmusim/tlb/hit_memo.h>
 
 #include <systemc>
@@ -42,8 +42,10 @@ struct BurstMemory : virtual sc_core::sc_interface {
   virtual Cycles perform(Span<const Reference> references, const PhysicalAddress* physical) = 0;
 
   struct Entry {
+    bool found = false;  ///< False if the address is not in RAM.
+    Source source = Source::memory;
     u64 word = 0;
-    Cycles cycles;  ///< Zero if the address is not in RAM.
+    Cycles cycles;
   };
   /// Reads a table entry while the bus is quiet, within the time of the worst access.
   virtual Entry read_entry(PhysicalAddress address, unsigned bytes) = 0;

@@ -9,7 +9,7 @@ Bus::Bus(const sc_core::sc_module_name& name, const BusConfig& config, std::size
     socket.register_transport_dbg(this, &Bus::debug);
     socket.register_get_direct_mem_ptr(this, &Bus::direct);
   }
-  dma.register_b_transport(this, &Bus::transport);
+  dma.register_b_transport(this, &Bus::transport_for_dma);
   dma.register_transport_dbg(this, &Bus::debug);
   targets_.register_invalidate_direct_mem_ptr(this, &Bus::revoke);
 }
@@ -35,6 +35,12 @@ const Bus::Window* Bus::decode(u64 address, u64 bytes) const {
 void Bus::transport_in_turn(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
   catch_up(delay);
   transport(payload, delay);
+}
+
+void Bus::transport_for_dma(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+  transport(payload, delay);
+  if (dma_listener_ && payload.is_write())
+    dma_listener_(PhysicalAddress{payload.get_address()}, payload.get_data_length());
 }
 
 void Bus::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {

@@ -26,6 +26,8 @@ class Bus : public sc_core::sc_module {
   void map(tlm::tlm_target_socket<>& target, PhysicalAddress base, u64 bytes);
   /// `snooper` sees each timed transaction before it is decoded, and may alter it to inject a fault.
   void snoop(Snooper snooper) { snooper_ = std::move(snooper); }
+  /// `listener` hears of each range that DMA overwrites.
+  void on_dma_write(std::function<void(PhysicalAddress, u64 bytes)> listener) { dma_listener_ = std::move(listener); }
   BusSchedule& schedule() { return schedule_; }
 
  private:
@@ -39,6 +41,7 @@ class Bus : public sc_core::sc_module {
   const Window* decode(u64 address, u64 bytes) const;
   void transport_in_turn(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
   void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
+  void transport_for_dma(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
   unsigned debug(tlm::tlm_generic_payload& payload);
   bool direct(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& grant);
   void revoke(int window, sc_dt::uint64 first, sc_dt::uint64 last);
@@ -48,6 +51,7 @@ class Bus : public sc_core::sc_module {
   BusSchedule schedule_;
   std::vector<Window> windows_;
   Snooper snooper_;
+  std::function<void(PhysicalAddress, u64)> dma_listener_;
 };
 
 }  // namespace mmusim

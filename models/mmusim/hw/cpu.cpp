@@ -1,7 +1,4 @@
-#include <mmusim/base/error.h>
 #include <mmusim/hw/cpu.h>
-
-#include <fmt/core.h>
 
 namespace mmusim {
 
@@ -12,6 +9,8 @@ Cpu::Cpu(const sc_core::sc_module_name& name, const CpuConfig& config, Workload&
       workload_(workload),
       monitor_(monitor),
       clock_(board.clock),
+      journal_(board.stats.journal()),
+      profile_(config.remap.page_size),
       data_(Reference::max_size),
       references_(board.stats.counter("references")),
       instructions_(board.stats.counter("instructions")),
@@ -20,6 +19,12 @@ Cpu::Cpu(const sc_core::sc_module_name& name, const CpuConfig& config, Workload&
   if (config.check) check_.emplace(config.remap.page_size, config.seed, board.stats);
   for (std::size_t trace = 0; trace < workload.traces(); ++trace) {
     images_.push_back({AddressRemap(config.remap, workload.trace_name(trace)), {}});
+  }
+  if (config.window > 0) {
+    lookahead_.emplace(config.window, mmu, clock_);
+    mmu.on_backward(
+        [this](auto& payload, auto& phase, auto& delay) { return lookahead_->respond(payload, phase, delay); });
+    config_.path = CpuPath::lockstep;
   }
   supervisor.register_b_transport(this, &Cpu::run_for_kernel);
   SC_THREAD(main);
@@ -39,6 +44,7 @@ void Cpu::main() {
 }
 
 void Cpu::run() {
+  may_burst_ = config_.path == CpuPath::burst && !check_ && bursts.size() > 0;
   Trap boot;
   boot.arrivals = workload_.arrivals();
   take(boot);
@@ -47,7 +53,7 @@ void Cpu::run() {
     catch_up(ahead_);
     if (running_ == nullptr) {
       sleep();
-    } else if (interrupt_pending() && !just_resumed_) {
+    } else if (interrupt_pending() && !just_resumed_ && (!lookahead_ || lookahead_->size() == 0)) {
       take(TrapCause::interrupt);
     } else {
       step(*running_);
@@ -57,12 +63,15 @@ void Cpu::run() {
 
 void Cpu::sleep() {
   Timeline time(clock_, ahead_, &breakdown_);
+  const Cycles start = now();
   if (!interrupt_pending()) {
     // Nothing is due before our own time, so whatever wakes us comes later.
     wait(timer_interrupt.posedge_event() | disk_interrupt.posedge_event());
     ahead_ = sc_core::SC_ZERO_TIME;
   }
   time.charge(state_ == Resume::wait_for_disk ? Cause::disk_wait : Cause::idle);
+  if (journal_.is_open())
+    journal_.add({Track::cpu, start, now(), "idle", state_ == Resume::wait_for_disk ? "waiting for the disk" : ""});
   take(TrapCause::interrupt);
 }
 
@@ -72,10 +81,7 @@ void Cpu::step(Program& program) {
   if (orders_.stop) return take(TrapCause::stop);
   if (program.needs_batch()) return fetch_batch(program);
   if (program.has_event()) return system_call(program, program.take_event());
-  if (run_burst(program)) return;
-  count_issue(program, {1, program.ahead()[0].kind == AccessKind::fetch ? 1U : 0U});
-  program.issue();
-  run_reference(program);
+  if (!run_burst(program)) issue(program);
 }
 
 void Cpu::fetch_batch(Program& program) {
@@ -94,76 +100,12 @@ void Cpu::system_call(Program& program, Event event) {
   if (event.has_range() && !config_.follow_regions) return;
   if (event.kind == EventKind::fork) event.child = workload_.fork(program.id(), event);
   if (check_) check_->shadow().apply(program.id(), event);
+  profile_.note_event(program.id(), event);
   const std::vector<Event> calls = program.image().remap(event);
   Trap frame;
   frame.cause = TrapCause::system_call;
   frame.calls = calls;
   take(frame);
-}
-
-/// False if the next reference must take the plain path, which it then may do at once.
-bool Cpu::run_burst(Program& program) {
-  if (config_.path != CpuPath::burst || check_ || orders_.plain || bursts.size() == 0 || interrupt_pending())
-    return false;
-  const Cycles room = clock_.room(ahead_);
-  if (room == Cycles{}) return false;
-  const Span<const Reference> offered = program.ahead().first(orders_.next_milestone - issued_);
-
-  const BurstResult result = bursts->run({offered, now(), room, config_.instruction, breakdown_});
-  ahead_ += clock_.time_of(result.cycles);
-  count_issue(program, result.run);
-  program.complete(result.run.references);
-  just_resumed_ = false;
-  return !result.met_obstacle;
-}
-
-void Cpu::count_issue(const Program& program, HitRun run) {
-  const u64 instructions = program.image().rule.instructions(run.references, run.fetches);
-  issued_ += run.references;
-  references_ += run.references;
-  instructions_ += instructions;
-  breakdown_[Cause::execute] += config_.instruction * instructions;
-  ahead_ += clock_.time_of(config_.instruction * instructions);
-}
-
-void Cpu::run_reference(Program& program) {
-  just_resumed_ = false;
-  while (program.in_flight()) {
-    const Piece piece = program.piece();
-    if (!perform(program, piece)) return take(TrapCause::fault);
-    program.complete(piece);
-  }
-}
-
-bool Cpu::perform(Program& program, const Piece& piece) {
-  const Timeline time(clock_, ahead_, nullptr);
-  if (config_.announce_first_touch && program.is_new_page(piece.access.address)) {
-    Trap frame;
-    frame.cause = TrapCause::first_touch;
-    frame.access = piece.access;
-    trap.send({tlm::TLM_IGNORE_COMMAND, 0, Span<u8>(data_).first(1)}, time, &frame);
-  }
-  const Span<u8> bytes(data_.data(), piece.bytes);
-  if (check_) check_->prepare(bytes);
-  AccessInfo info;
-  info.fetch = piece.access.kind == AccessKind::fetch;
-  info.retry = program.attempt();
-  info.account = &breakdown_;
-  const auto command = piece.access.is_store() ? tlm::TLM_WRITE_COMMAND : tlm::TLM_READ_COMMAND;
-  if (!mmu.send({command, piece.access.address.value, bytes}, time, &info)) {
-    if (info.fault != Fault::none) return false;
-    throw Error(fmt::format("the access to {:#x} met a bus error", piece.recorded.value));
-  }
-  if (check_) check_->completed(program.id(), piece, bytes);
-  return true;
-}
-
-void Cpu::run_for_kernel(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
-  auto* const info = payload.get_extension<AccessInfo>();
-  if (info == nullptr) return payload.set_response_status(tlm::TLM_COMMAND_ERROR_RESPONSE);
-  info->privilege = Privilege::supervisor;
-  kernel_references_ += info->retry ? 0 : 1;
-  mmu->b_transport(payload, delay);
 }
 
 void Cpu::take(TrapCause cause) {
@@ -173,6 +115,8 @@ void Cpu::take(TrapCause cause) {
 }
 
 void Cpu::take(Trap& frame) {
+  if (lookahead_) lookahead_->squash(ahead_, breakdown_);
+  focus_journal(frame.cause == TrapCause::fault ? running_ : nullptr);
   frame.progress = running_ != nullptr ? running_->progress() : 0;
   frame.timer_line = timer_interrupt.read();
   frame.disk_line = disk_interrupt.read();
@@ -191,6 +135,7 @@ void Cpu::take(Trap& frame) {
   }
   state_ = frame.resume;
   running_ = runs ? &program_of(frame.next) : nullptr;
+  if (runs) running_->note_remedy(frame.remedy);
   // One access is attempted before the next interrupt, so that even the shortest time slice makes progress.
   just_resumed_ = true;
 }

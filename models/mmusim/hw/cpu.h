@@ -3,6 +3,8 @@
 
 #include <mmusim/hw/burst.h>
 #include <mmusim/hw/cpu/data_check.h>
+#include <mmusim/hw/cpu/lookahead.h>
+#include <mmusim/hw/cpu/miss_profile.h>
 #include <mmusim/hw/wiring.h>
 #include <mmusim/regs/initiator.h>
 #include <mmusim/regs/trap.h>
@@ -24,20 +26,23 @@ inline constexpr std::array cpu_path_names{"burst", "plain", "lockstep"};
 struct CpuConfig {
   Cycles instruction{1};
   CpuPath path = CpuPath::burst;
+  unsigned window = 0;  ///< References translated at once, by non-blocking transport. With none, transport is blocking.
   RemapConfig remap;
   bool follow_regions = true;         ///< Otherwise map, unmap, protect and advise events are dropped.
   bool announce_first_touch = false;  ///< Lets the OS preload each page.
   bool check = false;
   u64 seed = 1;
+  std::optional<std::pair<u64, u64>> story;  ///< The first and last references that the journal follows.
 };
 
 /// What runs the experiment: it hears from the CPU between references.
 class CpuMonitor {
  public:
   struct Orders {
-    u64 next_milestone;  ///< Call again when this many references have been issued.
-    bool stop = false;   ///< Issue no more, and halt when those in flight are done.
-    bool plain = false;  ///< Use no bursts until then.
+    u64 next_milestone;     ///< Call again when this many references have been issued.
+    u64 barrier = ~u64{0};  ///< Look up no reference beyond this one early.
+    bool stop = false;      ///< Issue no more, and halt when those in flight are done.
+    bool plain = false;     ///< Use no bursts until then.
   };
 
   virtual ~CpuMonitor() = default;
@@ -66,6 +71,7 @@ class Cpu : public sc_core::sc_module {
   Cycles now() const { return clock_.now(ahead_); }
   u64 issued() const { return issued_; }
   Breakdown& breakdown() { return breakdown_; }
+  MissProfile& profile() { return profile_; }
 
  private:
   SC_HAS_PROCESS(Cpu);
@@ -79,9 +85,13 @@ class Cpu : public sc_core::sc_module {
   void fetch_batch(Program& program);
   void system_call(Program& program, Event event);
   bool run_burst(Program& program);
-  void count_issue(const Program& program, HitRun run);
+  Cycles count_issue(const Program& program, HitRun run);
+  void issue(Program& program);
   void run_reference(Program& program);
-  bool perform(Program& program, const Piece& piece);
+  bool perform(Program& program);
+  void announce(const Piece& piece);
+  void look_ahead(Program& program);
+  void focus_journal(const Program* program);
   void run_for_kernel(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
 
   void take(TrapCause cause);
@@ -92,7 +102,11 @@ class Cpu : public sc_core::sc_module {
   Workload& workload_;
   CpuMonitor& monitor_;
   Clock clock_;
+  Journal& journal_;
+  bool may_burst_ = false;
   std::optional<DataCheck> check_;
+  std::optional<Lookahead> lookahead_;
+  MissProfile profile_;
   std::deque<ProgramImage> images_;
   std::map<ProcessId, Program> programs_;
   std::vector<u8> data_;

@@ -11,16 +11,27 @@ class DirectMemory final : public BurstMemory {
  public:
   DirectMemory(BusSchedule& bus, Ram& ram, PhysicalAddress base) : bus_(bus), ram_(ram), base_(base) {}
 
-  Terms terms() const override { return {bus_.crossing(sizeof(u64)) + ram_.latency(), bus_.width(), false}; }
+  bool holds(PhysicalAddress address, u64 bytes) const { return ram_.holds(address - base_, bytes); }
+  u64 peek(PhysicalAddress address, unsigned bytes) const { return ram_.contents().read_word(address - base_, bytes); }
+  /// The time of one transaction on a quiet bus.
+  Cycles transfer(PhysicalAddress address, u64 bytes) {
+    return bus_.pass_unopposed(1, bytes) + ram_.latency_at(address - base_);
+  }
+  Cycles worst_transfer(u64 bytes) const { return bus_.crossing(bytes) + ram_.worst_latency(); }
+
+  Terms terms() const override { return {worst_transfer(sizeof(u64)), bus_.width(), ram_.is_tiered()}; }
   bool is_quiet(Cycles now) const override { return bus_.is_quiet(now); }
 
-  Cycles perform(Span<const Reference> references, const PhysicalAddress* /*physical*/) override {
-    return bus_.pass_unopposed(references.size(), 1) + ram_.latency() * references.size();
+  Cycles perform(Span<const Reference> references, const PhysicalAddress* physical) override {
+    Cycles taken = bus_.pass_unopposed(references.size(), 1);
+    if (!ram_.is_tiered()) return taken + ram_.latency_at(0) * references.size();
+    for (const PhysicalAddress address : Span(physical, references.size())) taken += ram_.latency_at(address - base_);
+    return taken;
   }
 
   Entry read_entry(PhysicalAddress address, unsigned bytes) override {
-    if (!ram_.holds(address - base_, bytes)) return {};
-    return {ram_.contents().read_word(address - base_, bytes), bus_.pass_unopposed(1, bytes) + ram_.latency()};
+    if (!holds(address, bytes)) return {};
+    return {true, Source::memory, peek(address, bytes), transfer(address, bytes)};
   }
 
  private:

@@ -1,4 +1,7 @@
+#include <mmusim/base/units.h>
 #include <mmusim/hw/disk.h>
+
+#include <fmt/core.h>
 
 namespace mmusim {
 
@@ -7,6 +10,7 @@ Disk::Disk(const sc_core::sc_module_name& name, const DiskConfig& config, Board 
       registers("registers", board.clock),
       config_(config),
       clock_(board.clock),
+      journal_(board.stats.journal()),
       timing_(config),
       reads_(board.stats.counter("disk.reads")),
       writes_(board.stats.counter("disk.writes")),
@@ -40,7 +44,7 @@ bool Disk::submit(u64 command) {
   }
   if (queue_.size() == config_.queue_depth) return false;
   queue_.push_back(std::move(request));
-  if (queue_.size() == 1) submitted_.notify(clock_.time_of(registers.access_time() - clock_.now()));
+  if (queue_.size() == 1) submitted_.notify(clock_.until(registers.access_time()));
   return true;
 }
 
@@ -67,6 +71,11 @@ void Disk::serve() {
     ++(request.is_write() ? writes_ : reads_);
     (request.is_write() ? bytes_written_ : bytes_read_) += request.bytes();
     busy_ += (clock_.now() - start).value;
+    if (journal_.is_open()) {
+      journal_.add({Track::disk, start, clock_.now(), request.is_write() ? "write" : "read",
+                    fmt::format("{} at {:#x} in {}", format_size(request.bytes()), request.offset,
+                                request.volume == 0 ? "swap" : "a file")});
+    }
     completions_.push_back(moved ? DiskCompletion::done : DiskCompletion::failed);
     queue_.pop_front();
     interrupt.write(true);

@@ -43,6 +43,7 @@ class Disk : public sc_core::sc_module {
 
   DiskConfig config_;
   Clock clock_;
+  Journal& journal_;
   DiskTiming timing_;
   Request staged_;
   std::deque<Request> queue_;

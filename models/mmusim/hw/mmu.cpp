@@ -1,17 +1,42 @@
 #include <mmusim/hw/mmu.h>
 
+#include <fmt/core.h>
+
 namespace mmusim {
+namespace {
+
+Access access_of(const tlm::tlm_generic_payload& payload, const AccessInfo& info) {
+  AccessKind kind = info.kind;
+  if (payload.is_write()) kind = AccessKind::store;
+  if (payload.is_read() && kind == AccessKind::store) kind = AccessKind::load;
+  return {VirtualAddress{payload.get_address()}, kind, info.privilege};
+}
+
+Attempt attempt_of(const AccessInfo& info) {
+  if (info.privilege == Privilege::supervisor) return info.retry ? Attempt::uncounted : Attempt::kernel;
+  return info.retry ? Attempt::retry : Attempt::first;
+}
+
+}  // namespace
 
 Mmu::Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, Board board)
     : sc_module(name),
       registers("registers", board.clock),
       clock_(board.clock),
       page_size_(make_format(config.paging)->geometry().page_size),
+      journal_(board.stats.journal()),
       ad_logic_("ad_logic", board),
-      walker_("walker", config.walker.step_latency, ad_logic_, board),
-      translator_(config, page_size_, state_, walker_, board.stats),
-      register_file_(registers, config.paging, state_, translator_, [] {}) {
+      walker_("walker", config.walker, ad_logic_, board),
+      translator_(config, page_size_, state_, walker_, board),
+      register_file_(registers, config.paging, state_, translator_, [this](const auto& which) { on_change(which); }),
+      misses_(
+          "misses", config.walker.count, board.clock,
+          [this](auto& request, auto& delay, Track walker) { serve_queued(request, delay, walker); },
+          [this](auto& payload, auto& phase, auto& delay) { return cpu->nb_transport_bw(payload, phase, delay); }),
+      merged_(board.stats.counter("walker.merged")) {
+  if (config.cache.is_virtual()) virtual_cache_.emplace(config.cache, memory, board.stats);
   cpu.register_b_transport(this, &Mmu::transport);
+  cpu.register_nb_transport_fw(this, &Mmu::begin_or_end);
   ad_logic_.memory.bind(from_ad_logic_);
   walker_.memory.bind(from_walker_);
   for (auto* socket : {&from_ad_logic_, &from_walker_}) {
@@ -27,53 +52,116 @@ void Mmu::end_of_elaboration() {
   if (terms_.needs_addresses || history.size() > 0) burst_addresses_.resize(Batch::capacity);
 }
 
-void Mmu::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
-  const auto* const info = payload.get_extension<AccessInfo>();
-  Timeline time(clock_, delay, info != nullptr ? info->account : nullptr);
-  const VirtualAddress address{payload.get_address()};
-  if (payload.get_data_length() > page_size_.room(address)) {
+void Mmu::serve(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay, Track track) {
+  misses_.rethrow_any_error();
+  auto* const attached = payload.get_extension<AccessInfo>();
+  AccessInfo& info = attached != nullptr ? *attached : plain_info_;
+  Timeline time(clock_, delay, info.account, track);
+  const Access access = access_of(payload, info);
+  if (payload.get_data_length() > page_size_.room(access.address)) {
     return payload.set_response_status(tlm::TLM_BURST_ERROR_RESPONSE);
   }
-  const auto physical = translate(address, payload, time);
-  if (!physical) return;
-  forward(payload, *physical, time);
-  if (history.size() > 0 && (info == nullptr || info->privilege == Privilege::user)) history->accessed({&*physical, 1});
+  const Outcome outcome = translate(access, payload.get_data_length(), info, time);
+  info.outcome = outcome;
+  if (outcome.fault != Fault::none) return raise(outcome, access, payload);
+  if (!payload.is_read() && !payload.is_write()) return payload.set_response_status(tlm::TLM_OK_RESPONSE);
+  forward(payload, access, outcome.translation, time);
 }
 
-std::optional<PhysicalAddress> Mmu::translate(VirtualAddress address, tlm::tlm_generic_payload& payload,
-                                              Timeline& time) {
-  if (state_.format == nullptr) return PhysicalAddress{address.value};
-  auto* const info = payload.get_extension<AccessInfo>();
-  Access access{address, payload.is_write() ? AccessKind::store : AccessKind::load};
-  Attempt attempt = Attempt::first;
-  if (info != nullptr) {
-    if (info->fetch && !access.is_store()) access.kind = AccessKind::fetch;
-    access.privilege = info->privilege;
-    if (access.is_kernel()) attempt = Attempt::kernel;
-    if (info->retry) attempt = access.is_kernel() ? Attempt::uncounted : Attempt::retry;
+Outcome Mmu::translate(const Access& access, unsigned bytes, AccessInfo& info, Timeline& time) {
+  if (state_.format == nullptr) {
+    const VirtualAddress page = page_size_.base(access.address);
+    return {{page, PhysicalAddress{page.value}, page_size_, {}, PageFlags::all}};
   }
-
-  const Outcome outcome = translator_.translate(access, attempt, time);
-  if (info != nullptr) info->fault = outcome.fault;
-  if (outcome.fault == Fault::none) return outcome.translation.physical(address);
-  if (info != nullptr) info->fault_address = address;
-  state_.fault_address = address;
-  state_.fault_status = {outcome.fault, access.kind, access.privilege};
-  payload.set_response_status(tlm::TLM_ADDRESS_ERROR_RESPONSE);
-  return std::nullopt;
+  if (info.stage == AccessStage::commit) return translator_.finish(info.outcome, access, time);
+  if (const auto cached =
+          virtual_cache_ ? virtual_cache_->find(access, bytes, state_.asid, state_.controls()) : std::nullopt) {
+    translator_.audit(*cached, access, time);
+    return {*cached};
+  }
+  const Cycles start = time.now();
+  const Outcome outcome = translator_.translate(access, attempt_of(info), time);
+  info.translation_time = time.now() - start;
+  return outcome;
 }
 
-void Mmu::forward(tlm::tlm_generic_payload& payload, PhysicalAddress address, Timeline& time) {
-  const u64 original = payload.get_address();
-  payload.set_address(address.value);
-  memory->b_transport(payload, time.delay());
-  payload.set_address(original);
+void Mmu::raise(const Outcome& outcome, const Access& access, tlm::tlm_generic_payload& payload) {
+  const Access culprit =
+      outcome.table_fault ? Access{*outcome.table_fault, AccessKind::load, Privilege::supervisor} : access;
+  state_.fault_address = culprit.address;
+  state_.fault_status = {outcome.fault, culprit.kind, culprit.privilege};
+  payload.set_response_status(tlm::TLM_ADDRESS_ERROR_RESPONSE);
+}
+
+void Mmu::forward(tlm::tlm_generic_payload& payload, const Access& access, const Translation& translation,
+                  Timeline& time) {
+  const PhysicalAddress physical = translation.physical(access.address);
+  const Cycles start = time.now();
+  payload.set_address(physical.value);
+  if (virtual_cache_) {
+    virtual_cache_->use(access, payload.get_data_length(), translation, state_.asid, time);
+    const bool moved = memory->transport_dbg(payload) == payload.get_data_length();
+    payload.set_response_status(moved ? tlm::TLM_OK_RESPONSE : tlm::TLM_ADDRESS_ERROR_RESPONSE);
+  } else {
+    memory->b_transport(payload, time.delay());
+  }
+  payload.set_address(access.address.value);
   payload.set_dmi_allowed(false);
   time.charge(Cause::memory);
+  if (access.is_kernel()) return;
+  if (history.size() > 0) history->accessed({&physical, 1});
+  if (time.narrates(journal_))
+    journal_.add(
+        {time.track(), start, time.now(), "memory", fmt::format("{} at {:#x}", name_of(access.kind), physical.value)});
+}
+
+/// A translation ahead of time is looked up at once, and only a miss waits. Anything else goes to a walker whole.
+tlm::tlm_sync_enum Mmu::begin_or_end(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                     sc_core::sc_time& delay) {
+  if (phase == tlm::END_RESP) {
+    misses_.end_response(delay);
+    return tlm::TLM_COMPLETED;
+  }
+  if (phase != tlm::BEGIN_REQ) return tlm::TLM_ACCEPTED;
+  sc_core::sc_time ready = delay;
+  if (auto* const info = payload.get_extension<AccessInfo>(); info != nullptr && info->is_early()) {
+    Timeline time(clock_, ready, info->account);
+    if (const auto found = translator_.search(access_of(payload, *info), attempt_of(*info), time)) {
+      info->outcome = *found;
+      payload.set_response_status(tlm::TLM_OK_RESPONSE);
+      delay = ready;
+      return tlm::TLM_COMPLETED;
+    }
+  }
+  misses_.add(payload, page_size_.base(VirtualAddress{payload.get_address()}), clock_.now(ready));
+  phase = tlm::END_REQ;
+  return tlm::TLM_UPDATED;
+}
+
+void Mmu::serve_queued(const MissQueue::Request& request, sc_core::sc_time& delay, Track walker) {
+  tlm::tlm_generic_payload& payload = *request.payload;
+  auto* const info = payload.get_extension<AccessInfo>();
+  if (info == nullptr || !info->is_early()) return serve(payload, delay, walker);
+  Timeline time(clock_, delay, info->account, walker);
+  const Access access = access_of(payload, *info);
+  // An earlier walk may have brought the page in while this request waited.
+  const bool waited = request.merged || time.now() > request.ready;
+  const auto found = waited && translator_.tlb().holds(access, state_.asid)
+                         ? translator_.search(access, Attempt::retry, time)
+                         : std::nullopt;
+  merged_ += found ? 1 : 0;
+  info->outcome = found ? Outcome{found->translation, found->fault, Miss::merged}
+                        : translator_.refill(access, attempt_of(*info), info->stage == AccessStage::speculative, time);
+  payload.set_response_status(tlm::TLM_OK_RESPONSE);
+}
+
+void Mmu::on_change(const std::optional<Invalidation>& which) {
+  if (which && virtual_cache_) virtual_cache_->flush(*which, page_size_, registers.access_timeline());
 }
 
 BurstResult Mmu::run(const Burst& burst) {
-  if (burst_memory.size() == 0 || state_.format == nullptr || !burst_memory->is_quiet(burst.now)) return {{}, {}, true};
+  const bool possible = burst_memory.size() > 0 && state_.format != nullptr && !virtual_cache_;
+  if (!possible || !burst_memory->is_quiet(burst.now)) return {{}, {}, true};
   Tlb& tlb = translator_.tlb();
   const Cycles worst = burst.issue_overhead + tlb.worst_hit_latency() + terms_.worst_access;
   Span<const Reference> offered = burst.references.first(Batch::capacity);

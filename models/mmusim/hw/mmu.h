@@ -2,7 +2,9 @@
 #pragma once
 
 #include <mmusim/hw/burst.h>
+#include <mmusim/hw/mmu/miss_queue.h>
 #include <mmusim/hw/mmu/registers.h>
+#include <mmusim/hw/mmu/virtual_cache.h>
 #include <mmusim/regs/trap.h>
 
 #include <tlm_utils/passthrough_target_socket.h>
@@ -10,9 +12,10 @@
 namespace mmusim {
 
 /// A fault gives an address error response, sets the fault registers and fills in the payload's AccessInfo.
+/// The ignore command translates without accessing memory.
 class Mmu : public sc_core::sc_module, public BurstTarget {
  public:
-  tlm_utils::simple_target_socket<Mmu> cpu{"cpu"};
+  tlm_utils::passthrough_target_socket<Mmu> cpu{"cpu"};
   RegisterBank registers;
   /// Carries translated accesses, table reads and A/D updates.
   Initiator memory{"memory"};
@@ -26,14 +29,21 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
 
  private:
   void end_of_elaboration() override;
-  void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
-  std::optional<PhysicalAddress> translate(VirtualAddress address, tlm::tlm_generic_payload& payload, Timeline& time);
-  void forward(tlm::tlm_generic_payload& payload, PhysicalAddress address, Timeline& time);
+  void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) { serve(payload, delay, Track::cpu); }
+  tlm::tlm_sync_enum begin_or_end(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase, sc_core::sc_time& delay);
   void pass_down(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) { memory->b_transport(payload, delay); }
   unsigned pass_down_debug(tlm::tlm_generic_payload& payload) { return memory->transport_dbg(payload); }
 
+  void serve(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay, Track track);
+  void serve_queued(const MissQueue::Request& request, sc_core::sc_time& delay, Track walker);
+  Outcome translate(const Access& access, unsigned bytes, AccessInfo& info, Timeline& time);
+  void raise(const Outcome& outcome, const Access& access, tlm::tlm_generic_payload& payload);
+  void forward(tlm::tlm_generic_payload& payload, const Access& access, const Translation& translation, Timeline& time);
+  void on_change(const std::optional<Invalidation>& which);
+
   Clock clock_;
   PageSize page_size_;
+  Journal& journal_;
   MmuState state_;
   AdLogic ad_logic_;
   Walker walker_;
@@ -41,6 +51,10 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
   tlm_utils::passthrough_target_socket<Mmu> from_walker_{"from_walker"};
   Translator translator_;
   MmuRegisters register_file_;
+  MissQueue misses_;
+  std::optional<VirtualCache> virtual_cache_;
+  AccessInfo plain_info_;  ///< Stands in for the extension where a payload has none.
+  u64& merged_;
 
   BurstMemory::Terms terms_;
   std::vector<PhysicalAddress> burst_addresses_;  ///< Empty if nobody needs them.

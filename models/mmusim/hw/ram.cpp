@@ -4,7 +4,7 @@
 namespace mmusim {
 
 Ram::Ram(const sc_core::sc_module_name& name, const RamConfig& config, Board board)
-    : sc_module(name), config_(config), latency_(board.clock.time_of(config.latency)) {
+    : sc_module(name), config_(config), clock_(board.clock) {
   socket.register_b_transport(this, &Ram::transport);
   socket.register_transport_dbg(this, &Ram::debug);
   socket.register_get_direct_mem_ptr(this, &Ram::direct);
@@ -22,8 +22,7 @@ void Ram::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) 
   } else {
     move_bytewise(payload);
   }
-  delay += latency_;
-  if (swap_if_asked(payload)) delay += latency_;
+  delay += clock_.time_of(latency_at(payload.get_address()) * (swap_if_asked(payload) ? 2 : 1));
   payload.set_dmi_allowed(true);
   payload.set_response_status(tlm::TLM_OK_RESPONSE);
 }
@@ -47,8 +46,8 @@ bool Ram::direct(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& grant) {
   grant.set_start_address(start);
   grant.set_end_address(std::min(start + SparseBytes::chunk_bytes, config_.bytes) - 1);
   grant.allow_read_write();
-  grant.set_read_latency(latency_);
-  grant.set_write_latency(latency_);
+  grant.set_read_latency(clock_.time_of(latency_at(payload.get_address())));
+  grant.set_write_latency(grant.get_read_latency());
   return true;
 }
 

@@ -11,6 +11,10 @@ namespace mmusim {
 struct RamConfig {
   u64 bytes = bit(32);
   Cycles latency{3};
+  /// A range of addresses that is slower.
+  u64 slow_start = 0;
+  u64 slow_bytes = 0;
+  Cycles slow_latency{};
 };
 
 /// Takes byte enables, streaming, debug transport and DMI. It honours CompareAndSwap, for a second latency.
@@ -20,7 +24,13 @@ class Ram : public sc_core::sc_module {
 
   Ram(const sc_core::sc_module_name& name, const RamConfig& config, Board board);
 
-  Cycles latency() const { return config_.latency; }
+  bool is_tiered() const { return config_.slow_bytes > 0; }
+  Cycles latency_at(u64 address) const {
+    return address - config_.slow_start < config_.slow_bytes ? config_.slow_latency : config_.latency;
+  }
+  Cycles worst_latency() const {
+    return is_tiered() ? std::max(config_.latency, config_.slow_latency) : config_.latency;
+  }
   bool holds(u64 address, u64 bytes) const { return address < config_.bytes && bytes <= config_.bytes - address; }
   SparseBytes& contents() { return contents_; }
 
@@ -34,7 +44,7 @@ class Ram : public sc_core::sc_module {
   bool swap_if_asked(const tlm::tlm_generic_payload& payload);
 
   RamConfig config_;
-  sc_core::sc_time latency_;
+  Clock clock_;
   SparseBytes contents_;
 };
 

@@ -10,14 +10,14 @@ RegisterBank::RegisterBank(const char* name, Clock clock) : simple_target_socket
 }
 
 void RegisterBank::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
-  access_time_ = clock_.now(delay);
+  timeline_.emplace(clock_, delay, nullptr);
   if (payload.get_byte_enable_ptr() != nullptr) return payload.set_response_status(tlm::TLM_BYTE_ENABLE_ERROR_RESPONSE);
   const bool streams = payload.get_streaming_width() < payload.get_data_length();
   payload.set_response_status(streams ? tlm::TLM_BURST_ERROR_RESPONSE : access(payload));
 }
 
 unsigned RegisterBank::debug(tlm::tlm_generic_payload& payload) {
-  access_time_ = clock_.now();
+  timeline_ = Timeline(clock_, no_delay_, nullptr).frozen();
   return access(payload) == tlm::TLM_OK_RESPONSE ? payload.get_data_length() : 0;
 }
 

@@ -6,6 +6,7 @@
 #include <tlm_utils/simple_target_socket.h>
 
 #include <functional>
+#include <optional>
 
 namespace mmusim {
 
@@ -35,8 +36,9 @@ class RegisterBank : public tlm_utils::simple_target_socket<RegisterBank> {
         });
   }
 
-  /// When the access that a callback is serving arrived.
-  Cycles access_time() const { return access_time_; }
+  /// The time of the access that a callback is serving, which the callback may lengthen.
+  Timeline& access_timeline() { return *timeline_; }
+  Cycles access_time() const { return timeline_->now(); }
 
  private:
   struct Register {
@@ -50,7 +52,8 @@ class RegisterBank : public tlm_utils::simple_target_socket<RegisterBank> {
   tlm::tlm_response_status access(const tlm::tlm_generic_payload& payload);
 
   Clock clock_;
-  Cycles access_time_;
+  std::optional<Timeline> timeline_;
+  sc_core::sc_time no_delay_;
   std::vector<Register> registers_;
 };
 

@@ -20,7 +20,7 @@ bool Timer::set_alarm(u64 cycle) {
   interrupt.write(false);
   // An alarm in the past rings a cycle after the write.
   const Cycles when = std::max(alarm_, registers.access_time() + Cycles{1});
-  if (alarm_ != Cycles::never()) due_.notify(clock_.time_of(when - clock_.now()));
+  if (alarm_ != Cycles::never()) due_.notify(clock_.until(when));
   return true;
 }
 

@@ -14,6 +14,8 @@ struct OsCosts {
   Cycles context_switch{300};
   Cycles system_call{300};
   Cycles daemon{200};
+  Cycles refill{20};  ///< With its own light trap.
+  Cycles usage_fault{60};
   Cycles scan{10};  ///< For each page whose bits a policy looks at.
 };
 
@@ -23,6 +25,17 @@ struct DaemonConfig {
   u64 low_watermark = 0;   ///< It wakes when fewer frames than this are free,
   u64 high_watermark = 0;  ///< and sleeps when this many are free or being cleaned.
   u64 cluster = 16;        ///< The most pages in one write.
+};
+
+enum class HugeMode : u8 { never, always, promote };
+inline constexpr std::array huge_mode_names{"never", "always", "promote"};
+
+struct HugeConfig {
+  HugeMode mode = HugeMode::never;
+  u64 bytes = bit(21);
+  double threshold = 0.5;  ///< The share of a huge page that must have been touched before it is promoted.
+
+  PageSize size() const { return PageSize::from_bytes(bytes); }
 };
 
 /// What a driver has to know of the TLB.
@@ -43,6 +56,9 @@ struct OsConfig {
   DaemonConfig daemon;
   Cycles time_slice{1'000'000};
   bool kernel_references = true;
+  bool software_refill = false;
+  bool mapped_tables = false;  ///< Programs' tables are read through the kernel's virtual memory.
+  HugeConfig huge;
   bool preload = false;
   OsCosts costs;
 };

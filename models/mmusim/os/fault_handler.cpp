@@ -14,13 +14,15 @@ const Region* region_for(AddressSpace& space, const Access& access) {
 
 }  // namespace
 
-FaultHandler::FaultHandler(Processor& processor, VirtualMemory& memory, Scheduler& scheduler, PageIn& page_in,
-                           PageOut& page_out, Stats& stats)
-    : processor_(processor),
+FaultHandler::FaultHandler(UsageMode usage, Processor& processor, VirtualMemory& memory, Scheduler& scheduler,
+                           PageIn& page_in, PageOut& page_out, HugePages& huge, Stats& stats)
+    : usage_(usage),
+      processor_(processor),
       memory_(memory),
       scheduler_(scheduler),
       page_in_(page_in),
       page_out_(page_out),
+      huge_(huge),
       page_faults_(stats.counter("os.page_faults")),
       minor_faults_(stats.counter("os.minor_faults")),
       copies_(stats.counter("os.copies_on_write")) {}
@@ -31,14 +33,20 @@ Resolution FaultHandler::resolve(Process& process) {
   const Region* const region = region_for(process.space, access);
   if (region == nullptr) return Resolution::illegal;
 
+  const bool made_huge = huge_.try_at_first_touch(process.space, *region, access);
   Page* page = &page_at(process.space, *region, access);
-  if (page->frame && process.held != page) ++minor_faults_;
+  if (made_huge) {
+    count_fault(process, Miss::zero_fill);
+  } else if (page->frame && process.held != page) {
+    ++minor_faults_;
+    process.remedy = std::max(process.remedy, Miss::minor_fault);
+  }
   if (!make_resident(process, *page)) return Resolution::blocked;
   if (access.is_store() && needs_copy(*region, *page)) {
     page = &copy_on_write(process, *page, address);
     if (!make_resident(process, *page)) return Resolution::blocked;
   }
-  memory_.mapper.map(*page, process.space, address, protection_for(*region, *page));
+  map(*page, process.space, *region, access);
   process.fault.reset();
   return Resolution::resolved;
 }
@@ -46,10 +54,22 @@ Resolution FaultHandler::resolve(Process& process) {
 void FaultHandler::preload(Process& process, const Access& access) {
   const Region* const region = region_for(process.space, access);
   if (region == nullptr) return;
+  const Miss remedy = process.remedy;
+  if (huge_.try_at_first_touch(process.space, *region, access)) count_fault(process, Miss::zero_fill);
   Page& page = page_at(process.space, *region, access);
   if (!page.loaded_before && memory_.frames.free() > 0) load_for(process, page);
-  if (page.pool == nullptr || page.transit == Transit::reading) return;
-  memory_.mapper.map(page, process.space, memory_.page_size.base(access.address), protection_for(*region, page));
+  if (page.pool != nullptr && page.transit != Transit::reading) map(page, process.space, *region, access);
+  process.remedy = remedy;
+}
+
+void FaultHandler::map(Page& page, AddressSpace& space, const Region& region, const Access& access) {
+  const VirtualAddress address = memory_.page_size.base(access.address);
+  const PageFlags protection = protection_for(region, page);
+  const bool is_new = Mapper::find(page, space, address) == nullptr;
+  // Where software keeps A and D, setting them now saves the retry a second fault.
+  const bool marks = usage_ != UsageMode::hardware && has(protection, permission_for(access.kind));
+  memory_.mapper.map(page, space, address, protection, flag_if(marks, usage_for(access.kind)));
+  if (is_new) huge_.try_to_promote(space, region, address);
 }
 
 Page& FaultHandler::page_at(AddressSpace& space, const Region& region, const Access& access) {
@@ -77,6 +97,7 @@ bool FaultHandler::make_resident(Process& process, Page& page) {
   if (page.is_leaving()) page_out_.rescue(page);
   if (!page.frame) {
     if (!page_in_.make_room()) {
+      process.remedy = Miss::disk;
       scheduler_.block(process, ProcessState::awaits_frame);
       return false;
     }
@@ -89,9 +110,14 @@ bool FaultHandler::make_resident(Process& process, Page& page) {
 }
 
 void FaultHandler::load_for(Process& process, Page& page) {
+  page_in_.load(page);
+  count_fault(process, page.transit == Transit::reading ? Miss::disk : Miss::zero_fill);
+}
+
+void FaultHandler::count_fault(Process& process, Miss remedy) {
   ++page_faults_;
   ++*process.page_faults;
-  page_in_.load(page);
+  process.remedy = std::max(process.remedy, remedy);
 }
 
 /// The bytes pass through the kernel, so the two pages need not be resident together and one frame is enough.

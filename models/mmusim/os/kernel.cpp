@@ -1,6 +1,6 @@
 #include <mmusim/base/error.h>
 #include <mmusim/os/audit.h>
-#include <mmusim/os/boot.h>
+
 #include <mmusim/os/kernel.h>
 
 namespace mmusim {
@@ -11,6 +11,12 @@ Cause cause_of(TrapCause trap) {
   return trap == TrapCause::fault ? Cause::page_fault : Cause::system;
 }
 
+std::string describe(const Trap& frame) {
+  if (frame.cause == TrapCause::interrupt) return frame.disk_line ? "disk interrupt" : "timer interrupt";
+  if (frame.cause == TrapCause::fault) return "fault";
+  return frame.cause == TrapCause::system_call ? "system call" : "scheduling";
+}
+
 }  // namespace
 
 Kernel::Kernel(const sc_core::sc_module_name& name, OsConfig config, Clock clock, Stats& stats)
@@ -19,16 +25,20 @@ Kernel::Kernel(const sc_core::sc_module_name& name, OsConfig config, Clock clock
       clock_(clock),
       format_(make_format(config_.paging)),
       layout_(format_->geometry(), config_),
-      drivers_{Processor(bus, core, config_, layout_)},
+      drivers_{Processor(bus, core, config_, layout_, stats.journal()), config_.tlb},
       processor_(drivers_.processor),
       memory_(config_, layout_, *format_, drivers_, stats),
       scheduler_(config_.time_slice, stats),
       page_out_(config_, drivers_, memory_, scheduler_, stats),
       page_in_(config_, drivers_, memory_, scheduler_, page_out_, stats),
-      faults_(processor_, memory_, scheduler_, page_in_, page_out_, stats),
+      huge_(config_, processor_, memory_, stats),
+      faults_(config_.paging.usage, processor_, memory_, scheduler_, page_in_, page_out_, huge_, stats),
+      refills_(config_, layout_, *format_, drivers_, stats),
       daemon_(config_.daemon, processor_, memory_, page_out_, stats),
-      spaces_(memory_, page_out_),
-      switches_(stats.counter("os.context_switches")) {
+      spaces_(config_.paging.usage, memory_, page_out_),
+      journal_(stats.journal()),
+      switches_(stats.counter("os.context_switches")),
+      usage_faults_(stats.counter("ad.faults")) {
   trap.register_b_transport(this, &Kernel::enter);
 }
 
@@ -44,8 +54,11 @@ void Kernel::enter(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
   Process* const process = scheduler_.running();
   if (process != nullptr && std::exchange(process->progress, frame->progress) != frame->progress)
     faults_.let_go(*process);
+  const Cycles start = time.now();
+  const std::size_t mark = journal_.size();
   handle(*frame);
   leave(*frame);
+  if (journal_.in_focus()) journal_.enclose(mark, {Track::os, start, time.now(), "trap", describe(*frame)});
 }
 
 void Kernel::handle(const Trap& frame) {
@@ -77,7 +90,7 @@ void Kernel::handle(const Trap& frame) {
 }
 
 void Kernel::boot() {
-  kernel_table_ = start_mmu(config_, layout_, drivers_.mmu, *memory_.tables);
+  refills_.boot(*memory_.tables);
   drivers_.disk.probe();
 }
 
@@ -92,10 +105,33 @@ void Kernel::on_interrupt(const Trap& frame) {
 }
 
 void Kernel::on_fault(Process& process) {
+  // The registers are read first, since the kernel's own references may overwrite them.
+  const Cycles start = processor_.now();
+  const FaultReport report = drivers_.mmu.read_fault();
+  processor_.note(start, "cause", [&] { return std::string(name_of(report.fault)); });
+  if (report.access.is_kernel()) return refills_.on_kernel_fault(report);
+  if (try_refill(process, report)) return;
+
+  // What a failed refill took stays the refill's. Otherwise the whole trap is charged to what it turns out to be.
+  std::optional<Processor::Scope> after_refill;
+  if (config_.software_refill) after_refill.emplace(processor_, Cause::page_fault);
   processor_.run(Routine::trap);
-  process.fault = drivers_.mmu.read_fault().access;
+  if (config_.paging.usage != UsageMode::hardware && memory_.mapper.mark_used(process.space, report.access)) {
+    ++usage_faults_;
+    process.remedy = std::max(process.remedy, Miss::usage_fault);
+    processor_.spend(config_.costs.usage_fault);
+    return processor_.reclassify(Cause::ad_update);
+  }
+  process.fault = report.access;
   processor_.run(Routine::fault);
   resolve_fault(process);
+}
+
+bool Kernel::try_refill(Process& process, const FaultReport& report) {
+  if (!config_.software_refill || (report.fault != Fault::refill && report.fault != Fault::usage)) return false;
+  processor_.reclassify(report.fault == Fault::refill ? Cause::refill : Cause::ad_update);
+  process.remedy = std::max(process.remedy, report.fault == Fault::refill ? Miss::refill : Miss::usage_fault);
+  return refills_.refill(report, &process.space);
 }
 
 void Kernel::resolve_fault(Process& process) {
@@ -126,10 +162,11 @@ void Kernel::end(Process& process, ProcessReport report) {
 
 void Kernel::leave(Trap& frame) {
   // A process is not preempted between a fault and its retry, or it might never get to use the page.
-  const Process* const next = dispatch(frame.cause != TrapCause::fault);
+  Process* const next = dispatch(frame.cause != TrapCause::fault);
   if (next != nullptr) {
     frame.resume = Resume::run;
     frame.next = next->id;
+    frame.remedy = std::exchange(next->remedy, Miss::none);
   } else if (scheduler_.is_finished()) {
     frame.resume = Resume::halt;
   } else if (drivers_.disk.is_busy() || scheduler_.expects_arrivals()) {
@@ -169,7 +206,9 @@ void Kernel::set_alarm() {
 void Kernel::accessed(Span<const PhysicalAddress> addresses) {
   for (const PhysicalAddress address : addresses) {
     Page* const page = memory_.frames.page_at(address);
-    if (page != nullptr && page->pool != nullptr) page->pool->note_use(*page);
+    if (page == nullptr || page->pool == nullptr) continue;
+    page->pool->note_use(*page);
+    huge_.note_use(*page);
   }
 }
 

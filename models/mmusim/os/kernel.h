@@ -3,6 +3,7 @@
 
 #include <mmusim/os/fault_handler.h>
 #include <mmusim/os/page_daemon.h>
+#include <mmusim/os/refill_handler.h>
 #include <mmusim/os/space_manager.h>
 #include <mmusim/regs/trap.h>
 
@@ -31,6 +32,7 @@ class Kernel : public sc_core::sc_module, public HistoryTap {
   void boot();
   void on_interrupt(const Trap& frame);
   void on_fault(Process& process);
+  bool try_refill(Process& process, const FaultReport& report);
   void on_system_call(Process& process, const Event& call);
   void resolve_fault(Process& process);
   void end(Process& process, ProcessReport report);
@@ -49,14 +51,17 @@ class Kernel : public sc_core::sc_module, public HistoryTap {
   Scheduler scheduler_;
   PageOut page_out_;
   PageIn page_in_;
+  HugePages huge_;
   FaultHandler faults_;
+  RefillHandler refills_;
   PageDaemon daemon_;
   SpaceManager spaces_;
 
-  std::unique_ptr<PageTable> kernel_table_;
+  Journal& journal_;
   std::optional<Cycles> alarm_ = Cycles::never();  ///< What the timer holds; nothing once it has rung.
 
   u64& switches_;
+  u64& usage_faults_;
 };
 
 }  // namespace mmusim

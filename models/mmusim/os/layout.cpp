@@ -22,9 +22,14 @@ MemoryLayout::MemoryLayout(const Geometry& geometry, const OsConfig& config)
     throw InputError(fmt::format("os.frames: this format's {}-bit physical addresses leave room for {} frames, not {}.",
                                  geometry.physical_bits, most_frames(geometry), config.frames));
   }
+  u64 kernel_bytes = config.mapped_tables ? bit(geometry.address_bits - 4) : 64 * page_size.bytes();
+  if (geometry.has_system_space) kernel_bytes = bit(geometry.address_bits);
+  if (config.kernel_references && kernel_bytes < kernel_pages * page_size.bytes()) {
+    throw InputError("os.kernel_references: this address space cannot hold the kernel's four pages. Set it to false.");
+  }
+  end_of_tables = config.mapped_tables ? std::min(end, kernel + kernel_bytes) : end;
   if (geometry.has_system_space || !config.kernel_references) return;
-  constexpr u64 pages_set_aside = 64;
-  bytes_taken_from_programs = pages_set_aside * page_size.bytes();
+  bytes_taken_from_programs = kernel_bytes;
   kernel_start = kernel_start - bytes_taken_from_programs;
   if (geometry.sign_extended) kernel_start = VirtualAddress{sign_extend(kernel_start.value, geometry.address_bits)};
 }

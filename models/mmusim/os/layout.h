@@ -16,6 +16,7 @@ struct MemoryLayout {
   PhysicalAddress kernel;
   PhysicalAddress tables;
   PhysicalAddress end;
+  PhysicalAddress end_of_tables;  ///< Lower, if they must fit the kernel's virtual memory.
   VirtualAddress kernel_start;
   u64 bytes_taken_from_programs = 0;  ///< At the top of their address space.
 
@@ -23,6 +24,8 @@ struct MemoryLayout {
   MemoryLayout(const Geometry& geometry, const OsConfig& config);
   static u64 most_frames(const Geometry& geometry);
 
+  /// Added to the physical address of a table, gives its place in the kernel's virtual memory.
+  u64 table_window() const { return kernel_page(kernel_pages).value - tables.value; }
   VirtualAddress kernel_page(unsigned index) const { return kernel_start + index * page_size.bytes(); }
 };
 

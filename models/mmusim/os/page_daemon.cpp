@@ -28,7 +28,9 @@ void PageDaemon::check_watermark() {
 
 void PageDaemon::run() {
   const Processor::Scope scope(processor_, Cause::daemon);
+  const Cycles start = processor_.now();
   processor_.run(Routine::daemon);
+  processor_.note(start, "daemon wakes", [&] { return std::to_string(memory_.frames.free()) + " frames are free"; });
   while (available() < config_.high_watermark) {
     Page* const victim = memory_.pool.choose_victim();
     if (victim == nullptr) break;

@@ -1,5 +1,7 @@
 #include <mmusim/os/page_in.h>
 
+#include <fmt/core.h>
+
 namespace mmusim {
 
 PageIn::PageIn(const OsConfig& config, Drivers& drivers, VirtualMemory& memory, Scheduler& scheduler, PageOut& page_out,
@@ -31,6 +33,11 @@ void PageIn::load(Page& page) {
 
   memory_.frames.assign(page);
   memory_.pool.add(page);
+  const Cycles start = processor.now();
+  const char* const deed = page.copy        ? "copy"
+                           : page.swap_slot ? "start swap-in"
+                           : page.file      ? "start file read"
+                                            : "zero-fill";
   if (page.copy) {
     processor.write(*page.frame, *std::exchange(page.copy, nullptr));
     page.usage |= PageFlags::dirty;
@@ -44,6 +51,7 @@ void PageIn::load(Page& page) {
     ++zero_fills_;
     processor.zero(*page.frame, memory_.page_size.bytes());
   }
+  processor.note(start, deed, [&] { return fmt::format("into frame {:#x}", page.frame->value); });
 }
 
 void PageIn::read(Page& page, DiskPlace place) {

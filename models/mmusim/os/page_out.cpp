@@ -1,9 +1,12 @@
 #include <mmusim/os/page_out.h>
 
+#include <fmt/core.h>
+
 namespace mmusim {
 
 PageOut::PageOut(const OsConfig& config, Drivers& drivers, VirtualMemory& memory, Scheduler& scheduler, Stats& stats)
     : cluster_(config.daemon.cluster),
+      processor_(drivers.processor),
       disk_(drivers.disk),
       memory_(memory),
       scheduler_(scheduler),
@@ -15,8 +18,14 @@ PageOut::PageOut(const OsConfig& config, Drivers& drivers, VirtualMemory& memory
 void PageOut::evict(Page& page) {
   ++evictions_;
   ++leaving_;
+  const Cycles start = processor_.now();
+  const VirtualAddress address = page.mappings.empty() ? VirtualAddress{} : page.mappings[0].address;
   page.pool->remove(page);
   memory_.mapper.unmap_everywhere(page);
+  processor_.note(start, "victim", [&] {
+    return fmt::format("page {:#x} in frame {:#x}, {}", address.value, page.frame->value,
+                       has(page.usage, PageFlags::dirty) ? "dirty" : "clean");
+  });
   settle(page);
 }
 

@@ -31,6 +31,7 @@ class PageOut {
   void free_frame(Page& page);
 
   u64 cluster_;
+  Processor& processor_;
   DiskDriver& disk_;
   VirtualMemory& memory_;
   Scheduler& scheduler_;

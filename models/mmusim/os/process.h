@@ -24,6 +24,7 @@ struct Process {
   std::optional<Access> fault;
   /// The page of the last fault, pinned until the access that needed it has completed.
   Page* held = nullptr;
+  Miss remedy = Miss::none;
   u64 progress = 0;  ///< As of its last trap.
 
   u64* page_faults = nullptr;

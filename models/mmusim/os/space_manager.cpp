@@ -1,4 +1,5 @@
 #include <mmusim/os/space_manager.h>
+#include <mmusim/paging/emulated_usage.h>
 
 #include <algorithm>
 
@@ -14,11 +15,12 @@ PageFlags granted(PageFlags asked) { return asked | flag_if(has(asked, PageFlags
 
 void SpaceManager::create(AddressSpace& space) {
   space.table = memory_.tables->create();
+  if (usage_ == UsageMode::emulated) space.table = with_emulated_usage(std::move(space.table));
   space.program_file = FileId{++programs_};
 }
 
 void SpaceManager::fork(AddressSpace& parent, AddressSpace& child) {
-  child.table = memory_.tables->create();
+  create(child);
   child.regions = parent.regions;
   child.pages = parent.pages;
   child.program_file = parent.program_file;

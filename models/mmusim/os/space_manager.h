@@ -7,7 +7,8 @@ namespace mmusim {
 
 class SpaceManager {
  public:
-  SpaceManager(VirtualMemory& memory, PageOut& page_out) : memory_(memory), page_out_(page_out) {}
+  SpaceManager(UsageMode usage, VirtualMemory& memory, PageOut& page_out)
+      : usage_(usage), memory_(memory), page_out_(page_out) {}
 
   void create(AddressSpace& space);
   /// Private pages are shared until either side writes.
@@ -24,6 +25,7 @@ class SpaceManager {
   std::shared_ptr<BackingObject> object_for(const Event& event);
   void drop_unused_objects();
 
+  UsageMode usage_;
   VirtualMemory& memory_;
   PageOut& page_out_;
   std::map<std::pair<Backing, std::string>, std::shared_ptr<BackingObject>> named_;

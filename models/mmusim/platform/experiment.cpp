@@ -16,16 +16,39 @@ Experiment::Experiment(const RunOptions& options, Stats& stats)
               {"walks", &stats.counter("walker.walks")}} {}
 
 CpuMonitor::Orders Experiment::reached(u64 issued) {
-  if (issued < options_.warmup) return {options_.warmup};
-  if (!warmed_up_) start_counting();
-  warmed_up_ = true;
-  const u64 last = options_.last_reference();
-  return {last, issued == last};
+  const bool counting = issued >= options_.warmup;
+  if (counting && !std::exchange(warmed_up_, true)) start_counting();
+  const u64 barrier = counting ? options_.last_reference() : options_.warmup;
+  Orders orders{barrier, barrier, issued == barrier};
+  const auto wake_at = [&](u64 milestone) {
+    if (milestone > issued) orders.next_milestone = std::min(orders.next_milestone, milestone);
+  };
+  if (counting && options_.interval > 0) {
+    const u64 into = (issued - options_.warmup) % options_.interval;
+    if (into == 0 && issued > options_.warmup && !orders.stop) take_sample();
+    wake_at(issued + (options_.interval - into));
+  }
+  if (const auto& story = options_.story) {
+    orders.plain = issued + 1 >= story->first && issued < story->second;
+    wake_at(orders.plain ? story->second : story->first - 1);
+  }
+  return orders;
+}
+
+void Experiment::take_sample() {
+  constexpr std::size_t most_samples = 100'000;
+  if (samples_.size() >= most_samples && !measured_)
+    throw InputError("--interval: this makes more than the limit of 100,000 intervals. Raise it.");
+  Sample& sample = samples_.emplace_back();
+  for (std::size_t index = 0; index < Sample::names.size(); ++index)
+    sample.counts.at(index) = stats_.counter(Sample::names.at(index));
+  sample.breakdown = cpu_->breakdown();
 }
 
 void Experiment::start_counting() {
   stats_.reset();
   cpu_->breakdown() = {};
+  cpu_->profile().restart_counts();
   start_ = cpu_->now();
   for (Share& share : shares_) share.credited = 0;
 }
@@ -56,7 +79,13 @@ void Experiment::halted(std::exception_ptr error) {
   error_ = std::move(error);
   end_ = cpu_->now();
   if (!warmed_up_) start_counting();
-  measured_ = {stats_.snapshot(), end_ - start_, cpu_->breakdown(), warmed_up_};
+  measured_.emplace();
+  if (options_.interval > 0) {
+    // What follows the last reference belongs to its interval.
+    if (!samples_.empty() && samples_.back().counts[0] == stats_.counter("references")) samples_.pop_back();
+    take_sample();
+  }
+  measured_ = {stats_.snapshot(), end_ - start_, cpu_->breakdown(), samples_};
   sc_core::sc_pause();
 }
 

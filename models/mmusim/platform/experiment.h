@@ -6,12 +6,21 @@
 
 namespace mmusim {
 
+/// A few totals, as they stood at the end of an interval.
+struct Sample {
+  static constexpr std::array names{"references",   "instructions",   "tlb.misses",
+                                    "walker.walks", "os.page_faults", "os.writebacks"};
+
+  std::array<u64, names.size()> counts{};
+  Breakdown breakdown;
+};
+
 /// All since the end of warm-up.
 struct Measurement {
   Counts counts;
   Cycles cycles;
   Breakdown breakdown;
-  bool warmed_up = false;
+  std::vector<Sample> samples;
 };
 
 class Experiment final : public CpuMonitor {
@@ -37,6 +46,7 @@ class Experiment final : public CpuMonitor {
   };
 
   void start_counting();
+  void take_sample();
   void credit_running_process();
 
   const RunOptions& options_;
@@ -47,6 +57,7 @@ class Experiment final : public CpuMonitor {
   std::optional<Measurement> measured_;
   std::exception_ptr error_;
   bool warmed_up_;
+  std::vector<Sample> samples_;
 
   std::optional<ProcessId> running_;
   u64 cycles_ = 0;

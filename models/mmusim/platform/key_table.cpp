@@ -53,25 +53,74 @@ void cpu_keys(Section keys, MachineConfig& config) {
            "The clock, by which times become cycles.");
   keys.time("instruction_cycles", config.cpu.instruction, "1",
             "The base cost of an instruction, apart from its accesses.");
+  keys.number("window", &config.cpu.window, "0", 0, 1024,
+              "References whose translations may be under way at once. 0 uses blocking transport.");
   keys.choice("path", config.cpu.path, cpu_path_names, "burst",
               "Runs of hits in one call, a payload for each access, or a wait() too. Results are the same.");
+}
+
+void level_keys(Section& keys, LevelConfig& level, const char* latency) {
+  keys.number("ways", &level.array.ways, "auto", 0, 4096, "Entries in a set. auto is fully associative.");
+  keys.choice("policy", level.array.policy, tlb_policy_names, "lru", "Which entry a fill replaces.");
+  keys.flag("prefer_invalid", level.array.prefer_invalid, "true", "Fill an invalid entry before asking the policy.");
+  keys.time("latency", level.latency, latency, "What a lookup here adds.");
+  keys.number("huge_entries", &level.huge_entries, "0", 0, 4096,
+              "An array of their own for huge pages. With 0, sizes are mixed.");
+  keys.number("huge_ways", &level.huge_ways, "auto", 0, 4096, "Entries in a set of that array.");
+}
+
+void itlb_keys(Section keys, MachineConfig& config) {
+  LevelConfig& level = config.mmu.tlb[TlbLevel::instruction];
+  keys.number("entries", &level.array.entries, "0", 0, 4096, "A first level for fetches. With 0, tlb serves them too.");
+  level_keys(keys, level, "0");
+  keys.number("wired", &config.os.tlb.wired_instruction, "auto", 0, 4095, "Entries kept for the kernel's code.");
+}
+
+void stlb_keys(Section keys, MachineConfig& config) {
+  LevelConfig& level = config.mmu.tlb[TlbLevel::second];
+  keys.number("entries", &level.array.entries, "0", 0, 65536, "A unified second level. With 0, there is none.");
+  level_keys(keys, level, "7");
+}
+
+void cache_keys(Section keys, CacheConfig& cache) {
+  keys.choice("indexing", cache.indexing, cache_indexing_names, "physical",
+              "Of the first level: after the TLB, beside it, or ahead of it.");
+  keys.bytes("line_size", &cache.line_bytes, "64", 8, 4096, "In every level.");
+  const auto level = [&](const std::string& name, CacheLevelConfig& config, const char* latency, const char* help) {
+    keys.bytes((name + "_size").c_str(), &config.bytes, "0", 0, bit(30), help);
+    keys.number((name + "_ways").c_str(), &config.ways, "8", 1, 256, "Lines in a set.");
+    keys.time((name + "_latency").c_str(), config.latency, latency, "Of a hit here, the levels above included.");
+  };
+  level("l1", cache.levels[0], "1", "With 0, there are no caches.");
+  level("l1i", cache.instruction, "1", "A first level for fetches. With 0, l1 serves them too.");
+  level("l2", cache.levels[1], "10", "With 0, there is no second level.");
+  level("l3", cache.levels[2], "40", "With 0, there is no third level.");
 }
 
 void tlb_keys(Section keys, MachineConfig& config) {
   LevelConfig& level = config.mmu.tlb[TlbLevel::first];
   keys.number("entries", &level.array.entries, "64", 0, 4096,
               "Wired ones included. With 0, every access walks the table.");
-  keys.number("ways", &level.array.ways, "auto", 0, 4096, "Entries in a set. auto is fully associative.");
-  keys.choice("policy", level.array.policy, tlb_policy_names, "lru", "Which entry a fill replaces.");
-  keys.flag("prefer_invalid", level.array.prefer_invalid, "true", "Fill an invalid entry before asking the policy.");
-  keys.time("latency", level.latency, "0", "What a lookup adds to each access.");
+  level_keys(keys, level, "0");
   keys.number("wired", &config.os.tlb.wired, "auto", 0, 4095,
               "Entries kept for the kernel. auto is its 4 pages, but at most a quarter of a fully associative array.");
   keys.number("asid_bits", &config.mmu.tlb.asid_bits, "8", 0, 16, "For every level. With 0, each switch flushes.");
   keys.flag("perfect", config.mmu.perfect_tlb, "false", "A TLB that never misses.");
+  PrefetchConfig& prefetch = config.mmu.prefetch;
+  keys.choice("prefetch", prefetch.kind, prefetch_kind_names, "none",
+              "How pages are predicted on a miss in every level.");
+  keys.number("prefetch_degree", &prefetch.degree, "1", 1, 64, "Pages predicted each time; at most 2 for distance.");
+  keys.number("prefetch_entries", &prefetch.buffer_entries, "16", 1, 4096, "In the buffer that holds them.");
 }
 
 void walker_keys(Section keys, MachineConfig& config) {
+  WalkerConfig& walker = config.mmu.walker;
+  keys.choice("kind", config.walker_kind, walker_kind_names, "hardware",
+              "With software, a miss traps and the OS refills the TLB.");
+  keys.number("count", &walker.count, "1", 1, 64, "Walks at once, within cpu.window.");
+  keys.add(KeyType::list, "cache_entries", &walker.cache_entries, "0", 0, 4096,
+           "Walk cache entries for each level above the last, from the root, as in 2+4+32. One number is for all.");
+  keys.time("cache_latency", walker.cache_latency, "1", "To look in the walk caches.");
   keys.time("step_latency", config.mmu.walker.step_latency, "1", "To judge each table entry, after it has been read.");
 }
 
@@ -85,6 +134,10 @@ void paging_keys(Section keys, MachineConfig& config) {
               "Bytes in an entry of a linear or radix table: 4, or by default 8.");
   keys.add(KeyType::list, "levels", &paging.level_bits, "auto", 1, 40,
            "For radix, the address bits of each level from the root, as in 10+10. auto fills a page with each table.");
+  keys.choice("ad_update", paging.usage, usage_mode_names, "hardware",
+              "Who sets A and D: whoever walks, the OS on a fault, or the OS by revoking access.");
+  keys.flag("mapped_tables", config.os.mapped_tables, "false",
+            "Programs' tables lie in the kernel's virtual memory, so a refill can itself miss.");
   keys.flag("fold", config.cpu.remap.fold, "false", "Pack the trace's regions into a narrow address space.");
 }
 
@@ -114,6 +167,10 @@ void os_keys(Section keys, MachineConfig& config) {
   keys.choice("policy", os.policy.name, names_in(policy_kinds()), "clock", "Page replacement.");
   keys.bytes("swap_size", &os.swap_bytes, "64 GiB", 0, bit(50), "The swap area.");
   keys.flag("preload", os.preload, "false", "First touches take no time, for studies of the TLB alone.");
+  keys.choice("huge_pages", os.huge.mode, huge_mode_names, "never", "Map private anonymous memory with huge pages.");
+  keys.bytes("huge_page_size", &os.huge.bytes, "auto", 16, bit(40), "auto is the format's smallest.");
+  keys.add(KeyType::real, "huge_threshold", &os.huge.threshold, "0.5", 0, 1,
+           "The share of its pages that must be resident for promotion.");
   keys.flag("regions", config.cpu.follow_regions, "true", "Follow the trace's map events. Off for pages above 4 KiB.");
   keys.flag("kernel_references", os.kernel_references, "true", "The handlers' code and data go through the TLB.");
   keys.period("time_slice", os.time_slice, "10 ms", "Before another ready process gets the CPU.");
@@ -129,6 +186,8 @@ void os_keys(Section keys, MachineConfig& config) {
 void os_cost_keys(Section keys, OsCosts& costs) {
   keys.time("trap_cycles", costs.trap, "50", "To enter and leave the kernel.");
   keys.time("fault_cycles", costs.fault, "400", "The fault handler's own instructions.");
+  keys.time("refill_cycles", costs.refill, "20", "A software refill's, with its own light trap.");
+  keys.time("ad_fault_cycles", costs.usage_fault, "60", "Those of a fault that only sets A or D.");
   keys.time("interrupt_cycles", costs.interrupt, "200", "An interrupt handler's.");
   keys.time("switch_cycles", costs.context_switch, "300", "A context switch's.");
   keys.time("call_cycles", costs.system_call, "300", "A system call's.");
@@ -142,8 +201,11 @@ std::vector<Key> keys_of(MachineConfig& config) {
   std::vector<Key> keys;
   cpu_keys({keys, "cpu"}, config);
   tlb_keys({keys, "tlb"}, config);
+  itlb_keys({keys, "itlb"}, config);
+  stlb_keys({keys, "stlb"}, config);
   walker_keys({keys, "walker"}, config);
   paging_keys({keys, "paging"}, config);
+  cache_keys({keys, "cache"}, config.mmu.cache);
   memory_keys({keys, "memory"}, config);
   disk_keys({keys, "disk"}, config.disk);
   os_keys({keys, "os"}, config);

@@ -6,7 +6,7 @@ Machine::Machine(const sc_core::sc_module_name& name, const MachineConfig& confi
                  CpuMonitor& monitor, Board board)
     : sc_module(name),
       core("core", config, workload, monitor, board),
-      bus("bus", config.bus, 2, board),
+      bus("bus", config.bus, config.mmu.cache.has_physical_levels() ? 1 : 2, board),
       ram("ram", config.ram, board),
       timer("timer", board),
       disk("disk", config.disk, board),
@@ -17,19 +17,34 @@ Machine::Machine(const sc_core::sc_module_name& name, const MachineConfig& confi
   bus.map(timer.registers, DeviceMap::timer, DeviceMap::window);
   bus.map(disk.registers, DeviceMap::disk, DeviceMap::window);
 
-  core.mmu.memory.bind(bus.processors[0]);
-  if (config.cpu.path == CpuPath::burst) core.mmu.burst_memory.bind(direct_memory_);
-  os.bus.bind(bus.processors[1]);
+  wire_memory(config, board);
   disk.dma.bind(bus.dma);
 
   core.cpu.trap.bind(os.trap);
   os.core.bind(core.cpu.supervisor);
-  if (find_policy(config.os.policy.name).sees_every_use()) core.mmu.history.bind(os);
+  if (find_policy(config.os.policy.name).sees_every_use() || config.os.huge.mode != HugeMode::never)
+    core.mmu.history.bind(os);
 
   timer.interrupt.bind(timer_line_);
   core.cpu.timer_interrupt.bind(timer_line_);
   disk.interrupt.bind(disk_line_);
   core.cpu.disk_interrupt.bind(disk_line_);
+}
+
+void Machine::wire_memory(const MachineConfig& config, Board board) {
+  BurstMemory* nearest = &direct_memory_;
+  if (config.mmu.cache.has_physical_levels()) {
+    caches_ = std::make_unique<Caches>("caches", config.mmu.cache, direct_memory_, board);
+    nearest = caches_.get();
+    core.mmu.memory.bind(caches_->from_mmu);
+    os.bus.bind(caches_->from_os);
+    caches_->bus.bind(bus.processors[0]);
+    bus.on_dma_write([this](PhysicalAddress address, u64 bytes) { caches_->drop(address, bytes); });
+  } else {
+    core.mmu.memory.bind(bus.processors[0]);
+    os.bus.bind(bus.processors[1]);
+  }
+  if (config.cpu.path == CpuPath::burst && config.cpu.window == 0) core.mmu.burst_memory.bind(*nearest);
 }
 
 }  // namespace mmusim

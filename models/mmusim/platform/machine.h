@@ -2,7 +2,7 @@
 #pragma once
 
 #include <mmusim/hw/bus.h>
-#include <mmusim/hw/direct_memory.h>
+#include <mmusim/hw/caches.h>
 #include <mmusim/hw/disk.h>
 #include <mmusim/hw/timer.h>
 #include <mmusim/os/kernel.h>
@@ -23,7 +23,10 @@ class Machine : public sc_core::sc_module {
           Board board);
 
  private:
+  void wire_memory(const MachineConfig& config, Board board);
+
   DirectMemory direct_memory_;
+  std::unique_ptr<Caches> caches_;
   InterruptLine timer_line_{"timer_line"};
   InterruptLine disk_line_{"disk_line"};
 };

@@ -12,7 +12,11 @@
 
 namespace mmusim {
 
+enum class WalkerKind : u8 { hardware, software };
+inline constexpr std::array walker_kind_names{"hardware", "software"};
+
 struct MachineConfig {
+  WalkerKind walker_kind = WalkerKind::hardware;
   u64 hertz = 0;
   u64 memory_bytes = 0;  ///< Gives the number of frames, unless that is stated.
   PhysicalAddress ram_base;

@@ -54,6 +54,58 @@ void add_counters(Json& result, const FinishedRun& run) {
   result["os"]["ideal_history"] = find_policy(run.config.os.policy.name).sees_every_use();
 }
 
+void add_prefetch_rates(Json& result) {
+  Json& prefetch = result["prefetch"];
+  const u64 useful = prefetch["useful"];
+  prefetch["accuracy"] = ratio(useful, prefetch["walks"]);
+  prefetch["coverage"] = ratio(useful, useful + prefetch["not_covered"].get<u64>());
+}
+
+void add_misses(Json& result, const MissProfile& profile) {
+  constexpr std::size_t listed = 10;
+  result["latency"] = Json::object();
+  for (std::size_t kind = 0; kind < miss_names.size(); ++kind) {
+    const Histogram& histogram = profile.latencies(static_cast<Miss>(kind));
+    if (histogram.count() == 0) continue;
+    Json& latency = result["latency"][miss_names.at(kind)];
+    latency = {{"count", histogram.count()},
+               {"mean", ratio(histogram.sum(), histogram.count())},
+               {"median", histogram.percentile(50)},
+               {"p99", histogram.percentile(99)},
+               {"max", histogram.max()}};
+    for (const auto& [from, count] : histogram.buckets()) latency["histogram"].push_back({from, count});
+  }
+  for (const auto& [key, spots] :
+       {std::pair{"hot_pages", profile.worst_pages(listed)}, {"hot_regions", profile.worst_regions(listed)}}) {
+    result[key] = Json::array();
+    for (const MissProfile::Spot& spot : spots) {
+      result[key].push_back({{"process", raw(spot.process)},
+                             {"address", fmt::format("{:#x}", spot.start.value)},
+                             {"bytes", spot.bytes},
+                             {"misses", spot.misses}});
+      if (!spot.name.empty()) result[key].back()["name"] = spot.name;
+    }
+  }
+}
+
+void add_intervals(Json& result, const std::vector<Sample>& samples) {
+  Sample before;
+  for (const Sample& sample : samples) {
+    Json interval{{"end", sample.counts[0]}};
+    for (std::size_t index = 0; index < Sample::names.size(); ++index) {
+      at_path(interval, Sample::names.at(index)) = sample.counts.at(index) - before.counts.at(index);
+    }
+    Cycles cycles;
+    for (const CauseInfo& info : causes) {
+      interval["breakdown"][info.name] = (sample.breakdown[info.cause] - before.breakdown[info.cause]).value;
+      cycles += sample.breakdown[info.cause] - before.breakdown[info.cause];
+    }
+    interval["cycles"] = cycles.value;
+    result["intervals"].push_back(std::move(interval));
+    before = sample;
+  }
+}
+
 void add_processes(Json& result, const FinishedRun& run) {
   for (const auto& [id, report] : run.reports) {
     const std::string name = run.workload.process_name(id);
@@ -94,9 +146,13 @@ Json describe_run(const FinishedRun& run) {
   Json result{{"schema", "mmusim.run/1"}, {"preset", run.settings.preset()}, {"traces", Json::array()}};
   result["options"] = {{"warmup", run.options.warmup}, {"seed", run.options.seed}, {"check", run.options.check}};
   if (run.options.limit) result["options"]["limit"] = *run.options.limit;
+  if (run.options.interval > 0) result["options"]["interval"] = run.options.interval;
   result["warnings"] = Json::array();
   add_times(result, run);
   add_counters(result, run);
+  if (run.config.mmu.prefetch.kind != PrefetchKind::none) add_prefetch_rates(result);
+  add_misses(result, run.profile);
+  add_intervals(result, run.measured.samples);
   add_processes(result, run);
   add_traces(result, run);
   result["config"] = run.settings.to_json();

@@ -12,6 +12,7 @@ struct FinishedRun {
   const RunOptions& options;
   const Workload& workload;
   const Measurement& measured;
+  const MissProfile& profile;
   const std::map<ProcessId, ProcessReport>& reports;
 };
 

@@ -5,36 +5,15 @@
 
 #include <fmt/core.h>
 
-#ifdef __SANITIZE_ADDRESS__
-#include <pthread.h>
-#include <sanitizer/common_interface_defs.h>
-#endif
-
 namespace mmusim {
 namespace {
-
-void run_kernel() {
-  sc_core::sc_start();
-#ifdef __SANITIZE_ADDRESS__
-  // SystemC 2.3.4 tells AddressSanitizer that the main stack is empty, so the next exception would look like an
-  // overflow. This gives it the true bounds again.
-  pthread_attr_t attributes;
-  void* stack = nullptr;
-  std::size_t bytes = 0;
-  void* fake_stack = nullptr;
-  pthread_getattr_np(pthread_self(), &attributes);
-  pthread_attr_getstack(&attributes, &stack, &bytes);
-  pthread_attr_destroy(&attributes);
-  __sanitizer_start_switch_fiber(&fake_stack, stack, bytes);
-  __sanitizer_finish_switch_fiber(fake_stack, nullptr, nullptr);
-#endif
-}
 
 MachineConfig configured(const Settings& settings, const RunOptions& options) {
   MachineConfig config = settings.build();
   config.cpu.seed = config.os.policy.seed = options.seed;
   for (LevelConfig& level : config.mmu.tlb.levels) level.array.lfsr_seed = lfsr_seed_for(options.seed);
   config.cpu.check = config.mmu.audit = config.disk.patterned_files = options.check;
+  config.cpu.story = options.story;
   if (options.configure) options.configure(config);
   return config;
 }
@@ -56,10 +35,12 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
   if (options.prepare) options.prepare(machine);
   run_kernel();
 
+  if (options.on_story) options.on_story(stats.journal().take_notes());
   try {
     const Measurement measured = experiment.measurement();
     if (options.check) machine.os.audit();
-    Json result = describe_run({settings, config, options, workload, measured, machine.os.reports()});
+    Json result =
+        describe_run({settings, config, options, workload, measured, machine.core.cpu.profile(), machine.os.reports()});
     if (foresight && !foresight->exact) {
       result["warnings"].push_back(
           "the trace unmaps pages and opt knows them by address, so it may not be the exact optimum");

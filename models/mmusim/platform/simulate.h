@@ -1,6 +1,7 @@
 // Runs a workload on a machine, and gives the result as JSON.
 #pragma once
 
+#include <mmusim/base/journal.h>
 #include <mmusim/platform/settings.h>
 #include <mmusim/trace/workload.h>
 
@@ -15,6 +16,10 @@ struct RunOptions {
   std::optional<u64> limit;  ///< and how many are then counted.
   u64 seed = 1;
   bool check = false;
+  u64 interval = 0;  ///< Unless zero, counts are also given for each stretch of this many references.
+  /// The first and last references, from 1 and with the warm-up, whose story goes to `on_story`.
+  std::optional<std::pair<u64, u64>> story;
+  std::function<void(const std::vector<Note>&)> on_story;
 
   u64 last_reference() const { return warmup + std::min(limit.value_or(~u64{0}), ~warmup); }
 

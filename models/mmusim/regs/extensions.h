@@ -34,16 +34,60 @@ class Attachment {
   Attached* extension_;
 };
 
+/// What an access had to wait for, from the least to the worst. The last four are what the OS did about a fault.
+enum class Miss : u8 {
+  none,
+  usage,
+  second_level,
+  prefetched,
+  merged,
+  walk,
+  refill,
+  usage_fault,
+  minor_fault,
+  zero_fill,
+  disk
+};
+inline constexpr std::array miss_names{"none",   "ad_update", "second_level", "prefetched", "merged",    "walk",
+                                       "refill", "ad_fault",  "minor_fault",  "zero_fill",  "disk_fault"};
+
+struct Outcome {
+  Translation translation;
+  Fault fault = Fault::none;
+  Miss miss = Miss::none;
+  /// Where tables are in virtual memory, and it was the address of an entry that faulted.
+  std::optional<VirtualAddress> table_fault{};
+};
+
+/// An access may be translated ahead of its turn, by a non-blocking ignore command, and committed later.
+enum class AccessStage : u8 {
+  whole,
+  early,
+  speculative,  ///< Early, and behind an access that may yet trap.
+  commit,       ///< `outcome` holds the early translation.
+};
+
 /// On a virtual access to the MMU. Without it, an access is a first attempt at a load or store in user mode.
 struct AccessInfo : Extension<AccessInfo> {
-  bool fetch = false;
+  AccessKind kind = AccessKind::load;  ///< Tells a fetch from a load, and what an ignore command stands for.
+  AccessStage stage = AccessStage::whole;
   Privilege privilege = Privilege::user;
   bool retry = false;            ///< The access trapped before, so it is counted apart.
   Breakdown* account = nullptr;  ///< Where the MMU charges the cycles, if anywhere.
 
   // The MMU's answer.
-  Fault fault = Fault::none;
-  VirtualAddress fault_address;
+  Outcome outcome;
+  Cycles translation_time;
+
+  bool is_early() const { return stage == AccessStage::early || stage == AccessStage::speculative; }
+};
+
+enum class Source : u8 { l1, l2, l3, memory };
+inline constexpr std::array source_names{"l1", "l2", "l3", "memory"};
+
+/// On a physical read: a cache says where it found the line.
+struct ServedBy : Extension<ServedBy> {
+  Source source = Source::memory;
 };
 
 /// Turns a read into a compare-and-swap. A memory that ignores it performs a plain read, and leaves `atomic` false.

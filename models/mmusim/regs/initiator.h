@@ -6,6 +6,7 @@
 
 #include <tlm_utils/simple_initiator_socket.h>
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -44,6 +45,13 @@ class Initiator : public tlm_utils::simple_initiator_socket<Initiator> {
  public:
   explicit Initiator(const char* name) : simple_initiator_socket(name) {}
 
+  using Backward = std::function<tlm::tlm_sync_enum(tlm::tlm_generic_payload&, tlm::tlm_phase&, sc_core::sc_time&)>;
+  /// For a module that uses non-blocking transport.
+  void on_backward(Backward backward) {
+    backward_ = std::move(backward);
+    register_nb_transport_bw(this, &Initiator::call_backward);
+  }
+
   /// False on an error response. It may be called again while an earlier call waits.
   template <class Attached = AccessInfo>
   bool send(const Transfer& transfer, const Timeline& time, Attached* extension = nullptr) {
@@ -77,6 +85,10 @@ class Initiator : public tlm_utils::simple_initiator_socket<Initiator> {
     tlm::tlm_generic_payload& payload;
   };
 
+  tlm::tlm_sync_enum call_backward(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase, sc_core::sc_time& delay) {
+    return backward_(payload, phase, delay);
+  }
+
   tlm::tlm_generic_payload& take() {
     if (idle_count_ > 0) return *idle_[--idle_count_];
     idle_.push_back(nullptr);
@@ -86,6 +98,7 @@ class Initiator : public tlm_utils::simple_initiator_socket<Initiator> {
   std::vector<std::unique_ptr<tlm::tlm_generic_payload>> payloads_;
   std::vector<tlm::tlm_generic_payload*> idle_;
   std::size_t idle_count_ = 0;
+  Backward backward_;
 };
 
 }  // namespace mmusim

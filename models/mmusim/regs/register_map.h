@@ -22,6 +22,7 @@ enum class MmuRegister : u16 {
   control = 0x20,
   kernel_root = 0x28,
   kernel_start = 0x30,
+  table_window = 0x38,
   fault_address = 0x40,
   fault_status = 0x48,
   entry_page = 0x80,

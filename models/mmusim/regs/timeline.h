@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mmusim/base/breakdown.h>
+#include <mmusim/base/journal.h>
 
 #include <systemc>
 
@@ -10,16 +11,22 @@ namespace mmusim {
 /// Converts between cycles and SystemC time.
 class Clock {
  public:
-  /// One cycle to each unit of SystemC's time resolution, which leaves room for the longest runs.
+  /// A cycle of two units of SystemC's time resolution, which leaves room for the longest runs.
   Clock() = default;
-  explicit Clock(const sc_core::sc_time& period) : period_(std::max<u64>(period.value(), 1)) {}
+  explicit Clock(const sc_core::sc_time& period) : period_(std::max<u64>(period.value(), shortest)) {}
 
   sc_core::sc_time time_of(Cycles cycles) const { return sc_core::sc_time::from_value(cycles.value * period_); }
-  Cycles cycles_in(u64 ticks) const { return Cycles{period_ == 1 ? ticks : ticks / period_}; }
+  Cycles cycles_in(u64 ticks) const { return Cycles{period_ == shortest ? ticks / shortest : ticks / period_}; }
   /// The kernel's time plus `delay`.
   Cycles now(const sc_core::sc_time& delay = sc_core::SC_ZERO_TIME) const { return cycles_in(ticks_at(delay)); }
 
   u64 ticks_at(const sc_core::sc_time& delay) const { return kernel_time_->value() + delay.value(); }
+
+  /// The delay from the kernel's time to the start of a cycle, or zero if that has passed.
+  sc_core::sc_time until(Cycles cycle) const {
+    const u64 ticks = cycle.value * period_;
+    return sc_core::sc_time::from_value(ticks - std::min<u64>(ticks, kernel_time_->value()));
+  }
 
   /// How far a thread that is `delay` ahead of the kernel can go on before anything else is due.
   Cycles room(const sc_core::sc_time& delay) const {
@@ -29,8 +36,12 @@ class Clock {
 
  private:
   const sc_core::sc_time* kernel_time_ = &sc_core::sc_time_stamp();
-  u64 period_ = 1;
+  static constexpr u64 shortest = 2;
+  u64 period_ = shortest;
 };
+
+/// sc_start(), for as long as there is anything to do.
+void run_kernel();
 
 /// Waits `delay` out, and lets all that is due at that moment happen first.
 void synchronise(sc_core::sc_time& delay);
@@ -45,8 +56,8 @@ inline void catch_up(sc_core::sc_time& delay) {
 class Timeline {
  public:
   /// Cycles are charged to `account`. With none, they are left for an outer timeline to charge.
-  Timeline(Clock clock, sc_core::sc_time& delay, Breakdown* account)
-      : clock_(clock), delay_(&delay), account_(account), charged_to_(clock.ticks_at(delay)) {}
+  Timeline(Clock clock, sc_core::sc_time& delay, Breakdown* account, Track track = Track::cpu)
+      : clock_(clock), delay_(&delay), account_(account), charged_to_(clock.ticks_at(delay)), track_(track) {}
 
   /// A timeline on which nothing takes time: transactions go by debug transport.
   Timeline frozen() const {
@@ -56,6 +67,11 @@ class Timeline {
     return copy;
   }
   bool is_frozen() const { return frozen_; }
+
+  /// Whether what happens on this timeline belongs in the journal, and on whose track.
+  bool narrates(const Journal& journal) const { return journal.in_focus() && !frozen_; }
+  Track track() const { return track_; }
+  Track walker() const { return track_ == Track::cpu ? Track::first_walker : track_; }
 
   Clock clock() const { return clock_; }
   Cycles now() const { return clock_.now(*delay_); }
@@ -81,6 +97,7 @@ class Timeline {
   sc_core::sc_time* delay_;
   Breakdown* account_;
   u64 charged_to_;
+  Track track_;
   bool frozen_ = false;
 };
 

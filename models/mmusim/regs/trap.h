@@ -34,6 +34,7 @@ struct Trap : Extension<Trap> {
   // The return.
   Resume resume = Resume::halt;
   ProcessId next{};
+  Miss remedy = Miss::none;  ///< What was done about the last fault of `next`, for the statistics.
   std::vector<ProcessId> ended;
 };
 

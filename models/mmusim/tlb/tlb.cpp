@@ -22,6 +22,7 @@ void Tlb::build(TlbLevel which, Stats& stats) {
   const LevelConfig& config = config_[which];
   Level& level = levels_.at(raw(which));
   level.latency = config.array.entries > 0 ? config.latency : Cycles{};
+  level.hit_latency = level.latency - std::min(level.latency, config.overlapped);
   level.subpages = config.array.subpages;
   const std::string name = tlb_level_names.at(raw(which));
   const auto counters = [&](const std::string& prefix) {
@@ -68,6 +69,7 @@ std::optional<Translation> Tlb::lookup_in(Level& level, VirtualAddress address, 
 TlbAnswer Tlb::lookup(const Access& access, Asid asid, Attempt attempt) {
   Level& first = first_level(access.kind);
   TlbAnswer answer{lookup_in(first, access.address, asid, attempt), first.latency};
+  if (answer.translation) answer.latency = first.hit_latency;
   if (answer.translation || second_ == nullptr) return answer;
   answer = {lookup_in(*second_, access.address, asid, attempt), first.latency + second_->latency, true};
   if (answer.translation) fill_into(first, *answer.translation);
@@ -131,7 +133,7 @@ HitRun Tlb::run_hits(Span<const Reference> references, const HitContext& context
 }
 
 Cycles Tlb::latency_of(HitRun run) const {
-  return instruction_->latency * run.fetches + data_->latency * (run.references - run.fetches);
+  return instruction_->hit_latency * run.fetches + data_->hit_latency * (run.references - run.fetches);
 }
 
 }  // namespace mmusim

@@ -19,6 +19,8 @@ struct LevelConfig {
   /// With entries here, pages above the base size get an array of their own.
   unsigned huge_entries = 0;
   unsigned huge_ways = 0;
+  /// The part of `latency` that a hit does not pay, because the cache is being read meanwhile.
+  Cycles overlapped{};
 };
 
 struct TlbConfig {
@@ -68,7 +70,7 @@ class Tlb {
   /// Looks up the user references that lead `references` and are plain first-level hits, as `lookup` would.
   HitRun run_hits(Span<const Reference> references, const HitContext& context, PhysicalAddress* physical);
   Cycles latency_of(HitRun run) const;
-  Cycles worst_hit_latency() const { return std::max(data_->latency, instruction_->latency); }
+  Cycles worst_hit_latency() const { return std::max(data_->hit_latency, instruction_->hit_latency); }
 
   /// Null if there is no such array.
   TlbArray* array(TlbLevel level, bool huge) { return levels_.at(raw(level)).arrays.at(huge ? 1 : 0).get(); }
@@ -88,6 +90,7 @@ class Tlb {
     std::array<std::unique_ptr<TlbArray>, 2> arrays;
     std::array<EntryArray*, 2> models{};  ///< The same arrays, where they are the C++ model.
     Cycles latency;
+    Cycles hit_latency;
     unsigned subpages = 1;
     std::array<Counters, 4> counters{};  ///< By Attempt.
   };

@@ -86,13 +86,13 @@ class MmuRig : public sc_core::sc_module {
   /// Eight bytes. A load leaves them in `word`, and a store takes them from there.
   Fault access(AccessKind kind, u64 address, Privilege privilege = Privilege::user) {
     AccessInfo info;
-    info.fetch = kind == AccessKind::fetch;
+    info.kind = kind;
     info.privilege = privilege;
     const bool done =
         cpu.send({kind == AccessKind::store ? tlm::TLM_WRITE_COMMAND : tlm::TLM_READ_COMMAND, address, low_bytes(word)},
                  time(), &info);
-    EXPECT_EQ(done, info.fault == Fault::none);
-    return info.fault;
+    EXPECT_EQ(done, info.outcome.fault == Fault::none);
+    return info.outcome.fault;
   }
   Fault load(u64 address) { return access(AccessKind::load, address); }
   Fault store(u64 address) { return access(AccessKind::store, address); }

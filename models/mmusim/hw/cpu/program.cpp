@@ -10,6 +10,7 @@ Workload::Supply Program::refill(Workload& workload) {
   }
   next_event_ = 0;
   next_ = 0;
+  looked_up_ = 0;
   image_.rule.observe(batch_);
   moved_ = !image_.remap.is_identity_up_to(batch_.ceiling);
   if (moved_) {
@@ -33,12 +34,12 @@ Piece Program::piece_of(std::size_t distance, unsigned offset) const {
 
 void Program::complete(const Piece& piece) {
   ++progress_;
-  attempted_ = false;
-  done_bytes_ += piece.bytes;
-  if (done_bytes_ < batch_.references[next_].size) return;
+  flight_.faulted = false;
+  flight_.worst = Miss::none;
+  flight_.done_bytes += piece.bytes;
+  if (flight_.done_bytes < batch_.references[next_].size) return;
   ++next_;
-  done_bytes_ = 0;
-  in_flight_ = false;
+  flight_ = {};
 }
 
 }  // namespace mmusim

@@ -1,6 +1,7 @@
 // Where one process stands in its trace: the CPU's saved registers for it.
 #pragma once
 
+#include <mmusim/regs/extensions.h>
 #include <mmusim/trace/instructions.h>
 #include <mmusim/trace/remap.h>
 #include <mmusim/trace/workload.h>
@@ -24,6 +25,17 @@ struct Piece {
 
 class Program {
  public:
+  /// The reference that has been issued and is not yet complete.
+  struct Flight {
+    u64 number = 0;  ///< In the order of issue over all processes, from 1. Zero for none.
+    Cycles start;
+    unsigned done_bytes = 0;
+    // Of its current piece.
+    bool faulted = false;
+    Cycles first_fault;
+    Miss worst = Miss::none;
+  };
+
   Program(ProcessId id, ProgramImage& image, PageSize page_size) : id_(id), image_(image), page_size_(page_size) {}
 
   ProcessId id() const { return id_; }
@@ -43,21 +55,32 @@ class Program {
     progress_ += references;
   }
 
-  /// Whether the current reference has been issued, and has trapped since.
-  bool in_flight() const { return in_flight_; }
-  void issue() { in_flight_ = true; }
+  void issue(u64 number, Cycles start) { flight_ = {number, start, 0, false, {}, Miss::none}; }
+  const Flight& flight() const { return flight_; }
+  bool in_flight() const { return flight_.number != 0; }
+  bool has_attempted() const { return flight_.faulted; }
+  bool has_begun() const { return flight_.faulted || flight_.done_bytes > 0; }
+  void note_fault(Cycles when) {
+    if (!std::exchange(flight_.faulted, true)) flight_.first_fault = when;
+  }
+  /// What the OS had to do about it.
+  void note_remedy(Miss remedy) { flight_.worst = std::max(flight_.worst, remedy); }
+
   /// The part of the current reference that comes next.
-  Piece piece() const { return piece_of(0, done_bytes_); }
+  Piece piece() const { return piece_of(0, flight_.done_bytes); }
   /// The part of the reference `distance` further on that starts `offset` bytes in.
   Piece piece_of(std::size_t distance, unsigned offset) const;
-  /// Notes an attempt at the piece, and says whether there was one before.
-  bool attempt() { return std::exchange(attempted_, true); }
   void complete(const Piece& piece);
   /// The pieces completed so far.
   u64 progress() const { return progress_; }
+  /// Notes an early lookup for the reference `distance` further on, and says whether it had one before.
+  bool note_looked_up(std::size_t distance) {
+    return std::exchange(looked_up_, std::max(looked_up_, next_ + distance + 1)) > next_ + distance;
+  }
 
-  /// Whether this is the first time that the page is asked about, since the last system call.
-  bool is_new_page(VirtualAddress address) { return seen_.insert(page_size_.number(address)).second; }
+  /// Whether this is the first time that the page is noted, since the last system call.
+  bool note_page(VirtualAddress address) { return seen_.insert(page_size_.number(address)).second; }
+  bool knows_page(VirtualAddress address) const { return seen_.count(page_size_.number(address)) != 0; }
 
  private:
   ProcessId id_;
@@ -68,9 +91,8 @@ class Program {
   bool moved_ = false;
   std::size_t next_event_ = 0;
   std::size_t next_ = 0;
-  unsigned done_bytes_ = 0;
-  bool in_flight_ = false;
-  bool attempted_ = false;
+  std::size_t looked_up_ = 0;
+  Flight flight_;
   u64 progress_ = 0;
   std::unordered_set<PageNumber> seen_;
 };

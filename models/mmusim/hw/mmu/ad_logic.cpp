@@ -1,14 +1,18 @@
 #include <mmusim/hw/mmu/ad_logic.h>
 
+#include <fmt/core.h>
+
 namespace mmusim {
 
 AdLogic::AdLogic(const sc_core::sc_module_name& name, Board board)
     : sc_module(name),
+      journal_(board.stats.journal()),
       accessed_sets_(board.stats.counter("ad.accessed_sets")),
       dirty_sets_(board.stats.counter("ad.dirty_sets")),
       lost_races_(board.stats.counter("ad.lost_races")) {}
 
 std::optional<u64> AdLogic::apply(const Step& step, Timeline& time) {
+  const Cycles start = time.now();
   CompareAndSwap swap;
   swap.expected = step.expected;
   swap.desired = step.desired;
@@ -19,6 +23,12 @@ std::optional<u64> AdLogic::apply(const Step& step, Timeline& time) {
   }
   time.charge(Cause::ad_update);
   if (!answered) return std::nullopt;
+  if (time.narrates(journal_)) {
+    const char* const bits = step.sets == PageFlags::usage ? "A and D" : step.sets == PageFlags::dirty ? "D" : "A";
+    journal_.add({time.walker(), start, time.now(), fmt::format("set {}", bits),
+                  seen == step.expected ? fmt::format("[{:#x}] = {:#x}", step.address.value, step.desired)
+                                        : "the entry had changed"});
+  }
   if (seen != step.expected) {
     ++lost_races_;
   } else {

@@ -4,7 +4,7 @@
 namespace mmusim {
 
 MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& state, Translator& translator,
-                           std::function<void()> changed)
+                           Listener changed)
     : paging_(std::move(paging)),
       state_(state),
       translator_(translator),
@@ -24,6 +24,7 @@ MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& st
   declare_context(bank, MmuRegister::control, state.control);
   declare_context(bank, MmuRegister::kernel_root, state.kernel_root.address.value);
   declare_context(bank, MmuRegister::kernel_start, state.kernel_start.value);
+  declare_context(bank, MmuRegister::table_window, state.table_window);
 
   bank.declare(
       MmuRegister::fault_address, [this] { return state_.fault_address.value; }, nullptr);
@@ -51,8 +52,8 @@ void MmuRegisters::declare_context(RegisterBank& bank, MmuRegister offset, u64& 
 }
 
 void MmuRegisters::context_changed() {
-  translator_.restart_walks();
-  changed_();
+  ++state_.epoch;
+  changed_(std::nullopt);
 }
 
 bool MmuRegisters::set_format(u64 code) {
@@ -128,13 +129,13 @@ bool MmuRegisters::execute(u64 command) {
     case TlbCommand::invalidate_both: return invalidate({page, staged_asid()});
     default: return false;
   }
-  changed_();
+  changed_(std::nullopt);
   return entry.has_value();
 }
 
 bool MmuRegisters::invalidate(const Invalidation& which) {
   translator_.invalidate(which);
-  changed_();
+  changed_(which);
   return true;
 }
 
@@ -154,7 +155,7 @@ bool MmuRegisters::access_by_index(TlbCommand command) {
     stage(array->read(index, static_cast<unsigned>(subpage)));
   } else {
     array->write(index, staged());
-    changed_();
+    changed_(std::nullopt);
   }
   return true;
 }

@@ -10,9 +10,10 @@ namespace mmusim {
 
 class MmuRegisters {
  public:
+  using Listener = std::function<void(const std::optional<Invalidation>&)>;
+
   /// Declares the registers in `bank`. `changed` hears of every write that could alter a translation.
-  MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& state, Translator& translator,
-               std::function<void()> changed);
+  MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& state, Translator& translator, Listener changed);
   MmuRegisters(const MmuRegisters&) = delete;
   MmuRegisters& operator=(const MmuRegisters&) = delete;
 
@@ -34,7 +35,7 @@ class MmuRegisters {
   PagingConfig paging_;
   MmuState& state_;
   Translator& translator_;
-  std::function<void()> changed_;
+  Listener changed_;
   u64 asid_mask_;
   std::map<u64, std::unique_ptr<TableFormat>> formats_;  ///< Kept, since a walk in flight may still use an old one.
 

@@ -5,58 +5,93 @@
 
 namespace mmusim {
 
-Translator::Translator(const MmuConfig& config, PageSize page_size, const MmuState& state, Walker& walker, Stats& stats)
+Translator::Translator(const MmuConfig& config, PageSize page_size, MmuState& state, Walker& walker, Board board)
     : state_(state),
       walker_(walker),
-      tlb_(config.tlb, page_size, stats),
+      journal_(board.stats.journal()),
+      tlb_(config.tlb, page_size, board.stats),
       perfect_(config.perfect_tlb),
-      audit_(config.audit) {}
+      audit_(config.audit) {
+  if (config.prefetch.kind == PrefetchKind::none) return;
+  prefetch_ = std::make_unique<PrefetchUnit>("prefetch", config.prefetch, state, tlb_, walker, board);
+}
 
-Outcome Translator::translate(const Access& access, Attempt attempt, Timeline& time) {
+std::optional<Outcome> Translator::search(const Access& access, Attempt attempt, Timeline& time) {
   if (perfect_) {
-    if (const Outcome absent = translate_perfectly(access, attempt, time); absent.fault != Fault::none) return absent;
+    if (const Outcome absent = fill_perfectly(access, attempt, time); absent.fault != Fault::none) return absent;
   }
-  const auto hit = look_up(access, attempt, time);
-  if (hit && audit_) audit(*hit, access, time);
-  const Outcome outcome = hit ? Outcome{Fault::none, *hit} : refill(access, time);
-  if (outcome.fault != Fault::none) return outcome;
-
-  const Translation& entry = outcome.translation;
-  if (!permits(entry.flags, access, state_.controls())) return {Fault::protection, entry};
-  if (!has(entry.flags, usage_for(access.kind))) return mark_used(entry, access, time);
-  return outcome;
+  const TlbAnswer answer = look_up(access, attempt, time);
+  if (!answer.translation) return std::nullopt;
+  audit(*answer.translation, access, time);
+  return Outcome{*answer.translation, Fault::none, answer.from_second_level ? Miss::second_level : Miss::none};
 }
 
-std::optional<Translation> Translator::look_up(const Access& access, Attempt attempt, Timeline& time) {
-  const TlbAnswer answer = tlb_.lookup(access, state_.asid, attempt);
-  time.spend(Cause::tlb_lookup, answer.latency);
-  return answer.translation;
-}
-
-Outcome Translator::walk(const Access& access, WalkPurpose purpose, Timeline& time) {
-  for (;;) {
-    if (state_.format == nullptr) return {Fault::bad_address, {}};
-    const u64 epoch = epoch_;
-    Walk walk = state_.walk_for(access);
-    walker_.run_to_end(*state_.format, walk, purpose, time);
-    if (epoch == epoch_) return {walk.fault, walk.leaf};
-  }
-}
-
-Outcome Translator::refill(const Access& access, Timeline& time) {
-  const Outcome outcome = walk(access, access.is_kernel() ? WalkPurpose::kernel : WalkPurpose::miss, time);
+Outcome Translator::refill(const Access& access, Attempt attempt, bool speculative, Timeline& time) {
+  if (state_.refills_by_software()) return {{}, Fault::refill, Miss::refill};
+  const bool prefetches = prefetch_ && attempt == Attempt::first;
+  const auto prefetched = prefetches ? prefetch_->on_miss(access, time) : std::nullopt;
+  if (prefetched) audit(*prefetched, access, time);
+  const PageFlags needs = speculative ? PageFlags::accessed : usage_for(access.kind);
+  Outcome outcome = prefetched
+                        ? Outcome{*prefetched, Fault::none, Miss::prefetched}
+                        : walk(access, needs, access.is_kernel() ? WalkPurpose::kernel : WalkPurpose::miss, time);
   if (outcome.fault != Fault::none) return outcome;
   tlb_.fill(access.kind, outcome.translation);
   // The access is replayed through the TLB. One with no room for the entry leaves it the walker's answer.
-  const auto replayed = look_up(access, access.is_kernel() ? Attempt::uncounted : Attempt::retry, time);
-  return {Fault::none, replayed.value_or(outcome.translation)};
+  const TlbAnswer replayed = look_up(access, access.is_kernel() ? Attempt::uncounted : Attempt::retry, time);
+  outcome.translation = replayed.translation.value_or(outcome.translation);
+  return outcome;
+}
+
+Outcome Translator::finish(const Outcome& found, const Access& access, Timeline& time) {
+  if (found.fault != Fault::none) return found;
+  const PageFlags flags = found.translation.flags;
+  if (!permits(flags, access, state_.controls())) return {found.translation, Fault::protection, found.miss};
+  return has(flags, usage_for(access.kind)) ? found : mark_used(found, access, time);
+}
+
+TlbAnswer Translator::look_up(const Access& access, Attempt attempt, Timeline& time) {
+  const TlbAnswer answer = tlb_.lookup(access, state_.asid, attempt);
+  time.spend(Cause::tlb_lookup, answer.latency);
+  if (time.narrates(journal_) && !access.is_kernel()) {
+    const char* const level = answer.from_second_level ? " in the second level" : "";
+    journal_.add({time.track(), time.now() - answer.latency, time.now(),
+                  attempt == Attempt::first ? "lookup" : "lookup again",
+                  answer.translation ? fmt::format("hit{}: {}", level, describe(*answer.translation)) : "miss"});
+  }
+  return answer;
+}
+
+Outcome Translator::walk(const Access& access, PageFlags needs, WalkPurpose purpose, Timeline& time) {
+  for (;;) {
+    if (state_.format == nullptr) return {{}, Fault::bad_address, Miss::walk};
+    const u64 epoch = state_.epoch;
+    Walk walk = state_.walk_for(access);
+    walk.needs = needs;
+    std::optional<VirtualAddress> table_fault;
+    if (state_.table_window == 0 || walk.root.system || time.is_frozen()) {
+      walker_.run_to_end(*state_.format, walk, purpose, time);
+    } else {
+      const Walker::TableAccess through_kernel = [&](PhysicalAddress entry, Timeline& nested) {
+        const VirtualAddress address{entry.value + state_.table_window};
+        if (translate({address, AccessKind::load, Privilege::supervisor}, Attempt::kernel, nested).fault != Fault::none)
+          table_fault = address;
+        return !table_fault;
+      };
+      walker_.run_to_end(*state_.format, walk, purpose, time, &through_kernel);
+    }
+    if (epoch == state_.epoch) return {walk.leaf, walk.fault, Miss::walk, table_fault};
+  }
 }
 
 /// An entry does not remember where it came from, and may be out of date, so the table is walked again.
-Outcome Translator::mark_used(const Translation& entry, const Access& access, Timeline& time) {
-  const Outcome outcome = walk(access, access.is_kernel() ? WalkPurpose::kernel : WalkPurpose::usage, time);
+Outcome Translator::mark_used(const Outcome& found, const Access& access, Timeline& time) {
+  if (state_.refills_by_software() && !perfect_) return {found.translation, Fault::usage, found.miss};
+  Outcome outcome =
+      walk(access, usage_for(access.kind), access.is_kernel() ? WalkPurpose::kernel : WalkPurpose::usage, time);
+  outcome.miss = std::max(found.miss, Miss::usage);
   if (outcome.fault != Fault::none) return outcome;
-  if (outcome.translation.size == entry.size) {
+  if (outcome.translation.size == found.translation.size) {
     tlb_.update(outcome.translation);
   } else {
     tlb_.invalidate({access.address, std::nullopt});
@@ -66,10 +101,11 @@ Outcome Translator::mark_used(const Translation& entry, const Access& access, Ti
 }
 
 /// A perfect TLB is a real one that is filled for free just before each lookup that would miss.
-Outcome Translator::translate_perfectly(const Access& access, Attempt attempt, const Timeline& time) {
+Outcome Translator::fill_perfectly(const Access& access, Attempt attempt, const Timeline& time) {
   if (tlb_.holds(access, state_.asid)) return {};
   Timeline frozen = time.frozen();
-  const Outcome outcome = walk(access, WalkPurpose::uncounted, frozen);
+  Outcome outcome = walk(access, usage_for(access.kind), WalkPurpose::uncounted, frozen);
+  outcome.miss = Miss::none;
   if (outcome.fault == Fault::none) {
     tlb_.fill(access.kind, outcome.translation);
   } else {
@@ -84,15 +120,18 @@ Outcome Translator::inspect(const Access& access, const Timeline& time) {
   walk.checks_permission = false;
   Timeline frozen = time.frozen();
   walker_.run_to_end(*state_.format, walk, WalkPurpose::uncounted, frozen);
-  return {walk.fault, walk.leaf};
+  return {walk.leaf, walk.fault};
 }
 
 void Translator::invalidate(const Invalidation& which) {
   tlb_.invalidate(which);
-  restart_walks();
+  walker_.invalidate(which);
+  if (prefetch_) prefetch_->invalidate(which);
+  ++state_.epoch;
 }
 
 void Translator::audit(const Translation& entry, const Access& access, const Timeline& time) {
+  if (!audit_) return;
   const Outcome truth = inspect(access, time);
   const bool mapped = truth.fault == Fault::none;
   const bool same_place = truth.translation.physical(access.address) == entry.physical(access.address);

@@ -3,21 +3,33 @@
 
 #include <mmusim/hw/burst.h>
 #include <mmusim/hw/mmu/ad_logic.h>
-#include <mmusim/paging/format.h>
+#include <mmusim/paging/walk_cache.h>
 
 namespace mmusim {
 
-/// Why a walk is made, which decides where it is counted and charged.
-enum class WalkPurpose : u8 { miss, usage, kernel, uncounted };
+struct WalkerConfig {
+  Cycles step_latency{1};  ///< To judge each entry, after it has been read.
+  unsigned count = 1;      ///< Walks at once, for non-blocking transport.
+  std::vector<unsigned> cache_entries;
+  Cycles cache_latency{1};
+};
 
+/// Why a walk is made, which decides where it is counted and charged.
+enum class WalkPurpose : u8 { miss, usage, kernel, prefetch, uncounted };
+
+/// Several threads may walk at once.
 class Walker : public sc_core::sc_module {
  public:
+  /// For tables in virtual memory: translates the address of an entry before it is used. False if that faults.
+  using TableAccess = std::function<bool(PhysicalAddress entry, Timeline&)>;
+
   Initiator memory{"memory"};
 
-  Walker(const sc_core::sc_module_name& name, Cycles step_latency, AdLogic& ad_logic, Board board);
+  Walker(const sc_core::sc_module_name& name, const WalkerConfig& config, AdLogic& ad_logic, Board board);
 
-  void run_to_end(const TableFormat& format, Walk& walk, WalkPurpose purpose, Timeline& time);
-
+  void run_to_end(const TableFormat& format, Walk& walk, WalkPurpose purpose, Timeline& time,
+                  const TableAccess* table_access = nullptr);
+  void invalidate(const Invalidation& which);
   /// Lets reads skip the payload while nothing else is due.
   void use_fast_path(BurstMemory& direct);
 
@@ -26,15 +38,26 @@ class Walker : public sc_core::sc_module {
     u64* walks;
     u64* reads;
   };
+  /// The walk cache counts as one more place where an entry can be found.
+  static constexpr std::size_t from_cache = source_names.size();
 
-  u64 read_directly(const TableFormat& format, Walk& walk, Timeline& time);
+  void consult_cache(const TableFormat& format, Walk& walk, WalkPurpose purpose, Timeline& time);
+  std::optional<u64> read(const TableFormat& format, const Walk& walk, WalkPurpose purpose, Timeline& time,
+                          Cycles& room);
+  void count_at_level(unsigned level, std::size_t source);
 
+  WalkerConfig config_;
+  AdLogic& ad_logic_;
+  Stats& stats_;
+  Journal& journal_;
+  WalkCache cache_;
+  u64 invalidations_ = 0;
   BurstMemory* direct_ = nullptr;
   Cycles worst_read_;
-  Cycles step_latency_;
-  AdLogic& ad_logic_;
+
   u64 uncounted_ = 0;
-  std::array<Counters, 4> counters_;  ///< By WalkPurpose.
+  std::array<Counters, 5> counters_;                        ///< By WalkPurpose.
+  std::vector<std::array<u64*, from_cache + 1>> by_level_;  ///< Made on first use.
 };
 
 }  // namespace mmusim

@@ -2,12 +2,14 @@
 
 namespace mmusim {
 
-void MmuDriver::enable(const PagingConfig& paging) {
-  registers_.write(MmuRegister::control, paging.usage == UsageMode::hardware ? 0 : MmuControl::usage_faults);
+void MmuDriver::enable(const PagingConfig& paging, bool software_refill) {
+  registers_.write(MmuRegister::control, (paging.usage == UsageMode::hardware ? 0 : MmuControl::usage_faults) |
+                                             (software_refill ? MmuControl::software_refill : 0));
   registers_.write(MmuRegister::format, format_code(paging.format));
 }
 
-void MmuDriver::set_kernel_table(VirtualAddress start, TableRoot root) {
+void MmuDriver::set_kernel_table(VirtualAddress start, TableRoot root, u64 table_window) {
+  registers_.write(MmuRegister::table_window, table_window);
   registers_.write(MmuRegister::kernel_root, root.address.value);
   registers_.write(MmuRegister::kernel_start, start.value);
 }
@@ -16,6 +18,7 @@ void MmuDriver::activate(TableRoot root, Asid asid) {
   registers_.write(MmuRegister::root, root.address.value);
   if (std::exchange(bound_, root.bound) != root.bound) registers_.write(MmuRegister::bound, root.bound);
   registers_.write(MmuRegister::asid, raw(asid));
+  asid_ = asid;
 }
 
 FaultReport MmuDriver::read_fault() {
@@ -35,15 +38,30 @@ void MmuDriver::invalidate(const Invalidation& which) {
 }
 
 void MmuDriver::set_wired(u64 array, unsigned count) {
-  registers_.write(MmuRegister::select, array);
+  select(array);
   registers_.write(MmuRegister::wired, count);
 }
 
 void MmuDriver::write_entry(u64 array, unsigned index, const Translation& translation) {
   stage(translation);
-  registers_.write(MmuRegister::select, array);
+  select(array);
   registers_.write(MmuRegister::index, index);
   registers_.write(MmuRegister::command, raw(TlbCommand::write_indexed));
+}
+
+void MmuDriver::fill(AccessKind kind, const Translation& translation) {
+  stage(translation);
+  select(split_ && kind == AccessKind::fetch ? TlbSelect::instruction : TlbSelect::first);
+  registers_.write(MmuRegister::command, raw(TlbCommand::write_by_policy));
+}
+
+void MmuDriver::update(const Translation& translation) {
+  stage(translation);
+  registers_.write(MmuRegister::command, raw(TlbCommand::update));
+}
+
+void MmuDriver::select(u64 array) {
+  if (std::exchange(selected_, array) != array) registers_.write(MmuRegister::select, array);
 }
 
 void MmuDriver::stage(const Translation& translation) {

@@ -13,11 +13,12 @@ struct FaultReport {
 
 class MmuDriver {
  public:
-  explicit MmuDriver(Processor& processor) : registers_(processor, DeviceMap::mmu) {}
+  MmuDriver(Processor& processor, const TlbFacts& tlb) : registers_(processor, DeviceMap::mmu), split_(tlb.split) {}
 
-  void enable(const PagingConfig& paging);
-  void set_kernel_table(VirtualAddress start, TableRoot root);
+  void enable(const PagingConfig& paging, bool software_refill);
+  void set_kernel_table(VirtualAddress start, TableRoot root, u64 table_window);
   void activate(TableRoot root, Asid asid);
+  Asid active_asid() const { return asid_; }
   FaultReport read_fault();
 
   void invalidate(const Invalidation& which);
@@ -25,11 +26,20 @@ class MmuDriver {
   void set_wired(u64 array, unsigned count);
   void write_entry(u64 array, unsigned index, const Translation& translation);
 
+  /// Into the victim, in the level that serves `kind`.
+  void fill(AccessKind kind, const Translation& translation);
+  void update(const Translation& translation);
+
  private:
+  void select(u64 array);
   void stage(const Translation& translation);
 
   DeviceWindow<MmuRegister> registers_;
+  // What those registers hold.
   u64 bound_ = ~u64{0};
+  u64 selected_ = TlbSelect::first;
+  Asid asid_{};
+  bool split_;
 };
 
 }  // namespace mmusim

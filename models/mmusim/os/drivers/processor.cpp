@@ -39,21 +39,21 @@ void Processor::run(Routine routine) {
   if (time_->is_frozen()) return;
   const RoutineInfo& info = routines.at(raw(routine));
   if (config_.kernel_references) {
-    reference(AccessKind::fetch, info.code_page);
-    reference(AccessKind::load, info.code_page + 1);
-    reference(AccessKind::store, info.code_page + 1);
+    reference(AccessKind::fetch, layout_.kernel_page(info.code_page));
+    reference(AccessKind::load, layout_.kernel_page(info.code_page + 1));
+    reference(AccessKind::store, layout_.kernel_page(info.code_page + 1));
   }
   spend(config_.costs.*info.cost);
 }
 
-void Processor::reference(AccessKind kind, unsigned kernel_page) {
+u64 Processor::reference(AccessKind kind, VirtualAddress address, unsigned bytes) {
   AccessInfo info;
-  info.fetch = kind == AccessKind::fetch;
+  info.kind = kind;
   u64 word = 0;
   const auto command = kind == AccessKind::store ? tlm::TLM_WRITE_COMMAND : tlm::TLM_READ_COMMAND;
-  if (!core_.send({command, layout_.kernel_page(kernel_page).value, low_bytes(word)}, *time_, &info)) {
-    throw Error(fmt::format("the kernel's own {} faulted: {}", name_of(kind), name_of(info.fault)));
-  }
+  for (; !core_.send({command, address.value, low_bytes(word, bytes)}, *time_, &info); info.retry = true)
+    kernel_fault_();
+  return word;
 }
 
 u64 Processor::load(PhysicalAddress address, unsigned bytes) {
@@ -66,6 +66,12 @@ void Processor::store(PhysicalAddress address, u64 word, unsigned bytes) { write
 
 void Processor::zero(PhysicalAddress address, u64 bytes) {
   for (u64 done = 0; done < bytes; done += zeros_.size()) write(address + done, Span<u8>(zeros_).first(bytes - done));
+}
+
+void Processor::copy(PhysicalAddress from, PhysicalAddress to, u64 bytes) {
+  std::vector<u8> buffer(bytes);
+  read(from, buffer);
+  write(to, buffer);
 }
 
 void Processor::move(tlm::tlm_command command, PhysicalAddress address, Span<u8> bytes) {

@@ -25,14 +25,27 @@ class Processor {
     Cause outer_cause_;
   };
 
-  Processor(Initiator& bus, Initiator& core, const OsConfig& config, const MemoryLayout& layout)
-      : bus_(bus), core_(core), config_(config), layout_(layout) {}
+  Processor(Initiator& bus, Initiator& core, const OsConfig& config, const MemoryLayout& layout, Journal& journal)
+      : bus_(bus), core_(core), config_(config), layout_(layout), journal_(journal) {}
 
   Timeline& time() const { return *time_; }
   Cycles now() const { return time_->now(); }
   void spend(Cycles cycles) { time_->pass(cycles); }
   /// Spends the routine's cycles, and makes its references through the TLB.
   void run(Routine routine);
+  /// Charges the current scope's time, since its last inner scope, to another cause.
+  void reclassify(Cause cause) { cause_ = cause; }
+
+  /// A virtual access by the kernel. Returns what a load read.
+  u64 reference(AccessKind kind, VirtualAddress address, unsigned bytes = sizeof(u64));
+  /// `handler` deals with a fault of such an access, which is then tried again.
+  void on_kernel_fault(std::function<void()> handler) { kernel_fault_ = std::move(handler); }
+
+  /// Tells the journal, if it is listening, of something that began at `start`. `detail` makes the words.
+  template <class Detail>
+  void note(Cycles start, std::string_view name, Detail&& detail) {
+    if (time_->narrates(journal_)) journal_.add({Track::os, start, now(), std::string(name), detail()});
+  }
 
   // Physical addresses. A bus error throws an Error.
   u64 load(PhysicalAddress address, unsigned bytes = sizeof(u64));
@@ -40,15 +53,17 @@ class Processor {
   void read(PhysicalAddress address, Span<u8> into) { move(tlm::TLM_READ_COMMAND, address, into); }
   void write(PhysicalAddress address, Span<u8> from) { move(tlm::TLM_WRITE_COMMAND, address, from); }
   void zero(PhysicalAddress address, u64 bytes);
+  void copy(PhysicalAddress from, PhysicalAddress to, u64 bytes);
 
  private:
   void move(tlm::tlm_command command, PhysicalAddress address, Span<u8> bytes);
-  void reference(AccessKind kind, unsigned kernel_page);
 
   Initiator& bus_;
   Initiator& core_;
   const OsConfig& config_;
   const MemoryLayout& layout_;
+  Journal& journal_;
+  std::function<void()> kernel_fault_;
   Timeline* time_ = nullptr;
   Cause cause_ = Cause::system;
   std::vector<u8> zeros_ = std::vector<u8>(bit(16));

@@ -10,7 +10,10 @@ constexpr u64 largest_cleared_table = bit(16);
 }  // namespace
 
 TableHeap::TableHeap(Processor& processor, const MemoryLayout& layout, Stats& stats)
-    : processor_(processor), untouched_(layout.tables), end_(layout.end), peak_(stats.gauge("paging.table_bytes")) {}
+    : processor_(processor),
+      untouched_(layout.tables),
+      end_(layout.end_of_tables),
+      peak_(stats.gauge("paging.table_bytes")) {}
 
 PhysicalAddress TableHeap::allocate(u64 bytes, u64 alignment) {
   const bool cleared = bytes <= largest_cleared_table;
@@ -18,7 +21,7 @@ PhysicalAddress TableHeap::allocate(u64 bytes, u64 alignment) {
   const PhysicalAddress table{reused.value_or(round_up(untouched_.value, alignment))};
   if (table > end_ || bytes > end_ - table) {
     throw Error(
-        "the page tables have filled physical memory. Lower paging.address_bits or os.frames, or use a "
+        "the page tables have filled the memory that they may use. Lower paging.address_bits or os.frames, or use a "
         "multi-level paging.format.");
   }
   if (!reused) untouched_ = table + bytes;

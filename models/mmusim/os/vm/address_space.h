@@ -10,7 +10,8 @@ class AddressSpace {
   std::unique_ptr<PageTable> table;
   std::optional<Asid> asid;  ///< With none, the TLB holds nothing that this space could hit.
   Regions regions;
-  std::map<VirtualAddress, Page*> pages;  ///< The space is an owner of each.
+  std::map<VirtualAddress, Page*> pages;           ///< The space is an owner of each.
+  std::map<VirtualAddress, PhysicalAddress> huge;  ///< Runs of those pages that share one table entry.
   FileId program_file{};
   bool is_blank = true;  ///< It has neither mapped nor touched anything yet.
 

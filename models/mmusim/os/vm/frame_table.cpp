@@ -17,8 +17,15 @@ Page*& FrameTable::entry(PhysicalAddress frame) {
   return (*pages)[index % chunk];
 }
 
-void FrameTable::assign(Page& page) {
-  page.frame = PhysicalAddress{free_.first_fit(1).value() << page_size_.shift()};
+void FrameTable::assign(Page& page) { place(page, take_run(1).value()); }
+
+std::optional<PhysicalAddress> FrameTable::take_run(u64 frames) {
+  const auto first = frames == 1 ? free_.first_fit(1) : free_.best_fit(frames, frames);
+  return first ? std::optional(PhysicalAddress{*first << page_size_.shift()}) : std::nullopt;
+}
+
+void FrameTable::place(Page& page, PhysicalAddress frame) {
+  page.frame = frame;
   entry(*page.frame) = &page;
   peak_ = std::max(peak_, total_ - free());
 }

@@ -15,6 +15,9 @@ class FrameTable {
   u64 free() const { return free_.free_units(); }
   /// Gives `page` the lowest free frame. There must be one.
   void assign(Page& page);
+  /// An aligned run of free frames, for `place` to give out.
+  std::optional<PhysicalAddress> take_run(u64 frames);
+  void place(Page& page, PhysicalAddress frame);
   void release(Page& page);
 
   /// Null if the frame is free.

@@ -18,16 +18,47 @@ Mapping* Mapper::find(Page& page, const AddressSpace& space, VirtualAddress addr
   return nullptr;
 }
 
-void Mapper::map(Page& page, AddressSpace& space, VirtualAddress address, PageFlags protection) {
+Mapper::Entry Mapper::entry_of(const Mapping& mapping) const {
+  const VirtualAddress start = huge_size_.base(mapping.address);
+  return mapping.space->huge.count(start) != 0 ? Entry{start, huge_size_} : Entry{mapping.address, page_size_};
+}
+
+void Mapper::map(Page& page, AddressSpace& space, VirtualAddress address, PageFlags protection, PageFlags usage) {
   if (protection == PageFlags::none) return unmap(page, space, address);
   Mapping* const mapping = find(page, space, address);
   if (mapping == nullptr) {
-    space.table->map({address, *page.frame, page_size_, {}, protection | PageFlags::user});
+    space.table->map({address, *page.frame, page_size_, {}, protection | usage | PageFlags::user});
     page.mappings.push_back({&space, address, protection});
   } else if (mapping->protection != protection) {
-    space.table->protect(address, page_size_, protection);
+    split(*mapping);
+    space.table->change(address, page_size_, PageFlags::protection, protection | usage);
     mapping->protection = protection;
-    invalidate(*mapping);
+    invalidate(space, address);
+  }
+}
+
+void Mapper::map_huge(AddressSpace& space, VirtualAddress start, PageFlags protection) {
+  const PhysicalAddress frame = *space.pages.at(start)->frame;
+  space.table->map({start, frame, huge_size_, {}, protection | PageFlags::user});
+  space.huge[start] = frame;
+  space.for_each_page(start, start + (huge_size_.bytes() - 1), [&](VirtualAddress address, Page& page) {
+    page.mappings.push_back({&space, address, protection});
+  });
+  // A walk cache may still point to the table that this entry has replaced, or to any below that.
+  if (space.asid) mmu_.invalidate({std::nullopt, space.asid});
+}
+
+void Mapper::split(const Mapping& mapping) {
+  AddressSpace& space = *mapping.space;
+  const auto huge = space.huge.find(huge_size_.base(mapping.address));
+  if (huge == space.huge.end()) return;
+  ++splits_;
+  const auto [start, frame] = *huge;
+  space.huge.erase(huge);
+  const PageFlags usage = space.table->unmap(start, huge_size_) & PageFlags::usage;
+  invalidate(space, start);
+  for (u64 offset = 0; offset < huge_size_.bytes(); offset += page_size_.bytes()) {
+    space.table->map({start + offset, frame + offset, page_size_, {}, mapping.protection | usage | PageFlags::user});
   }
 }
 
@@ -45,32 +76,47 @@ void Mapper::abandon(Page& page, AddressSpace& space, VirtualAddress address) {
 }
 
 void Mapper::remove(Page& page, const Mapping& mapping) {
+  split(mapping);
   page.usage |= mapping.space->table->unmap(mapping.address, page_size_) & PageFlags::usage;
-  invalidate(mapping);
+  invalidate(*mapping.space, mapping.address);
   drop_mapping(page, mapping);
 }
 
 bool Mapper::test(Page& page, PageFlags usage) {
   const auto shows = [&](const Mapping& mapping) {
-    return has(mapping.space->table->test_and_clear(mapping.address, page_size_, PageFlags::none), usage);
+    const Entry entry = entry_of(mapping);
+    return has(mapping.space->table->test_and_clear(entry.page, entry.size, PageFlags::none), usage);
   };
   return has(page.usage, usage) || std::any_of(page.mappings.begin(), page.mappings.end(), shows);
 }
 
 bool Mapper::test_and_clear(Page& page, PageFlags usage) {
-  bool was_set = has(page.usage, usage);
-  page.usage &= ~usage;
   for (const Mapping& mapping : page.mappings) {
-    if (!has(mapping.space->table->test_and_clear(mapping.address, page_size_, usage), usage)) continue;
+    if (usage != PageFlags::accessed) split(mapping);
+    const Entry entry = entry_of(mapping);
+    if (!has(mapping.space->table->test_and_clear(entry.page, entry.size, usage), usage)) continue;
     // A TLB entry that still had the bit would keep hardware from setting it again.
-    invalidate(mapping);
-    was_set = true;
+    invalidate(*mapping.space, entry.page);
+    page.usage |= usage;
+    if (entry.size == page_size_) continue;
+    mapping.space->for_each_page(entry.page, entry.page + (entry.size.bytes() - 1),
+                                 [&](VirtualAddress, Page& part) { part.usage |= usage; });
   }
-  return was_set;
+  return has(std::exchange(page.usage, page.usage & ~usage), usage);
 }
 
-void Mapper::invalidate(const Mapping& mapping) {
-  if (mapping.space->asid) mmu_.invalidate({mapping.address, mapping.space->asid});
+bool Mapper::mark_used(AddressSpace& space, const Access& access) {
+  const auto page = space.pages.find(page_size_.base(access.address));
+  const Mapping* const mapping = page == space.pages.end() ? nullptr : find(*page->second, space, page->first);
+  if (mapping == nullptr || !has(mapping->protection, permission_for(access.kind))) return false;
+  const Entry entry = entry_of(*mapping);
+  space.table->change(entry.page, entry.size, PageFlags::none, usage_for(access.kind));
+  invalidate(space, entry.page);
+  return true;
+}
+
+void Mapper::invalidate(const AddressSpace& space, VirtualAddress address) {
+  if (space.asid) mmu_.invalidate({address, space.asid});
 }
 
 }  // namespace mmusim

@@ -1,19 +1,26 @@
 // The only part of the OS that edits users' tables. It keeps each page's mappings, the tables and the TLB in step.
 #pragma once
 
+#include <mmusim/base/stats.h>
 #include <mmusim/os/drivers/mmu_driver.h>
 #include <mmusim/os/vm/address_space.h>
 
 namespace mmusim {
 
+/// The pages of a huge page share one entry. Anything but a look at its bits, or clearing A, splits it first.
 class Mapper {
  public:
-  Mapper(MmuDriver& mmu, PageSize page_size) : mmu_(mmu), page_size_(page_size) {}
+  Mapper(MmuDriver& mmu, PageSize page_size, PageSize huge_size, Stats& stats)
+      : mmu_(mmu), page_size_(page_size), huge_size_(huge_size), splits_(stats.counter("huge.splits")) {}
 
   static Mapping* find(Page& page, const AddressSpace& space, VirtualAddress address);
 
   /// Maps the page, or changes the protection with which it is mapped. With no protection, unmaps it.
-  void map(Page& page, AddressSpace& space, VirtualAddress address, PageFlags protection);
+  /// A new entry starts with the A and D bits in `usage`.
+  void map(Page& page, AddressSpace& space, VirtualAddress address, PageFlags protection,
+           PageFlags usage = PageFlags::none);
+  /// The space's pages from `start` are unmapped, and lie in one aligned run of frames.
+  void map_huge(AddressSpace& space, VirtualAddress start, PageFlags protection);
   void unmap(Page& page, AddressSpace& space, VirtualAddress address);
   void unmap_everywhere(Page& page);
   /// For a space whose table is about to be dismantled. It reads the entry only if the page lives on.
@@ -22,13 +29,24 @@ class Mapper {
   /// Whether A or D is set in any mapping, or was in one that has gone.
   bool test(Page& page, PageFlags usage);
   bool test_and_clear(Page& page, PageFlags usage);
+  /// Does in software what the A/D logic would. False unless the page is mapped and allows the access.
+  bool mark_used(AddressSpace& space, const Access& access);
 
  private:
+  struct Entry {
+    VirtualAddress page;
+    PageSize size;
+  };
+
+  Entry entry_of(const Mapping& mapping) const;
+  void split(const Mapping& mapping);
   void remove(Page& page, const Mapping& mapping);
-  void invalidate(const Mapping& mapping);
+  void invalidate(const AddressSpace& space, VirtualAddress address);
 
   MmuDriver& mmu_;
   PageSize page_size_;
+  PageSize huge_size_;
+  u64& splits_;
 };
 
 }  // namespace mmusim

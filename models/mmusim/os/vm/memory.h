@@ -12,7 +12,8 @@ namespace mmusim {
 /// Everything through which the OS reaches hardware.
 struct Drivers {
   Processor processor;
-  MmuDriver mmu{processor};
+  TlbFacts tlb;
+  MmuDriver mmu{processor, tlb};
   DiskDriver disk{processor};
   DeviceWindow<TimerRegister> timer{processor, DeviceMap::timer};
 };
@@ -26,7 +27,7 @@ struct VirtualMemory {
         asids(config.tlb.asid_bits, drivers.mmu, stats),
         frames(layout, config.frames, stats),
         swap(config.swap_bytes, page_size, pages, stats),
-        mapper(drivers.mmu, page_size),
+        mapper(drivers.mmu, page_size, config.huge.size(), stats),
         pool(config, drivers.processor, mapper, stats) {}
 
   PageSize page_size;

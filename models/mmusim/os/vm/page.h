@@ -40,6 +40,7 @@ struct Page {
   Pool* pool = nullptr;  ///< Null once it has been chosen as a victim, and only waits to be written.
   Slot slot{};
   bool awaits_first_use = false;
+  bool is_padding = false;  ///< It only fills out a huge page, and has never been used.
 
   bool is_leaving() const { return frame && pool == nullptr; }
 };

@@ -1,0 +1,25 @@
+// The description of a core's caches.
+#pragma once
+
+#include <mmusim/hw/cache/tag_array.h>
+
+#include <array>
+
+namespace mmusim {
+
+/// How the first level is addressed. The others are always physical.
+enum class CacheIndexing : u8 { physical, vipt, all_virtual };
+inline constexpr std::array cache_indexing_names{"physical", "vipt", "virtual"};
+
+struct CacheConfig {
+  u64 line_bytes = 64;
+  CacheIndexing indexing = CacheIndexing::physical;
+  std::array<CacheLevelConfig, 3> levels;
+  CacheLevelConfig instruction;  ///< If present, fetches use this in place of the first level.
+
+  PageSize line_size() const { return PageSize::from_bytes(line_bytes); }
+  bool is_virtual() const { return indexing == CacheIndexing::all_virtual; }
+  bool has_physical_levels() const { return levels[is_virtual() ? 1 : 0].bytes > 0; }
+};
+
+}  // namespace mmusim

@@ -1,0 +1,51 @@
+// The MMU's side of non-blocking transport: requests that missed wait here for one of several walkers.
+#pragma once
+
+#include <mmusim/hw/wiring.h>
+
+#include <list>
+#include <tlm>
+
+namespace mmusim {
+
+class MissQueue : public sc_core::sc_module {
+ public:
+  struct Request {
+    tlm::tlm_generic_payload* payload;
+    VirtualAddress page;
+    Cycles ready;
+    bool merged = false;  ///< It came while another request for its page was here.
+    bool taken = false;
+  };
+  /// Does a request's work, as a blocking call.
+  using Serve = std::function<void(const Request&, sc_core::sc_time& delay, Track walker)>;
+  using Respond = std::function<tlm::tlm_sync_enum(tlm::tlm_generic_payload&, tlm::tlm_phase&, sc_core::sc_time&)>;
+
+  MissQueue(const sc_core::sc_module_name& name, unsigned walkers, Clock clock, Serve serve, Respond respond);
+
+  /// Requests for one page are served in order, one at a time. Others may pass them.
+  void add(tlm::tlm_generic_payload& payload, VirtualAddress page, Cycles ready);
+  /// END_RESP has come, and takes effect after `delay`.
+  void end_response(const sc_core::sc_time& delay);
+  /// What a walker threw, for the initiator's next call to throw.
+  void rethrow_any_error() const;
+
+ private:
+  std::list<Request>::iterator next_to_serve();
+  void work(unsigned walker);
+  void respond(tlm::tlm_generic_payload& payload);
+
+  Clock clock_;
+  Serve serve_;
+  Respond respond_;
+  std::list<Request> requests_;
+  sc_core::sc_event changed_;
+  std::exception_ptr error_;
+
+  // The base protocol allows one response at a time.
+  bool responding_ = false;
+  sc_core::sc_time response_free_at_;
+  sc_core::sc_event response_ended_;
+};
+
+}  // namespace mmusim

@@ -1,0 +1,68 @@
+#include <mmusim/hw/mmu/prefetch_unit.h>
+
+namespace mmusim {
+
+PrefetchUnit::PrefetchUnit(const sc_core::sc_module_name& name, const PrefetchConfig& config, const MmuState& state,
+                           Tlb& tlb, Walker& walker, Board board)
+    : sc_module(name),
+      state_(state),
+      tlb_(tlb),
+      walker_(walker),
+      clock_(board.clock),
+      predictor_(config.kind, config.degree),
+      buffer_({config.buffer_entries, config.buffer_entries, 1, TlbPolicy::fifo}),
+      queue_limit_(config.buffer_entries),
+      filled_(board.stats.counter("prefetch.filled")),
+      useful_(board.stats.counter("prefetch.useful")),
+      not_covered_(board.stats.counter("prefetch.not_covered")) {
+  SC_THREAD(work);
+}
+
+std::optional<Translation> PrefetchUnit::on_miss(const Access& access, const Timeline& time) {
+  catch_up(time.delay());
+  const PageSize page_size = tlb_.page_size();
+  for (const PageNumber page : predictor_.on_miss(page_size.number(access.address))) {
+    if (queue_.size() < queue_limit_)
+      queue_.push_back({{page_size.start(page), access.kind}, state_.epoch, time.now()});
+  }
+  // It acts a tick into each cycle, so it never ties with the CPU for the bus and the outcome is the same on any path.
+  if (!queue_.empty()) requested_.notify(clock_.until(time.now() + Cycles{1}) + sc_core::sc_time::from_value(1));
+
+  const auto hit = buffer_.probe(access.address, state_.asid);
+  ++(hit ? useful_ : not_covered_);
+  if (!hit) return std::nullopt;
+  buffer_.write(hit->index, std::nullopt);
+  return hit->translation;
+}
+
+void PrefetchUnit::work() {
+  for (;;) {
+    wait(requested_);
+    sc_core::sc_time delay;
+    while (!queue_.empty()) {
+      const Request request = queue_.front();
+      queue_.pop_front();
+      prefetch(request, delay);
+      synchronise(delay);
+    }
+  }
+}
+
+void PrefetchUnit::prefetch(const Request& request, sc_core::sc_time& delay) {
+  const Access& access = request.access;
+  Timeline time(clock_, delay, nullptr, Track::prefetcher);
+  time.pass(request.earliest - std::min(request.earliest, time.now()));
+  catch_up(delay);
+  Walk walk = state_.walk_for(access);
+  if (request.epoch != state_.epoch || walk.root.system) return;
+  if (buffer_.probe(access.address, state_.asid) || tlb_.holds(access, state_.asid)) return;
+  walk.needs = PageFlags::none;
+  walk.checks_permission = false;
+  walker_.run_to_end(*state_.format, walk, WalkPurpose::prefetch, time);
+  synchronise(delay);
+  if (walk.fault != Fault::none || request.epoch != state_.epoch) return;
+  ++filled_;
+  buffer_.fill(walk.leaf);
+}
+
+}  // namespace mmusim
