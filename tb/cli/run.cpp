@@ -39,7 +39,8 @@ void RunCommand::prepare_story(const MachineConfig& config) {
   timeline_.open(inputs());
   if (timeline_.is_wanted() && !options_.story) options_.story = {options_.warmup + 1, options_.warmup + 10'000};
   if (!options_.story) return;
-  options_.on_story = [this, hertz = config.hertz, walkers = config.mmu.walker.count](const std::vector<Note>& notes) {
+  options_.on_story = [this, hertz = config.hertz,
+                       walkers = config.cpu.window > 0 ? config.mmu.walker.count : 0](const std::vector<Note>& notes) {
     if (notes.empty())
       warn(fmt::format("the run ended before reference {}, so there is no story to tell", options_.story->first));
     if (notes.size() == Journal::most_notes) warn("the story is cut short at its limit of 5,000,000 steps");

@@ -51,7 +51,7 @@ class Chooser {
     }
     if (sometimes()) set("tlb.huge_entries", "1 4");
     if (sometimes(0.4)) set("paging.ad_update", "fault emulated");
-    if (sometimes(0.15)) set("paging.mapped_tables", "true");
+    if (tables_are_small_ && sometimes(0.15)) set("paging.mapped_tables", "true");
     const u64 design = random_.below(8);
     if (design < 2) return void(set("walker.kind", "software"));
     if (sometimes(0.4)) set("walker.cache_entries", "1 4 0+2+8");
@@ -76,6 +76,7 @@ class Chooser {
     const std::string format = set("paging.format", join(format_names(), " ") + " radix radix");
     if (format == "linear" || format == "radix") {
       const bool usual_pages = set("paging.page_size", "16 256 4K 4K 16K") == "4K";
+      tables_are_small_ = usual_pages || format == "radix";
       set("paging.address_bits", "28 32 40");
       set("paging.entry_size", usual_pages && format == "radix" ? "4 8" : "8");
     }
@@ -121,6 +122,7 @@ class Chooser {
   }
 
   Random& random_;
+  bool tables_are_small_ = true;  ///< Enough for those of many processes to fit the kernel's virtual memory.
   std::vector<std::string> assignments_;
 };
 

@@ -8,9 +8,10 @@
 
 namespace mmusim {
 
+/// `first_walker` makes the walks that the CPU waits for in order. Those that overlap have the tracks after it.
 enum class Track : u8 { cpu, os, disk, prefetcher, first_walker };
 
-constexpr Track walker_track(unsigned walker) { return static_cast<Track>(raw(Track::first_walker) + walker); }
+constexpr Track walker_track(unsigned walker) { return static_cast<Track>(raw(Track::first_walker) + 1 + walker); }
 
 struct Note {
   Track track;

@@ -73,13 +73,17 @@ Outcome Mmu::translate(const Access& access, unsigned bytes, AccessInfo& info, T
     const VirtualAddress page = page_size_.base(access.address);
     return {{page, PhysicalAddress{page.value}, page_size_, {}, PageFlags::all}};
   }
-  if (info.stage == AccessStage::commit) return translator_.finish(info.outcome, access, time);
+  const Cycles start = time.now();
+  if (info.stage == AccessStage::commit) {
+    const Outcome outcome = translator_.finish(info.outcome, access, time);
+    info.translation_time += time.now() - start;
+    return outcome;
+  }
   if (const auto cached =
           virtual_cache_ ? virtual_cache_->find(access, bytes, state_.asid, state_.controls()) : std::nullopt) {
     translator_.audit(*cached, access, time);
     return {*cached};
   }
-  const Cycles start = time.now();
   const Outcome outcome = translator_.translate(access, attempt_of(info), time);
   info.translation_time = time.now() - start;
   return outcome;

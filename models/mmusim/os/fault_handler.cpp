@@ -41,10 +41,13 @@ Resolution FaultHandler::resolve(Process& process) {
     ++minor_faults_;
     process.remedy = std::max(process.remedy, Miss::minor_fault);
   }
-  if (!make_resident(process, *page)) return Resolution::blocked;
-  if (access.is_store() && needs_copy(*region, *page)) {
-    page = &copy_on_write(process, *page, address);
-    if (!make_resident(process, *page)) return Resolution::blocked;
+  const bool copies = access.is_store() && needs_copy(*region, *page);
+  // Pinning a page only to copy it would wake all who wait for a frame, each time that one of them tries.
+  const bool readable = page->frame && page->transit != Transit::reading;
+  if (!(copies && readable) && !make_resident(process, *page)) return Resolution::blocked;
+  if (copies) {
+    page = copy_on_write(process, *page, address);
+    if (page == nullptr) return Resolution::blocked;
   }
   map(*page, process.space, *region, access);
   process.fault.reset();
@@ -53,7 +56,7 @@ Resolution FaultHandler::resolve(Process& process) {
 
 void FaultHandler::preload(Process& process, const Access& access) {
   const Region* const region = region_for(process.space, access);
-  if (region == nullptr) return;
+  if (region == nullptr || process.space.pages.count(memory_.page_size.base(access.address)) != 0) return;
   const Miss remedy = process.remedy;
   if (huge_.try_at_first_touch(process.space, *region, access)) count_fault(process, Miss::zero_fill);
   Page& page = page_at(process.space, *region, access);
@@ -96,16 +99,19 @@ Page& FaultHandler::page_at(AddressSpace& space, const Region& region, const Acc
 bool FaultHandler::make_resident(Process& process, Page& page) {
   if (page.is_leaving()) page_out_.rescue(page);
   if (!page.frame) {
-    if (!page_in_.make_room()) {
-      process.remedy = Miss::disk;
-      scheduler_.block(process, ProcessState::awaits_frame);
-      return false;
-    }
+    if (!find_room(process)) return false;
     load_for(process, page);
   }
   hold(process, page);
   if (page.transit != Transit::reading) return true;
   scheduler_.block(process, ProcessState::awaits_page);
+  return false;
+}
+
+bool FaultHandler::find_room(Process& process) {
+  if (page_in_.make_room()) return true;
+  process.remedy = Miss::disk;
+  scheduler_.block(process, ProcessState::awaits_frame);
   return false;
 }
 
@@ -121,16 +127,21 @@ void FaultHandler::count_fault(Process& process, Miss remedy) {
 }
 
 /// The bytes pass through the kernel, so the two pages need not be resident together and one frame is enough.
-Page& FaultHandler::copy_on_write(Process& process, Page& shared, VirtualAddress address) {
-  ++copies_;
-  Page& own = memory_.pages.create();
-  own.copy = std::make_unique<std::vector<u8>>(memory_.page_size.bytes());
-  processor_.read(*shared.frame, *own.copy);
+/// If the process must wait for that frame, the result is null and it starts again, since a file's page can change.
+Page* FaultHandler::copy_on_write(Process& process, Page& shared, VirtualAddress address) {
+  std::vector<u8> bytes(memory_.page_size.bytes());
+  processor_.read(*shared.frame, bytes);
   let_go(process);
+  if (!find_room(process)) return nullptr;
+  ++copies_;
   memory_.mapper.unmap(shared, process.space, address);
   page_out_.disown(shared);
+  Page& own = memory_.pages.create();
   process.space.pages[address] = &own;
-  return own;
+  page_in_.load_copy(own, bytes);
+  count_fault(process, Miss::zero_fill);
+  hold(process, own);
+  return &own;
 }
 
 void FaultHandler::hold(Process& process, Page& page) {

@@ -26,7 +26,8 @@ class FaultHandler {
  private:
   Page& page_at(AddressSpace& space, const Region& region, const Access& access);
   bool make_resident(Process& process, Page& page);
-  Page& copy_on_write(Process& process, Page& shared, VirtualAddress address);
+  bool find_room(Process& process);
+  Page* copy_on_write(Process& process, Page& shared, VirtualAddress address);
   void load_for(Process& process, Page& page);
   void count_fault(Process& process, Miss remedy);
   void map(Page& page, AddressSpace& space, const Region& region, const Access& access);

@@ -27,21 +27,15 @@ bool PageIn::make_room() {
 
 void PageIn::load(Page& page) {
   Processor& processor = drivers_.processor;
-  const bool is_free = !std::exchange(page.loaded_before, true) && preload_ && !page.copy;
+  const bool is_free = !std::exchange(page.loaded_before, true) && preload_;
   Timeline frozen = processor.time().frozen();
   const Processor::Scope scope(processor, is_free ? frozen : processor.time(), Cause::page_fault);
 
   memory_.frames.assign(page);
   memory_.pool.add(page);
   const Cycles start = processor.now();
-  const char* const deed = page.copy        ? "copy"
-                           : page.swap_slot ? "start swap-in"
-                           : page.file      ? "start file read"
-                                            : "zero-fill";
-  if (page.copy) {
-    processor.write(*page.frame, *std::exchange(page.copy, nullptr));
-    page.usage |= PageFlags::dirty;
-  } else if (page.swap_slot) {
+  const char* const deed = page.swap_slot ? "start swap-in" : page.file ? "start file read" : "zero-fill";
+  if (page.swap_slot) {
     ++swap_ins_;
     read(page, memory_.swap.place_of(page));
   } else if (page.file) {
@@ -52,6 +46,16 @@ void PageIn::load(Page& page) {
     processor.zero(*page.frame, memory_.page_size.bytes());
   }
   processor.note(start, deed, [&] { return fmt::format("into frame {:#x}", page.frame->value); });
+}
+
+void PageIn::load_copy(Page& page, Span<u8> bytes) {
+  const Cycles start = drivers_.processor.now();
+  page.loaded_before = true;
+  page.usage |= PageFlags::dirty;
+  memory_.frames.assign(page);
+  memory_.pool.add(page);
+  drivers_.processor.write(*page.frame, bytes);
+  drivers_.processor.note(start, "copy", [&] { return fmt::format("into frame {:#x}", page.frame->value); });
 }
 
 void PageIn::read(Page& page, DiskPlace place) {

@@ -14,6 +14,7 @@ class PageIn {
   bool make_room();
   /// Gives the page a frame, of which one must be free, and fills it or starts the read.
   void load(Page& page);
+  void load_copy(Page& page, Span<u8> bytes);
 
  private:
   void read(Page& page, DiskPlace place);

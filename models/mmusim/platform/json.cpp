@@ -4,6 +4,30 @@
 
 namespace mmusim {
 
+namespace {
+
+/// The parser's own callback could count this, but it then takes quadratic time over a long array.
+long nesting_of(std::string_view text) {
+  long depth = 0;
+  long deepest = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (text[at] == '"') {
+      for (++at; at < text.size() && text[at] != '"'; ++at) at += text[at] == '\\' ? 1 : 0;
+    } else if (text[at] == '/') {
+      at = std::min(text.substr(at, 2) == "/*" ? text.find("*/", at + 2) : text.find_first_of("\r\n", at) - 1,
+                    text.size()) +
+           1;
+    } else if (text[at] == '[' || text[at] == '{') {
+      deepest = std::max(deepest, ++depth);
+    } else if (text[at] == ']' || text[at] == '}') {
+      --depth;
+    }
+  }
+  return deepest;
+}
+
+}  // namespace
+
 Json& at_path(Json& document, std::string_view path) {
   Json* member = &document;
   for (const std::string& name : split(path, ".")) member = &(*member)[name];
@@ -31,12 +55,9 @@ void for_each_scalar(const Json& document, const std::function<void(const std::s
 std::string plain_text(const Json& value) { return value.is_string() ? value.get<std::string>() : value.dump(); }
 
 Json parse_json(std::string_view text, const std::string& place) {
-  const auto limit_depth = [&](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
-    if (depth > 64) throw InputError(place + ": this JSON is nested deeper than the limit of 64.");
-    return true;
-  };
+  if (nesting_of(text) > 64) throw InputError(place + ": this JSON is nested deeper than the limit of 64.");
   try {
-    return Json::parse(text, limit_depth, true, true);
+    return Json::parse(text, nullptr, true, true);
   } catch (const Json::exception& error) {
     const std::string detail = error.what();
     throw InputError(place + ": this is not valid JSON:" + detail.substr(detail.find(']') + 1, 200));

@@ -10,9 +10,9 @@ namespace mmusim {
 namespace {
 
 std::string name_of(Track track) {
-  constexpr std::array names{"CPU", "OS", "disk", "prefetcher"};
-  return track < Track::first_walker ? names.at(raw(track))
-                                     : fmt::format("walker {}", raw(track) - raw(Track::first_walker));
+  constexpr std::array names{"CPU", "OS", "disk", "prefetcher", "walker"};
+  return track <= Track::first_walker ? names.at(raw(track))
+                                      : fmt::format("walker {}", raw(track) - raw(Track::first_walker));
 }
 
 }  // namespace

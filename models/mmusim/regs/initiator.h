@@ -44,6 +44,14 @@ inline Span<u8> low_bytes(u64& word, std::size_t count = sizeof(u64)) { return {
 class Initiator : public tlm_utils::simple_initiator_socket<Initiator> {
  public:
   explicit Initiator(const char* name) : simple_initiator_socket(name) {}
+  Initiator(const Initiator&) = delete;
+  Initiator& operator=(const Initiator&) = delete;
+  /// A thread may still be waiting within a call, and the extension on its stack is not the payload's to delete.
+  ~Initiator() override {
+    for (const auto& payload : payloads_) {
+      for (unsigned index = 0; index < tlm::max_num_extensions(); ++index) payload->set_extension(index, nullptr);
+    }
+  }
 
   using Backward = std::function<tlm::tlm_sync_enum(tlm::tlm_generic_payload&, tlm::tlm_phase&, sc_core::sc_time&)>;
   /// For a module that uses non-blocking transport.

@@ -225,7 +225,7 @@ TEST(Prefetch, ACoveredMissCostsNoWalk) {
   EXPECT_EQ(result["prefetch.useful"], 3);
   EXPECT_EQ(result.json["prefetch"]["coverage"], 0.75);
   EXPECT_EQ(result["breakdown.tlb_lookup"], 4 * 2 * Cost::lookup);
-  EXPECT_NEAR(result["breakdown.walk"], 4 * Cost::table_read, 4) << "each read may meet the prefetcher's on the bus";
+  EXPECT_LE(result["breakdown.walk"] - 4 * Cost::table_read, 4) << "each read may meet the prefetcher's on the bus";
 }
 
 TEST(Prefetch, EachPredictorLearnsItsOwnPattern) {

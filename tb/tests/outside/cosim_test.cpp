@@ -28,6 +28,29 @@ const Mutant& mutant_named(const char* name) { return find_named(mutants(), name
 
 }  // namespace
 
+TEST(Cosim, TheRtlStandsInForAnyFullyAssociativeLevel) {
+  const host::ScratchFolder folder;
+  const host::Words workload =
+      paging_workload(folder) + split("--set tlb.entries=6 --set itlb.entries=6 --set stlb.entries=6", " ");
+  const Json plain = json_of(host::Words{"run"} + workload);
+  for (const char* level : {"itlb", "stlb"}) {
+    const Json result = json_of(host::Words{"cosim", "--rtl-level", level} + workload);
+    EXPECT_EQ(soak::differences(result, plain), "") << level;
+    EXPECT_GE(result["cosim"]["compared"], result[level]["lookups"]);
+  }
+  EXPECT_THAT(complaint_of({"cosim", sample("rows"), "--preset", "modern", "--rtl-level", "stlb"}),
+              HasSubstr("stlb.ways"));
+}
+
+TEST(Cosim, HugePagesAndSoftwareRefillRunInLockstep) {
+  const host::Words words =
+      host::Words{sample("hash")} +
+      split("--limit 300K --check --set os.huge_pages=always --set os.frames=1100 --set walker.kind=software", " ");
+  const Json result = json_of(host::Words{"cosim"} + words);
+  EXPECT_EQ(soak::differences(result, json_of(host::Words{"run"} + words)), "");
+  EXPECT_GT(result["huge"]["made"], 0);
+}
+
 class EachShape : public testing::TestWithParam<std::tuple<const char*, int>> {};
 
 TEST_P(EachShape, PassesLockstepAndCountsAsRunDoes) {

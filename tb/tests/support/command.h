@@ -5,6 +5,7 @@
 #include <host/process.h>
 #include <support/basics.h>
 
+#include <mmusim/base/text.h>
 #include <mmusim/platform/json.h>
 
 namespace mmusim::test {

@@ -1,6 +1,7 @@
 // Runs small traces on the whole machine.
 #pragma once
 
+#include <mmusim/platform/machine_config.h>
 #include <soak/trial.h>
 #include <support/basics.h>
 

@@ -25,7 +25,6 @@ struct Page {
   u32 owners = 0;
 
   // Where its contents come from when it is not resident, in order of precedence.
-  std::unique_ptr<std::vector<u8>> copy;  ///< A copy-on-write that is waiting for a frame.
   std::optional<u64> swap_slot;
   std::optional<DiskPlace> file;
   bool writes_to_file = false;
