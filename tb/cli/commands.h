@@ -9,6 +9,8 @@ namespace mmusim::cli {
 void add_run(CLI::App& app);
 void add_curve(CLI::App& app);
 void add_sweep(CLI::App& app);
+void add_pages(CLI::App& app);
+void add_generate(CLI::App& app);
 void add_report(CLI::App& app);
 void add_translate(CLI::App& app);
 void add_cosim(CLI::App& app);

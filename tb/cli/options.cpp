@@ -17,6 +17,15 @@ CLI::Option* add_parsed(CLI::App& parser, const std::string& name, const std::st
   return parser.add_option_function<std::string>(name, named, help)->type_name(type);
 }
 
+void add_positive(CLI::App& parser, const std::string& name, u64& value, u64 (*parse)(std::string_view),
+                  const std::string& help) {
+  const auto take = [&value, parse](const std::string& text) {
+    value = parse(text);
+    if (value == 0) throw InputError("it must be at least 1");
+  };
+  add_parsed(parser, name, "N", take, help);
+}
+
 CLI::Option* add_operands(CLI::App& parser, const std::string& name, std::vector<std::string>& values,
                           const std::string& help) {
   return parser.add_option(name, values, help)->type_name("")->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
@@ -83,11 +92,14 @@ void declare_window(CLI::App& parser, u64& warmup, std::optional<u64>& limit) {
       parser, "--limit", "N", [&](auto& text) { limit = parse_count(text); }, "Then count N more, and stop");
 }
 
+void declare_seed(CLI::App& parser, u64& seed) {
+  add_parsed(
+      parser, "--seed", "N", [&](auto& text) { seed = parse_count(text); }, "For all that is random; by default 1");
+}
+
 void declare_run_options(CLI::App& parser, RunOptions& options) {
   declare_window(parser, options.warmup, options.limit);
-  add_parsed(
-      parser, "--seed", "N", [&](auto& text) { options.seed = parse_count(text); },
-      "For random replacement; by default 1");
+  declare_seed(parser, options.seed);
   parser.add_flag("--check", options.check, "Move real data, and verify every load and TLB hit");
 }
 

@@ -13,6 +13,9 @@ namespace mmusim::cli {
 /// An option whose text goes to `take`. An InputError from that is given the option's name.
 CLI::Option* add_parsed(CLI::App& parser, const std::string& name, const std::string& type,
                         std::function<void(const std::string&)> take, const std::string& help);
+/// A number from 1 up.
+void add_positive(CLI::App& parser, const std::string& name, u64& value, u64 (*parse)(std::string_view),
+                  const std::string& help);
 /// An option that may be given several times, with one value each time.
 CLI::Option* add_repeated(CLI::App& parser, const std::string& name, const std::string& type,
                           std::vector<std::string>& values, const std::string& help);
@@ -48,6 +51,7 @@ PageSize parse_page_size(std::string_view text);
 void declare_rtl_level(CLI::App& parser, TlbLevel& level);
 /// `N` or `N..M`, both ends included.
 std::pair<u64, u64> parse_count_range(const std::string& text);
+void declare_seed(CLI::App& parser, u64& seed);
 /// --warmup and --limit.
 void declare_window(CLI::App& parser, u64& warmup, std::optional<u64>& limit);
 /// Those, --seed and --check.

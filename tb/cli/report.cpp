@@ -11,7 +11,8 @@ namespace {
 class ReportCommand {
  public:
   void declare(CLI::App& parser) {
-    add_operands(parser, "INPUT", inputs_, "A sweep's folder, the JSON of a curve, or the JSON of runs to compare")
+    add_operands(parser, "INPUT", inputs_,
+                 "A sweep's folder, the JSON of curve or pages, or the JSON of runs to compare")
         ->required();
     parser.add_option("--out", out_, "By default report.html, in the sweep's folder if there is one")
         ->type_name("FILE");
@@ -39,6 +40,7 @@ class ReportCommand {
       Json document = read_json(input);
       const std::string schema = document.is_object() ? document.value("schema", "") : "";
       if (schema == "mmusim.curve/1" && inputs_.size() == 1) return report::curve_page(document);
+      if (schema == "mmusim.pages/1" && inputs_.size() == 1) return report::pages_page(document);
       if (schema != "mmusim.run/1" && schema != "mmusim.cosim/1") {
         throw InputError(input + ": this is not the JSON of a run. Make one with 'mmusim run --json FILE'.");
       }

@@ -60,15 +60,12 @@ std::vector<std::string> RunCommand::inputs() const {
 
 Json RunCommand::simulate_traces(const Settings& settings) {
   const MachineConfig config = settings.build();
-  reading_.page_size = config.page_size();
-  if (traces_.empty()) throw InputError("name a trace to run, or - for standard input.");
-  if (std::count(traces_.begin(), traces_.end(), "-") > 1)
-    throw InputError("standard input can be only one of the traces.");
+  if (!has_workload()) throw InputError("name a trace to run, or - for standard input.");
+  for (const ProcessPlan& plan : settings.processes()) other_inputs_.push_back(plan.trace);
   output_.open(inputs());
   prepare_story(config);
 
-  Workload workload;
-  for (const std::string& path : traces_) workload.add(path, open_trace(path, reading_));
+  Workload workload = open_workload(settings, traces_, reading_);
   ProgressBar progress;
   options_.on_progress = [&](u64 issued) {
     progress.update(issued, [&]() -> std::optional<double> {

@@ -91,6 +91,15 @@ class Summary {
           fmt::format("{} by the daemon; {} written back in {} disk writes", count("daemon.evictions"),
                       format_count(number("os.writebacks") + number("os.file_writebacks")), count("disk.writes")));
     }
+    if (number("fetch.pages") > 0)
+      row("Read ahead", count("fetch.pages"),
+          fmt::format("{} useful, {} wasted", count("fetch.useful"), count("fetch.wasted")));
+    if (number("swapper.thrashing_periods") > 0) {
+      row("Processes suspended", count("swapper.suspensions"),
+          fmt::format("in {} periods of thrashing", count("swapper.thrashing_periods")));
+    }
+    if (real("config.memory.slow_share") > 0)
+      row("Pages promoted", count("tiers.promotions"), count("tiers.demotions") + " demoted");
     if (has("check")) row("Loads checked", count("check.loads_compared"), "all matched the shadow memory");
   }
 

@@ -61,15 +61,16 @@ class SweepCommand {
   void prepare_request() {
     for (const std::string& trace : traces_) request_.workloads.push_back({trace});
     for (const std::string& mix : mixes_) request_.workloads.push_back(split(mix, ","));
-    if (request_.workloads.empty()) throw InputError("name a trace, or --mix A,B.");
-    for (const auto& workload : request_.workloads) {
-      for (const std::string& trace : workload) {
-        if (!host::fs::is_fifo(trace) && trace != "-") open_trace(trace, request_.reading);
-        for (const char* output : {"results.csv", "report.html"})
-          refuse_overwrite(host::fs::path(out_) / output, trace);
-      }
-    }
     request_.settings = machine_.settings();
+    std::vector<std::string> all;
+    for (const ProcessPlan& plan : request_.settings.processes()) all.push_back(plan.trace);
+    for (const auto& workload : request_.workloads) all.insert(all.end(), workload.begin(), workload.end());
+    if (all.empty()) throw InputError("name a trace, or --mix A,B.");
+    if (request_.workloads.empty()) request_.workloads.emplace_back();
+    for (const std::string& trace : all) {
+      if (!host::fs::is_fifo(trace) && trace != "-") open_trace(trace, request_.reading);
+      for (const char* output : {"results.csv", "report.html"}) refuse_overwrite(host::fs::path(out_) / output, trace);
+    }
     request_.command = reproducing_command({"--jobs"});
   }
 

@@ -116,9 +116,8 @@ class Pass {
     if (opt_misses_.count(size) == 0) {
       PolicyConfig config;
       config.name = "opt";
-      config.frames = size;
       config.future = future_;
-      Replay replay(config);
+      Replay replay(config, size, pages_.index());
       replay.run(Span<const PageUse>(kept_).first(kept_warmup_));
       replay.restart_counts();
       replay.run(Span<const PageUse>(kept_).from(kept_warmup_));

@@ -170,7 +170,9 @@ std::vector<Point> plan_sweep(const SweepRequest& request, const std::vector<Var
       Point point{{}, run_arguments(request.options)};
       const PageSize page_size = variant.settings.build().page_size();
       for (const std::string& trace : traces) point.arguments.push_back(store.stage(trace, page_size));
-      const std::string config = variant.settings.to_toml();
+      Settings staged = variant.settings;
+      for (ProcessPlan& plan : staged.processes()) plan.trace = "../" + store.stage(plan.trace, page_size);
+      const std::string config = staged.to_toml();
       point.id = host::hash_of({program, config, join(point.arguments, " ")});
       point.arguments.insert(point.arguments.begin(), {"run", "--config", SweepFolder::config_of(point.id), "--json",
                                                        SweepFolder::result_of(point.id)});

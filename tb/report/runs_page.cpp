@@ -110,7 +110,10 @@ void add_list(const std::vector<NamedRun>& runs, const char* key, Table table, P
 
 std::string command_of(const NamedRun& run) {
   host::Words words{"mmusim", "run"};
-  for (const Json& trace : run.result.at("traces")) words.push_back(trace.at("name"));
+  const Json& traces = run.result.at("traces");
+  // The config names the first of them, if it has a workload.
+  for (std::size_t index = run.result.value("workload", Json::array()).size(); index < traces.size(); ++index)
+    words.push_back(traces[index].at("name"));
   words.insert(words.end(), {"--config", "machine.toml"});
   for (const auto& [option, value] : run.result.at("options").items()) {
     if (value.is_boolean() ? !value.get<bool>() : value == 0 && option != "seed") continue;
@@ -149,7 +152,7 @@ std::string config_as_toml(const Json& result) {
     for (const auto& [key, value] : keys.items()) text += fmt::format("{} = {}\n", key, value.dump());
     text += "\n";
   }
-  return text;
+  return text + workload_as_toml(result.value("workload", Json::array()));
 }
 
 Page runs_page(const std::vector<NamedRun>& runs) {

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cmath>
+#include <set>
 
 namespace mmusim::report {
 namespace {
@@ -92,16 +93,16 @@ std::string format_number(double value) {
 std::string to_text(const Chart& chart) {
   Scale x(chart.x, plot_width);
   Scale y(chart.y, plot_height);
-  bool any = false;
+  std::set<double> places;
   for (const Series& series : chart.series) {
     for (const Mark& mark : series.marks) {
       if (!x.shows(mark.x) || !y.shows(mark.y)) continue;
       x.include(mark.x);
       y.include(mark.y);
-      any = true;
+      places.insert(mark.x.get<double>());
     }
   }
-  if (!any || x.value_at(0) == x.value_at(1)) return "";
+  if (places.size() < 2) return "";
   Grid grid{};
   std::vector<std::string> legend;
   for (const Series& series : chart.series) {

@@ -17,6 +17,7 @@ class Chooser {
     caches();
     devices();
     os();
+    pressure();
     return std::move(assignments_);
   }
 
@@ -119,6 +120,29 @@ class Chooser {
     set("os.cluster", "1 4 16");
     set("os.kernel_references", "true true false");
     if (sometimes()) set("os.preload", "true");
+  }
+
+  void pressure() {
+    set("os.tick", "2000 20000");
+    set("os.window", "0 2 10");
+    if (sometimes(0.4)) set("os.fetch", "around ahead");
+    if (sometimes(0.4)) set("os.allocation", "equal proportional pff");
+    set("os.pff_grow_below", "100 1000");
+    set("os.pff_shrink_above", "1000 10000");
+    if (sometimes(0.15)) set("os.trim", "true");
+    if (sometimes(0.15)) set("os.max_processes", "1 2");
+    if (sometimes(0.3)) {
+      set("os.swapper", "true");
+      set("os.swapper_period", "3000 30000");
+      set("os.swapper_quantum", "1 100000");
+      set("os.thrashing_share", "0 0.3");
+      set("os.reload", "true false");
+    }
+    if (sometimes(0.1)) {
+      set("os.oom_killer", "true");
+      set("os.swap_size", "0 16K 128K");
+    }
+    if (sometimes()) set("memory.slow_share", "0.3 0.5 0.9");
   }
 
   Random& random_;

@@ -53,7 +53,7 @@ Traces random_traces(const MachineConfig& config, Random& random) {
 
 Json simulate_apart(const Settings& settings, const Traces& traces, const RunOptions& options, bool in_order) {
   return Json::parse(host::isolated([&] {
-    alarm(60);  // A livelock fails its trial.
+    alarm(30);  // A livelock fails its trial.
     Workload workload;
     for (const std::vector<Batch>& trace : traces) {
       const std::string name = fmt::format("trace{}", workload.traces());

@@ -19,6 +19,6 @@ function(mmusim_tests folder label)
 endfunction()
 
 mmusim_tests(parts quick tb_soak tb_report)
-mmusim_tests(machine quick tb_soak)
+mmusim_tests(machine quick tb_soak tb_explore)
 mmusim_tests(commands quick tb_soak)
 mmusim_tests(outside slow tb_soak)  # With Verilator, Icarus, Yosys and Slurm.

@@ -1,14 +1,21 @@
 #include <mmusim/analysis/replay.h>
 #include <mmusim/base/error.h>
+#include <mmusim/base/random.h>
 
 namespace mmusim {
 
-Replay::Replay(const PolicyConfig& config)
-    : frames_(config.frames),
+Replay::Replay(const PolicyConfig& config, u64 frames, const PageIndex& index)
+    : frames_(frames),
+      index_(index),
       sees_uses_(find_policy(config.name).sees_every_use()),
       policy_(find_policy(config.name).make(*this, config)) {}
 
 void Replay::run(Span<const PageUse> uses) { sees_uses_ ? run_with<true>(uses) : run_with<false>(uses); }
+
+void Replay::tick() {
+  ++ticks_;
+  policy_->on_tick();
+}
 
 template <bool SeesUses>
 void Replay::run_with(Span<const PageUse> uses) {
@@ -19,13 +26,19 @@ void Replay::run_with(Span<const PageUse> uses) {
     }
     PageState& page = pages_[use.page()];
     // Nearly always the bits are set already, and then no store has to wait for the last.
-    if (const u8 bits = use.is_store() ? used | written : used; (page.bits & bits) != bits) page.bits |= bits;
+    if (const u8 bits = mapped | used | (use.is_store() ? written : 0); (page.bits & bits) != bits) {
+      if ((std::exchange(page.bits, page.bits | bits) & mapped) == 0) {
+        ++counts_.reclaims;
+        policy_->on_reclaim(Slot{page.slot});
+      }
+    }
     if constexpr (SeesUses) policy_->on_use(Slot{page.slot});
   }
 }
 
 void Replay::fault(PageUse use) {
   ++counts_.faults;
+  policy_->on_fault(PageId{use.page()});
   if (use.page() >= pages_.size()) {
     ++counts_.cold;
     pages_.resize(use.page() + std::size_t{1});
@@ -36,11 +49,11 @@ void Replay::fault(PageUse use) {
   } else {
     slot = policy_->choose_victim();
     policy_->on_remove(slot);
-    counts_.writebacks += dirty(slot) ? 1 : 0;
+    clean(slot);
     in(slot) = {};
   }
   page_in_[raw(slot)] = use.page();
-  in(slot) = {raw(slot), static_cast<u8>(use.is_store() ? used | written : used)};
+  in(slot) = {raw(slot), static_cast<u8>(mapped | used | (use.is_store() ? written : 0))};
   policy_->on_load(slot, PageId{use.page()});
   if (sees_uses_) policy_->on_first_use(slot);
 }
@@ -49,6 +62,25 @@ bool Replay::test_and_clear_referenced(Slot slot) {
   const bool was_set = referenced(slot);
   in(slot).bits &= ~used;
   return was_set;
+}
+
+void Replay::clean(Slot slot) {
+  counts_.writebacks += dirty(slot) ? 1 : 0;
+  in(slot).bits &= ~written;
+}
+
+u64 Replay::position(Slot slot) const {
+  const PageIndex::Key& key = index_.keys()[page_in_[raw(slot)]];
+  return raw(key.page) + scramble(raw(key.process));
+}
+
+std::vector<Replay::Frame> Replay::frame_table() const {
+  std::vector<Frame> table;
+  for (const u32 page : page_in_) {
+    const u8 bits = pages_[page].bits;
+    table.push_back({page, (bits & used) != 0, (bits & written) != 0, (bits & mapped) == 0});
+  }
+  return table;
 }
 
 std::shared_ptr<const Future> future_of(Span<const PageUse> uses) {

@@ -38,6 +38,43 @@ struct HugeConfig {
   PageSize size() const { return PageSize::from_bytes(bytes); }
 };
 
+enum class FetchKind : u8 { demand, around, ahead };
+inline constexpr std::array fetch_kind_names{"demand", "around", "ahead"};
+
+struct FetchConfig {
+  FetchKind kind = FetchKind::demand;
+  u64 pages = 8;
+  bool hints = true;    ///< Follow regions' sequential and random advice.
+  bool reload = false;  ///< Read a suspended process's working set back when it resumes.
+};
+
+enum class AllocationKind : u8 { global, equal, proportional, pff };
+inline constexpr std::array allocation_kind_names{"global", "equal", "proportional", "pff"};
+
+struct AllocationConfig {
+  AllocationKind kind = AllocationKind::global;
+  // Bounds on a process's own time between faults.
+  Cycles grow_below;
+  Cycles shrink_above;
+  bool trim = false;
+};
+
+struct LoadConfig {
+  u64 max_processes = 0;  ///< Zero is no limit.
+  bool swapper = false;
+  Cycles period;
+  Cycles quantum;
+  double thrashing_share = 0.5;
+  bool oom_killer = false;
+};
+
+struct TierConfig {
+  u64 slow_frames = 0;  ///< The highest of the frames.
+  u64 migrations = 0;   ///< The most in one tick.
+
+  bool migrates() const { return slow_frames > 0 && migrations > 0; }
+};
+
 /// What a driver has to know of the TLB.
 struct TlbFacts {
   unsigned asid_bits = 8;
@@ -53,7 +90,12 @@ struct OsConfig {
   u64 frames = 0;  ///< For programs' pages. The kernel and the tables lie beside them.
   u64 swap_bytes = bit(36);
   PolicyConfig policy;
+  Cycles tick{1'000'000};
   DaemonConfig daemon;
+  FetchConfig fetch;
+  AllocationConfig allocation;
+  LoadConfig load;
+  TierConfig tiers;
   Cycles time_slice{1'000'000};
   bool kernel_references = true;
   bool software_refill = false;

@@ -14,42 +14,42 @@ const Region* region_for(AddressSpace& space, const Access& access) {
 
 }  // namespace
 
-FaultHandler::FaultHandler(UsageMode usage, Processor& processor, VirtualMemory& memory, Scheduler& scheduler,
-                           PageIn& page_in, PageOut& page_out, HugePages& huge, Stats& stats)
-    : usage_(usage),
-      processor_(processor),
+FaultHandler::FaultHandler(const OsConfig& config, Drivers& drivers, VirtualMemory& memory, Scheduler& scheduler,
+                           PageOut& page_out, Stats& stats)
+    : usage_(config.paging.usage),
+      processor_(drivers.processor),
       memory_(memory),
       scheduler_(scheduler),
-      page_in_(page_in),
       page_out_(page_out),
-      huge_(huge),
+      page_in_(config, drivers, memory, scheduler, page_out, stats),
+      read_ahead_(config, memory, page_in_, stats),
+      huge_(config, drivers.processor, memory, stats),
       page_faults_(stats.counter("os.page_faults")),
       minor_faults_(stats.counter("os.minor_faults")),
       copies_(stats.counter("os.copies_on_write")) {}
 
 Resolution FaultHandler::resolve(Process& process) {
   const Access access = *process.fault;
-  const VirtualAddress address = memory_.page_size.base(access.address);
   const Region* const region = region_for(process.space, access);
   if (region == nullptr) return Resolution::illegal;
 
-  const bool made_huge = huge_.try_at_first_touch(process.space, *region, access);
-  Page* page = &page_at(process.space, *region, access);
+  const bool made_huge = huge_.try_at_first_touch(process, *region, access);
+  Page& wanted = memory_.page_at(process.space, *region, access);
+  const bool is_new_fault = process.held != &wanted;
   if (made_huge) {
     count_fault(process, Miss::zero_fill);
-  } else if (page->frame && process.held != page) {
+  } else if (wanted.frame && is_new_fault) {
     ++minor_faults_;
     process.remedy = std::max(process.remedy, Miss::minor_fault);
   }
-  const bool copies = access.is_store() && needs_copy(*region, *page);
-  // Pinning a page only to copy it would wake all who wait for a frame, each time that one of them tries.
-  const bool readable = page->frame && page->transit != Transit::reading;
-  if (!(copies && readable) && !make_resident(process, *page)) return Resolution::blocked;
-  if (copies) {
-    page = copy_on_write(process, *page, address);
-    if (page == nullptr) return Resolution::blocked;
-  }
-  map(*page, process.space, *region, access);
+  const bool from_disk = read_ahead_.claim(wanted) || (!wanted.frame && wanted.is_on_disk());
+
+  Page* const page = obtain(process, wanted, access.is_store() && needs_copy(*region, wanted));
+  if (page != nullptr) map(*page, process, *region, access);
+  if (is_new_fault && process.state != ProcessState::awaits_frame)
+    read_ahead_.follow(process, *region, access, from_disk);
+  page_in_.start_reads();
+  if (page == nullptr) return Resolution::blocked;
   process.fault.reset();
   return Resolution::resolved;
 }
@@ -58,66 +58,47 @@ void FaultHandler::preload(Process& process, const Access& access) {
   const Region* const region = region_for(process.space, access);
   if (region == nullptr || process.space.pages.count(memory_.page_size.base(access.address)) != 0) return;
   const Miss remedy = process.remedy;
-  if (huge_.try_at_first_touch(process.space, *region, access)) count_fault(process, Miss::zero_fill);
-  Page& page = page_at(process.space, *region, access);
-  if (!page.loaded_before && memory_.frames.free() > 0) load_for(process, page);
-  if (page.pool != nullptr && page.transit != Transit::reading) map(page, process.space, *region, access);
+  if (huge_.try_at_first_touch(process, *region, access)) count_fault(process, Miss::zero_fill);
+  Page& page = memory_.page_at(process.space, *region, access);
+  const bool has_room = memory_.frames.free() > 0 && !memory_.allocation.is_at_share(*process.account);
+  if (!page.loaded_before && has_room) load_for(process, page);
+  if (page.pool != nullptr && page.transit != Transit::reading) map(page, process, *region, access);
   process.remedy = remedy;
 }
 
-void FaultHandler::map(Page& page, AddressSpace& space, const Region& region, const Access& access) {
-  const VirtualAddress address = memory_.page_size.base(access.address);
-  const PageFlags protection = protection_for(region, page);
-  const bool is_new = Mapper::find(page, space, address) == nullptr;
-  // Where software keeps A and D, setting them now saves the retry a second fault.
-  const bool marks = usage_ != UsageMode::hardware && has(protection, permission_for(access.kind));
-  memory_.mapper.map(page, space, address, protection, flag_if(marks, usage_for(access.kind)));
-  if (is_new) huge_.try_to_promote(space, region, address);
+/// The page to map, pinned. Null if the process has been blocked.
+Page* FaultHandler::obtain(Process& process, Page& page, bool copies) {
+  // Pinning a page only to copy it would wake all who wait for a frame, each time that one of them tries.
+  const bool readable = page.frame && page.transit != Transit::reading;
+  if (!(copies && readable) && !make_resident(process, page)) return nullptr;
+  return copies ? copy_on_write(process, page) : &page;
 }
 
-Page& FaultHandler::page_at(AddressSpace& space, const Region& region, const Access& access) {
-  const VirtualAddress address = memory_.page_size.base(access.address);
-  Page*& page = space.pages[address];
-  if (page != nullptr) return *page;
-  if (!region.object) {
-    page = &memory_.pages.create();
-    if (region.implicit && access.kind == AccessKind::fetch) page->file = {space.program_file, address.value};
-    return *page;
-  }
-  Page*& in_object = region.object->pages[region.offset_of(address)];
-  if (in_object == nullptr) {
-    in_object = &memory_.pages.create();
-    if (region.object->file) in_object->file = {*region.object->file, region.offset_of(address)};
-    in_object->writes_to_file = in_object->file.has_value();
-  }
-  ++in_object->owners;
-  page = in_object;
-  return *page;
-}
-
-/// False if the process has been blocked.
 bool FaultHandler::make_resident(Process& process, Page& page) {
-  if (page.is_leaving()) page_out_.rescue(page);
+  if (page.is_leaving()) page_out_.rescue(page, *process.account);
   if (!page.frame) {
+    memory_.allocation.note_fault(*process.account, page);
     if (!find_room(process)) return false;
     load_for(process, page);
   }
-  hold(process, page);
+  scheduler_.hold(process, page);
   if (page.transit != Transit::reading) return true;
+  process.remedy = Miss::disk;
   scheduler_.block(process, ProcessState::awaits_page);
   return false;
 }
 
 bool FaultHandler::find_room(Process& process) {
-  if (page_in_.make_room()) return true;
+  if (page_in_.make_room(*process.account)) return true;
   process.remedy = Miss::disk;
   scheduler_.block(process, ProcessState::awaits_frame);
   return false;
 }
 
 void FaultHandler::load_for(Process& process, Page& page) {
-  page_in_.load(page);
-  count_fault(process, page.transit == Transit::reading ? Miss::disk : Miss::zero_fill);
+  memory_.refaults += page.loaded_before ? 1 : 0;
+  page_in_.load(page, *process.account);
+  count_fault(process, Miss::zero_fill);
 }
 
 void FaultHandler::count_fault(Process& process, Miss remedy) {
@@ -127,34 +108,34 @@ void FaultHandler::count_fault(Process& process, Miss remedy) {
 }
 
 /// The bytes pass through the kernel, so the two pages need not be resident together and one frame is enough.
-/// If the process must wait for that frame, the result is null and it starts again, since a file's page can change.
-Page* FaultHandler::copy_on_write(Process& process, Page& shared, VirtualAddress address) {
+/// If the process must wait for that frame it starts again, since a file's page can change meanwhile.
+Page* FaultHandler::copy_on_write(Process& process, Page& shared) {
+  const VirtualAddress address = memory_.page_size.base(process.fault->address);
   std::vector<u8> bytes(memory_.page_size.bytes());
   processor_.read(*shared.frame, bytes);
-  let_go(process);
+  scheduler_.let_go(process);
   if (!find_room(process)) return nullptr;
   ++copies_;
+  Page& own = memory_.pages.create();
+  own.position = shared.position;
   memory_.mapper.unmap(shared, process.space, address);
   page_out_.disown(shared);
-  Page& own = memory_.pages.create();
   process.space.pages[address] = &own;
-  page_in_.load_copy(own, bytes);
+  page_in_.load_copy(own, *process.account, bytes);
   count_fault(process, Miss::zero_fill);
-  hold(process, own);
+  scheduler_.hold(process, own);
   return &own;
 }
 
-void FaultHandler::hold(Process& process, Page& page) {
-  if (process.held == &page) return;
-  let_go(process);
-  Pool::pin(page);
-  process.held = &page;
-}
-
-void FaultHandler::let_go(Process& process) {
-  if (process.held == nullptr) return;
-  Pool::unpin(*std::exchange(process.held, nullptr));
-  scheduler_.wake_all(ProcessState::awaits_frame);
+void FaultHandler::map(Page& page, Process& process, const Region& region, const Access& access) {
+  const VirtualAddress address = memory_.page_size.base(access.address);
+  const PageFlags protection = protection_for(region, page);
+  const bool is_new = Mapper::find(page, process.space, address) == nullptr;
+  // Where software keeps A and D, setting them now saves the retry a second fault.
+  const bool marks = usage_ != UsageMode::hardware && has(protection, permission_for(access.kind));
+  memory_.allocation.activate(page, *process.account);
+  memory_.mapper.map(page, process.space, address, protection, flag_if(marks, usage_for(access.kind)));
+  if (is_new) huge_.try_to_promote(process, region, address);
 }
 
 std::string FaultHandler::explain(const Process& process, const Access& access) {

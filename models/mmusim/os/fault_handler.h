@@ -2,7 +2,7 @@
 #pragma once
 
 #include <mmusim/os/huge_pages.h>
-#include <mmusim/os/page_in.h>
+#include <mmusim/os/read_ahead.h>
 
 namespace mmusim {
 
@@ -10,37 +10,36 @@ enum class Resolution : u8 { resolved, blocked, illegal };
 
 class FaultHandler {
  public:
-  FaultHandler(UsageMode usage, Processor& processor, VirtualMemory& memory, Scheduler& scheduler, PageIn& page_in,
-               PageOut& page_out, HugePages& huge, Stats& stats);
+  FaultHandler(const OsConfig& config, Drivers& drivers, VirtualMemory& memory, Scheduler& scheduler, PageOut& page_out,
+               Stats& stats);
 
   /// Takes `process.fault` as far as it can go now. A blocked fault is resolved by calling this again.
   Resolution resolve(Process& process);
   /// Maps a page that is about to be touched for the first time, if a frame is free for it.
   void preload(Process& process, const Access& access);
-  /// Unpins the page of the process's last fault.
-  void let_go(Process& process);
-
   /// Why an access is illegal.
   static std::string explain(const Process& process, const Access& access);
 
+  HugePages& huge_pages() { return huge_; }
+  ReadAhead& read_ahead() { return read_ahead_; }
+
  private:
-  Page& page_at(AddressSpace& space, const Region& region, const Access& access);
+  Page* obtain(Process& process, Page& page, bool copies);
   bool make_resident(Process& process, Page& page);
   bool find_room(Process& process);
-  Page* copy_on_write(Process& process, Page& shared, VirtualAddress address);
+  Page* copy_on_write(Process& process, Page& shared);
   void load_for(Process& process, Page& page);
   void count_fault(Process& process, Miss remedy);
-  void map(Page& page, AddressSpace& space, const Region& region, const Access& access);
-  void hold(Process& process, Page& page);
+  void map(Page& page, Process& process, const Region& region, const Access& access);
 
   UsageMode usage_;
   Processor& processor_;
   VirtualMemory& memory_;
   Scheduler& scheduler_;
-  PageIn& page_in_;
   PageOut& page_out_;
-  HugePages& huge_;
-
+  PageIn page_in_;
+  ReadAhead read_ahead_;
+  HugePages huge_;
   u64& page_faults_;
   u64& minor_faults_;
   u64& copies_;

@@ -18,28 +18,31 @@ bool HugePages::fits(const AddressSpace& space, const Region& region, VirtualAdd
          space.huge.count(start) == 0;
 }
 
-bool HugePages::try_at_first_touch(AddressSpace& space, const Region& region, const Access& access) {
+bool HugePages::try_at_first_touch(Process& process, const Region& region, const Access& access) {
+  const AddressSpace& space = process.space;
   const VirtualAddress start = size_.base(access.address);
   if (config_.huge.mode != HugeMode::always || !fits(space, region, start)) return false;
   if (region.implicit && access.kind == AccessKind::fetch) return false;  // Code comes from a file.
   const auto touched = space.pages.lower_bound(start);
   if (touched != space.pages.end() && size_.base(touched->first) == start) return false;
-  return assemble(space, region, start);
+  return assemble(process, region, start);
 }
 
-void HugePages::try_to_promote(AddressSpace& space, const Region& region, VirtualAddress address) {
+void HugePages::try_to_promote(Process& process, const Region& region, VirtualAddress address) {
+  const AddressSpace& space = process.space;
   const VirtualAddress start = size_.base(address);
   if (config_.huge.mode != HugeMode::promote || !fits(space, region, start)) return;
   u64 present = 0;
   bool movable = true;
   space.for_each_page(start, start + (size_.bytes() - 1), [&](VirtualAddress /*address*/, const Page& page) {
     ++present;
-    movable = movable && page.owners == 1 && page.pool != nullptr && page.transit == Transit::none;
+    movable = movable && page.owners == 1 && page.pool != nullptr && page.transit == Transit::none && !page.is_inactive;
   });
-  if (movable && ratio(present, pages_) >= config_.huge.threshold && assemble(space, region, start)) ++promotions_;
+  if (movable && ratio(present, pages_) >= config_.huge.threshold && assemble(process, region, start)) ++promotions_;
 }
 
-bool HugePages::assemble(AddressSpace& space, const Region& region, VirtualAddress start) {
+bool HugePages::assemble(Process& process, const Region& region, VirtualAddress start) {
+  AddressSpace& space = process.space;
   // A huge page must not itself set the daemon off.
   const bool roomy = memory_.frames.free() >= pages_ + (config_.daemon.enabled ? config_.daemon.low_watermark : 0);
   const auto run = roomy ? memory_.frames.take_run(pages_) : std::nullopt;
@@ -56,11 +59,11 @@ bool HugePages::assemble(AddressSpace& space, const Region& region, VirtualAddre
       memory_.frames.place(*page, *run + offset);
       continue;
     }
-    page = &memory_.pages.create();
+    memory_.page_at(space, region, {start + offset});
     page->loaded_before = page->is_padding = true;
     wasted_ += bytes;
     memory_.frames.place(*page, *run + offset);
-    memory_.pool.add(*page);
+    memory_.allocation.add(*page, *process.account);
     processor_.zero(*page->frame, bytes);
   }
   memory_.mapper.map_huge(space, start, region.protection);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mmusim/os/page_out.h>
+#include <mmusim/os/process.h>
 
 namespace mmusim {
 
@@ -10,9 +11,9 @@ class HugePages {
   HugePages(const OsConfig& config, Processor& processor, VirtualMemory& memory, Stats& stats);
 
   /// For a page that the space has never touched: fills and maps all the huge page around it, if it can.
-  bool try_at_first_touch(AddressSpace& space, const Region& region, const Access& access);
+  bool try_at_first_touch(Process& process, const Region& region, const Access& access);
   /// After a fault: gathers the base pages around `address` into a huge page, if enough of them are there.
-  void try_to_promote(AddressSpace& space, const Region& region, VirtualAddress address);
+  void try_to_promote(Process& process, const Region& region, VirtualAddress address);
   /// From the history tap, which only measures: a page that was filled out as padding has been used after all.
   void note_use(Page& page) {
     if (std::exchange(page.is_padding, false)) wasted_ -= memory_.page_size.bytes();
@@ -20,7 +21,7 @@ class HugePages {
 
  private:
   bool fits(const AddressSpace& space, const Region& region, VirtualAddress start) const;
-  bool assemble(AddressSpace& space, const Region& region, VirtualAddress start);
+  bool assemble(Process& process, const Region& region, VirtualAddress start);
 
   const OsConfig& config_;
   Processor& processor_;

@@ -30,15 +30,16 @@ Kernel::Kernel(const sc_core::sc_module_name& name, OsConfig config, Clock clock
       memory_(config_, layout_, *format_, drivers_, stats),
       scheduler_(config_.time_slice, stats),
       page_out_(config_, drivers_, memory_, scheduler_, stats),
-      page_in_(config_, drivers_, memory_, scheduler_, page_out_, stats),
-      huge_(config_, processor_, memory_, stats),
-      faults_(config_.paging.usage, processor_, memory_, scheduler_, page_in_, page_out_, huge_, stats),
+      faults_(config_, drivers_, memory_, scheduler_, page_out_, stats),
       refills_(config_, layout_, *format_, drivers_, stats),
       daemon_(config_.daemon, processor_, memory_, page_out_, stats),
       spaces_(config_.paging.usage, memory_, page_out_),
+      ticker_(config_, processor_, memory_, page_out_, stats),
+      load_(config_, processor_, memory_, scheduler_, spaces_, faults_.read_ahead(), stats),
       journal_(stats.journal()),
       switches_(stats.counter("os.context_switches")),
-      usage_faults_(stats.counter("ad.faults")) {
+      usage_faults_(stats.counter("ad.faults")),
+      kills_(stats.counter("os.oom_kills")) {
   trap.register_b_transport(this, &Kernel::enter);
 }
 
@@ -53,8 +54,9 @@ void Kernel::enter(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
 
   Process* const process = scheduler_.running();
   if (process != nullptr && std::exchange(process->progress, frame->progress) != frame->progress)
-    faults_.let_go(*process);
+    scheduler_.let_go(*process);
   const Cycles start = time.now();
+  scheduler_.note_entry(start);
   const std::size_t mark = journal_.size();
   handle(*frame);
   leave(*frame);
@@ -67,7 +69,7 @@ void Kernel::handle(const Trap& frame) {
     case TrapCause::boot: boot(); [[fallthrough]];
     case TrapCause::arrival:
       for (const Arrival& arrival : frame.arrivals)
-        spaces_.create(scheduler_.create(arrival.process, arrival.start).space);
+        spaces_.create(create_process(arrival.process, arrival.start).space);
       break;
     case TrapCause::interrupt: on_interrupt(frame); break;
     case TrapCause::fault: on_fault(*process); break;
@@ -100,7 +102,9 @@ void Kernel::on_interrupt(const Trap& frame) {
   if (frame.disk_line) drivers_.disk.on_interrupt();
   if (frame.timer_line) {
     alarm_.reset();
+    ticker_.on_timer();
     daemon_.on_timer();
+    load_.on_timer();
   }
 }
 
@@ -145,18 +149,46 @@ void Kernel::resolve_fault(Process& process) {
 void Kernel::on_system_call(Process& process, const Event& call) {
   if (call.has_range()) return spaces_.apply(process.space, call);
   if (call.kind == EventKind::exit) return end(process, {Ending::exited, {}});
-  if (call.kind == EventKind::fork) return spaces_.fork(process.space, scheduler_.create(call.child, {}).space);
+  if (call.kind == EventKind::fork) return spaces_.fork(process.space, create_process(call.child, {}).space);
   spaces_.destroy(process.space);
   spaces_.create(process.space);
 }
 
+Process& Kernel::create_process(ProcessId id, Cycles start) {
+  Process& process = scheduler_.create(id, start);
+  process.account = &memory_.allocation.create_account();
+  return process;
+}
+
+/// When swap is full and a process waits for a frame that will never come, ends the one with the most private pages.
+bool Kernel::kill_for_memory() {
+  if (!page_out_.is_out_of_swap() || scheduler_.count(ProcessState::awaits_frame) <= page_out_.leaving()) return false;
+  const auto size = [](const Process* process) {
+    const auto& pages = process->space.pages;
+    return std::count_if(pages.begin(), pages.end(), [](const auto& entry) { return entry.second->owners == 1; });
+  };
+  using State = ProcessState;
+  const auto living =
+      scheduler_.all_in({State::ready, State::awaits_frame, State::awaits_page, State::awaits_turn, State::suspended});
+  Process& largest =
+      **std::max_element(living.begin(), living.end(), [&](auto* a, auto* b) { return size(a) < size(b); });
+  ++kills_;
+  end(largest,
+      {Ending::out_of_memory, "the out-of-memory killer, with " + std::to_string(size(&largest)) + " private pages"});
+  page_out_.try_swap_again();
+  scheduler_.wake_all(ProcessState::awaits_frame);
+  return true;
+}
+
 void Kernel::end(Process& process, ProcessReport report) {
-  faults_.let_go(process);
+  scheduler_.let_go(process);
   // A run that is cut short is not charged for clearing up.
   Timeline frozen = processor_.time().frozen();
   const Processor::Scope scope(processor_, report.ending == Ending::stopped ? frozen : processor_.time(),
                                Cause::system);
   spaces_.destroy(process.space);
+  memory_.allocation.close(*process.account);
+  process.account->ended_at = processor_.now();
   scheduler_.end(process, std::move(report));
 }
 
@@ -176,10 +208,13 @@ void Kernel::leave(Trap& frame) {
   }
   frame.ended = scheduler_.bury();
   if (frame.resume != Resume::halt) set_alarm();
+  scheduler_.note_leaving(processor_.now(), frame.resume == Resume::wait_for_disk);
 }
 
 Process* Kernel::dispatch(bool may_preempt) {
   for (;; may_preempt = false) {
+    if (kill_for_memory()) continue;
+    load_.admit();
     Process* const process = scheduler_.choose(processor_.now(), may_preempt);
     if (process == nullptr) return nullptr;
     if (process->fault) {
@@ -197,7 +232,7 @@ Process* Kernel::dispatch(bool may_preempt) {
 }
 
 void Kernel::set_alarm() {
-  const Cycles wanted = std::min(scheduler_.deadline(), daemon_.deadline());
+  const Cycles wanted = std::min({scheduler_.deadline(), daemon_.deadline(), ticker_.deadline(), load_.deadline()});
   if (std::exchange(alarm_, wanted) == wanted) return;
   const Processor::Scope scope(processor_, Cause::scheduler);
   drivers_.timer.write(TimerRegister::alarm, wanted.value);
@@ -208,7 +243,7 @@ void Kernel::accessed(Span<const PhysicalAddress> addresses) {
     Page* const page = memory_.frames.page_at(address);
     if (page == nullptr || page->pool == nullptr) continue;
     page->pool->note_use(*page);
-    huge_.note_use(*page);
+    faults_.huge_pages().note_use(*page);
   }
 }
 

@@ -2,9 +2,10 @@
 #pragma once
 
 #include <mmusim/os/fault_handler.h>
+#include <mmusim/os/load_control.h>
 #include <mmusim/os/page_daemon.h>
 #include <mmusim/os/refill_handler.h>
-#include <mmusim/os/space_manager.h>
+#include <mmusim/os/ticker.h>
 #include <mmusim/regs/trap.h>
 
 #include <tlm_utils/simple_target_socket.h>
@@ -35,6 +36,8 @@ class Kernel : public sc_core::sc_module, public HistoryTap {
   bool try_refill(Process& process, const FaultReport& report);
   void on_system_call(Process& process, const Event& call);
   void resolve_fault(Process& process);
+  Process& create_process(ProcessId id, Cycles start);
+  bool kill_for_memory();
   void end(Process& process, ProcessReport report);
 
   void leave(Trap& frame);
@@ -50,18 +53,19 @@ class Kernel : public sc_core::sc_module, public HistoryTap {
   VirtualMemory memory_;
   Scheduler scheduler_;
   PageOut page_out_;
-  PageIn page_in_;
-  HugePages huge_;
   FaultHandler faults_;
   RefillHandler refills_;
   PageDaemon daemon_;
   SpaceManager spaces_;
+  Ticker ticker_;
+  LoadControl load_;
 
   Journal& journal_;
   std::optional<Cycles> alarm_ = Cycles::never();  ///< What the timer holds; nothing once it has rung.
 
   u64& switches_;
   u64& usage_faults_;
+  u64& kills_;
 };
 
 }  // namespace mmusim

@@ -8,16 +8,16 @@ PageDaemon::PageDaemon(const DaemonConfig& config, Processor& processor, Virtual
       processor_(processor),
       memory_(memory),
       page_out_(page_out),
-      next_wake_(config.enabled ? config.period : Cycles::never()),
+      timer_(config.enabled, config.period),
       timer_wakes_(stats.counter("daemon.timer_wakes")),
       watermark_wakes_(stats.counter("daemon.watermark_wakes")),
       evictions_(stats.counter("daemon.evictions")) {}
 
 void PageDaemon::on_timer() {
-  if (processor_.now() < next_wake_) return;
+  if (!timer_.is_due(processor_.now())) return;
   ++timer_wakes_;
   run();
-  next_wake_ = processor_.now() + config_.period;
+  timer_.finished(processor_.now());
 }
 
 void PageDaemon::check_watermark() {
@@ -32,7 +32,7 @@ void PageDaemon::run() {
   processor_.run(Routine::daemon);
   processor_.note(start, "daemon wakes", [&] { return std::to_string(memory_.frames.free()) + " frames are free"; });
   while (available() < config_.high_watermark) {
-    Page* const victim = memory_.pool.choose_victim();
+    Page* const victim = memory_.allocation.choose_victim();
     if (victim == nullptr) break;
     ++evictions_;
     page_out_.evict(*victim);

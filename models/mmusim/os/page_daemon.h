@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mmusim/os/page_out.h>
+#include <mmusim/os/periodic.h>
 
 namespace mmusim {
 
@@ -10,7 +11,7 @@ class PageDaemon {
   PageDaemon(const DaemonConfig& config, Processor& processor, VirtualMemory& memory, PageOut& page_out, Stats& stats);
 
   /// When its timer next wakes it.
-  Cycles deadline() const { return next_wake_; }
+  Cycles deadline() const { return timer_.deadline(); }
   /// Runs if its time has come.
   void on_timer();
   /// Runs if free frames are below the low watermark.
@@ -24,7 +25,7 @@ class PageDaemon {
   Processor& processor_;
   VirtualMemory& memory_;
   PageOut& page_out_;
-  Cycles next_wake_;
+  Periodic timer_;
 
   u64& timer_wakes_;
   u64& watermark_wakes_;

@@ -11,20 +11,30 @@ class PageIn {
          Stats& stats);
 
   /// Evicts a page if need be. False if the caller must wait for a frame.
-  bool make_room();
-  /// Gives the page a frame, of which one must be free, and fills it or starts the read.
-  void load(Page& page);
-  void load_copy(Page& page, Span<u8> bytes);
+  bool make_room(Account& account);
+
+  // Each gives the page a frame, of which one must be free.
+  /// Fills it with zeros, or queues its read.
+  void load(Page& page, Account& account);
+  void load_copy(Page& page, Account& account, Span<u8> bytes);
+  /// Queues the read of a page that nobody has asked for yet.
+  void load_ahead(Page& page, Account& account);
+
+  /// Starts the queued reads. Pages that lie side by side on the disk share a request.
+  void start_reads();
 
  private:
-  void read(Page& page, DiskPlace place);
+  void settle_in(Page& page, Account& account);
+  void queue_read(Page& page);
+  void read(std::vector<Page*> run);
+  DiskPlace place_of(const Page& page) const { return page.swap_slot ? memory_.swap.place_of(page) : *page.file; }
 
   bool preload_;
   Drivers& drivers_;
   VirtualMemory& memory_;
   Scheduler& scheduler_;
   PageOut& page_out_;
-
+  std::vector<Page*> queued_;
   u64& zero_fills_;
   u64& file_reads_;
   u64& swap_ins_;

@@ -1,3 +1,5 @@
+#include <mmusim/base/error.h>
+#include <mmusim/base/units.h>
 #include <mmusim/os/page_out.h>
 
 #include <fmt/core.h>
@@ -6,6 +8,7 @@ namespace mmusim {
 
 PageOut::PageOut(const OsConfig& config, Drivers& drivers, VirtualMemory& memory, Scheduler& scheduler, Stats& stats)
     : cluster_(config.daemon.cluster),
+      may_kill_(config.load.oom_killer),
       processor_(drivers.processor),
       disk_(drivers.disk),
       memory_(memory),
@@ -13,7 +16,13 @@ PageOut::PageOut(const OsConfig& config, Drivers& drivers, VirtualMemory& memory
       evictions_(stats.counter("os.evictions")),
       writebacks_(stats.counter("os.writebacks")),
       file_writebacks_(stats.counter("os.file_writebacks")),
-      rescues_(stats.counter("os.rescues")) {}
+      rescues_(stats.counter("os.rescues")) {
+  memory.allocation.services().clean = [this](Page& page) { clean(page); };
+}
+
+void PageOut::clean(Page& page) {
+  if (page.transit == Transit::none && memory_.mapper.test_and_clear(page, PageFlags::dirty)) queue_write(page);
+}
 
 void PageOut::evict(Page& page) {
   ++evictions_;
@@ -29,10 +38,10 @@ void PageOut::evict(Page& page) {
   settle(page);
 }
 
-void PageOut::rescue(Page& page) {
+void PageOut::rescue(Page& page, Account& account) {
   ++rescues_;
   --leaving_;
-  memory_.pool.add(page);
+  memory_.allocation.add(page, account);
   // Someone may have been counting on this frame.
   scheduler_.wake_all(ProcessState::awaits_frame);
 }
@@ -60,6 +69,7 @@ void PageOut::settle(Page& page) {
 void PageOut::free_frame(Page& page) {
   --leaving_;
   page.usage = PageFlags::none;
+  page.is_read_ahead = false;
   memory_.frames.release(page);
   scheduler_.wake_all(ProcessState::awaits_frame);
 }
@@ -80,10 +90,32 @@ void PageOut::queue_write(Page& page) {
 void PageOut::flush() {
   for (Span<Page* const> left(for_swap_); !left.empty();) {
     const Span<Page* const> cluster = left.first(memory_.swap.assign_run(left.first(cluster_)));
+    out_of_swap_ = cluster.empty();
+    if (out_of_swap_) {
+      keep(left);
+      break;
+    }
     write(cluster, memory_.swap.place_of(*cluster[0]));
     left = left.from(cluster.size());
   }
   for_swap_.clear();
+}
+
+void PageOut::keep(Span<Page* const> unwritten) {
+  if (!may_kill_) {
+    throw Error(
+        fmt::format("swap is full: all {} of it holds pages, and another must be written. Raise os.swap_size or "
+                    "os.frames, or set os.oom_killer=true.",
+                    format_size(memory_.swap.bytes())));
+  }
+  for (Page* page : unwritten) {
+    --writebacks_;
+    page->transit = Transit::none;
+    page->usage |= PageFlags::dirty;
+    if (page->pool != nullptr) continue;
+    --leaving_;
+    memory_.allocation.add(*page, *page->account);
+  }
 }
 
 void PageOut::write(Span<Page* const> cluster, DiskPlace place) {

@@ -14,9 +14,14 @@ class PageOut {
 
   /// A clean page's frame is free at once. A dirty page is queued, and `flush` must follow.
   void evict(Page& page);
+  /// Queues the write of a dirty page that stays resident. `flush` must follow.
+  void clean(Page& page);
+  /// If swap is full it throws an Error, or with the out-of-memory killer keeps the pages and says `is_out_of_swap`.
   void flush();
+  bool is_out_of_swap() const { return out_of_swap_ && memory_.swap.is_full(); }
+  void try_swap_again() { out_of_swap_ = false; }
   /// Takes back a page that is leaving.
-  void rescue(Page& page);
+  void rescue(Page& page, Account& account);
   /// Frames that will be free when their writes complete.
   u64 leaving() const { return leaving_; }
 
@@ -30,7 +35,11 @@ class PageOut {
   void write(Span<Page* const> cluster, DiskPlace place);
   void free_frame(Page& page);
 
+  void keep(Span<Page* const> unwritten);
+
   u64 cluster_;
+  bool may_kill_;
+  bool out_of_swap_ = false;
   Processor& processor_;
   DiskDriver& disk_;
   VirtualMemory& memory_;

@@ -5,20 +5,36 @@
 
 namespace mmusim {
 
-enum class ProcessState : u8 { unborn, ready, awaits_frame, awaits_page, awaits_turn, ended };
+enum class ProcessState : u8 {
+  unborn,
+  ready,
+  awaits_frame,
+  awaits_page,
+  awaits_turn,
+  awaits_admission,
+  suspended,
+  ended
+};
 
-enum class Ending : u8 { exited, stopped, illegal_access };
-inline constexpr std::array ending_names{"exited", "stopped", "illegal_access"};
+enum class Ending : u8 { exited, stopped, illegal_access, out_of_memory };
+inline constexpr std::array ending_names{"exited", "stopped", "illegal_access", "out_of_memory"};
 
 struct ProcessReport {
   Ending ending = Ending::stopped;
   std::string detail;
 };
 
+/// Faults on one page after another.
+struct ReadStream {
+  VirtualAddress next{~u64{0}};
+  u64 window = 0;
+};
+
 struct Process {
   ProcessId id{};
   ProcessState state = ProcessState::unborn;
   AddressSpace space;
+  Account* account = nullptr;
 
   /// A fault that could not be resolved at once. It is taken up again when the process next runs.
   std::optional<Access> fault;
@@ -28,6 +44,10 @@ struct Process {
   u64 progress = 0;  ///< As of its last trap.
 
   u64* page_faults = nullptr;
+  std::array<ReadStream, 8> streams{};  ///< The latest first.
+  // When it last came into memory, or left it.
+  Cycles moved_at;
+  u64 progress_when_moved = 0;
 };
 
 }  // namespace mmusim

@@ -1,4 +1,5 @@
 #include <mmusim/os/scheduler.h>
+#include <mmusim/os/vm/pool.h>
 
 #include <fmt/core.h>
 
@@ -14,10 +15,17 @@ Process& Scheduler::create(ProcessId id, Cycles start) {
   return process;
 }
 
-void Scheduler::end(Process& process, ProcessReport report) {
+void Scheduler::unqueue(Process& process) {
+  if (running_ == &process) {
+    running_ = nullptr;
+    return;
+  }
   ready_.erase(std::remove(ready_.begin(), ready_.end(), &process), ready_.end());
   blocked_.erase(std::remove(blocked_.begin(), blocked_.end(), &process), blocked_.end());
-  if (running_ == &process) running_ = nullptr;
+}
+
+void Scheduler::end(Process& process, ProcessReport report) {
+  unqueue(process);
   process.state = ProcessState::ended;
   ended_.push_back(process.id);
   reports_[process.id] = std::move(report);
@@ -32,15 +40,14 @@ std::vector<ProcessId> Scheduler::bury() {
 
 void Scheduler::start_up_to(Cycles now) {
   for (auto first = unborn_.begin(); first != unborn_.end() && first->first <= now; first = unborn_.erase(first)) {
-    first->second->state = ProcessState::ready;
-    ready_.push_back(first->second);
+    block(*first->second, ProcessState::awaits_admission);
   }
 }
 
 void Scheduler::block(Process& process, ProcessState reason) {
+  unqueue(process);
   process.state = reason;
   blocked_.push_back(&process);
-  running_ = nullptr;
 }
 
 template <class Predicate>
@@ -67,8 +74,44 @@ std::size_t Scheduler::count(ProcessState state) const {
                        [&](const Process* process) { return process->state == state; });
 }
 
+Process* Scheduler::longest_in(ProcessState state) const {
+  const auto found =
+      std::find_if(blocked_.begin(), blocked_.end(), [&](const Process* process) { return process->state == state; });
+  return found == blocked_.end() ? nullptr : *found;
+}
+
+std::vector<Process*> Scheduler::all_in(std::initializer_list<ProcessState> states) {
+  std::vector<Process*> found;
+  for (auto& [id, process] : processes_) {
+    if (std::count(states.begin(), states.end(), process.state) > 0) found.push_back(&process);
+  }
+  return found;
+}
+
+void Scheduler::hold(Process& process, Page& page) {
+  if (process.held == &page) return;
+  let_go(process);
+  Pool::pin(page);
+  process.held = &page;
+}
+
+void Scheduler::let_go(Process& process) {
+  if (process.held == nullptr) return;
+  Pool::unpin(*std::exchange(process.held, nullptr));
+  wake_all(ProcessState::awaits_frame);
+}
+
+void Scheduler::note_leaving(Cycles now, bool waits_for_disk) {
+  left_at_ = now;
+  waits_for_disk_ = waits_for_disk;
+}
+
+void Scheduler::note_entry(Cycles now) {
+  if (running_ != nullptr) running_->account->run_time += now - left_at_;
+  if (waits_for_disk_) disk_wait_ += now - left_at_;
+}
+
 Process* Scheduler::choose(Cycles now, bool may_preempt) {
-  start_up_to(now);
   if (ready_.empty() || (running_ != nullptr && (!may_preempt || now < slice_end_))) return running_;
   if (running_ != nullptr) ready_.push_back(running_);
   running_ = ready_.front();

@@ -10,13 +10,14 @@ class Scheduler {
  public:
   Scheduler(Cycles time_slice, Stats& stats) : time_slice_(time_slice), stats_(stats) {}
 
-  /// It becomes ready at `start`.
+  /// From `start` it awaits admission.
   Process& create(ProcessId id, Cycles start);
   /// The process stays in memory until `bury`.
   void end(Process& process, ProcessReport report);
   /// Forgets the processes that have ended, and returns them.
   std::vector<ProcessId> bury();
-  /// Makes ready the processes whose start lies ahead.
+  void start_up_to(Cycles now);
+  /// Those too whose start lies ahead.
   void start_all_now() { start_up_to(Cycles::never()); }
 
   void block(Process& process, ProcessState reason);
@@ -24,6 +25,19 @@ class Scheduler {
   void wake_all(ProcessState reason, const Page* page = nullptr);
   void wake(ProcessId id, ProcessState reason);
   std::size_t count(ProcessState state) const;
+  /// The blocked process that has been in this state longest, or null.
+  Process* longest_in(ProcessState state) const;
+  /// The running process counts as ready.
+  std::vector<Process*> all_in(std::initializer_list<ProcessState> states);
+
+  /// Pins the page of the process's fault, until `let_go`.
+  void hold(Process& process, Page& page);
+  void let_go(Process& process);
+
+  /// The OS is left, and is entered again. The time between goes to the running process, or to waiting.
+  void note_leaving(Cycles now, bool waits_for_disk);
+  void note_entry(Cycles now);
+  Cycles disk_wait() const { return disk_wait_; }
 
   /// The process that should run, or null. The running one is preempted only if `may_preempt`.
   Process* choose(Cycles now, bool may_preempt);
@@ -36,7 +50,7 @@ class Scheduler {
   const std::map<ProcessId, ProcessReport>& reports() const { return reports_; }
 
  private:
-  void start_up_to(Cycles now);
+  void unqueue(Process& process);
   template <class Predicate>
   void wake_if(Predicate wanted);
 
@@ -49,6 +63,9 @@ class Scheduler {
   std::vector<ProcessId> ended_;
   Process* running_ = nullptr;
   Cycles slice_end_;
+  Cycles left_at_;
+  bool waits_for_disk_ = false;
+  Cycles disk_wait_;
   std::map<ProcessId, ProcessReport> reports_;
 };
 

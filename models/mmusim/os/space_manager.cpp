@@ -13,10 +13,24 @@ PageFlags granted(PageFlags asked) { return asked | flag_if(has(asked, PageFlags
 
 }  // namespace
 
-void SpaceManager::create(AddressSpace& space) {
+void SpaceManager::build_table(AddressSpace& space) {
   space.table = memory_.tables->create();
   if (usage_ == UsageMode::emulated) space.table = with_emulated_usage(std::move(space.table));
+}
+
+void SpaceManager::create(AddressSpace& space) {
+  build_table(space);
   space.program_file = FileId{++programs_};
+}
+
+void SpaceManager::swap_out(AddressSpace& space) {
+  for (const auto& [address, page] : space.pages) {
+    memory_.mapper.unmap(*page, space, address);
+    if (page->pool != nullptr && page->pins == 0 && page->mappings.empty()) page_out_.evict(*page);
+  }
+  page_out_.flush();
+  memory_.asids.release(space);
+  std::exchange(space.table, nullptr)->dismantle();
 }
 
 void SpaceManager::fork(AddressSpace& parent, AddressSpace& child) {
@@ -35,7 +49,7 @@ void SpaceManager::destroy(AddressSpace& space) {
     memory_.mapper.abandon(*page, space, address);
     page_out_.disown(*page);
   }
-  space.table->dismantle();
+  if (space.table) space.table->dismantle();
   space = {};
   drop_unused_objects();
 }

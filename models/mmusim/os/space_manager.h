@@ -14,6 +14,9 @@ class SpaceManager {
   /// Private pages are shared until either side writes.
   void fork(AddressSpace& parent, AddressSpace& child);
   void destroy(AddressSpace& space);
+  /// Evicts every page that no other space maps, and gives up the table. An empty one holds nothing worth writing.
+  void swap_out(AddressSpace& space);
+  void build_table(AddressSpace& space);
   /// A map, unmap, protect or advise.
   void apply(AddressSpace& space, const Event& event);
 

@@ -19,6 +19,7 @@ struct MachineConfig {
   WalkerKind walker_kind = WalkerKind::hardware;
   u64 hertz = 0;
   u64 memory_bytes = 0;  ///< Gives the number of frames, unless that is stated.
+  double slow_share = 0;
   PhysicalAddress ram_base;
   CpuConfig cpu;
   MmuConfig mmu;

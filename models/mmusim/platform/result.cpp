@@ -51,6 +51,8 @@ void add_counters(Json& result, const FinishedRun& run) {
     tlb["mpki"] = 1000 * ratio(tlb["misses"], instructions);
     tlb["reach_bytes"] = u64{array.entries} * array.subpages * run.config.page_size().bytes();
   }
+  Json& fetch = result["fetch"];
+  fetch["wasted"] = fetch["pages"].get<u64>() - std::min(fetch["pages"].get<u64>(), fetch["useful"].get<u64>());
   result["os"]["ideal_history"] = find_policy(run.config.os.policy.name).sees_every_use();
 }
 
@@ -155,6 +157,7 @@ Json describe_run(const FinishedRun& run) {
   add_intervals(result, run.measured.samples);
   add_processes(result, run);
   add_traces(result, run);
+  if (!run.settings.processes().empty()) result["workload"] = workload_as_json(run.settings.processes());
   result["config"] = run.settings.to_json();
   return result;
 }

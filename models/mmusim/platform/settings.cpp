@@ -9,6 +9,8 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
+
 namespace mmusim {
 
 const EmbeddedFiles& preset_files();
@@ -53,6 +55,15 @@ std::string canonical_key(std::string_view name) {
   throw InputError(fmt::format("there is no key {}. {}", quote(name), advice));
 }
 
+bool is_policy_parameter(const std::string& name) {
+  MachineConfig config;
+  const std::vector<Key> keys = keys_of(config);
+  const void* const field =
+      std::visit([](const auto* target) -> const void* { return target; }, find_named(keys, name, "key").field);
+  return std::less<const void*>()(&config.os.policy.name, field) &&
+         std::less<const void*>()(field, &config.os.policy + 1);
+}
+
 void Settings::use_preset(const std::string& name) { preset_ = find_named(presets(), name, "preset").name; }
 
 std::string Settings::preset() const {
@@ -63,7 +74,13 @@ std::string Settings::preset() const {
 void Settings::load_file(const std::string& path) { load_toml(read_text(open_file(path), max_config_bytes), path); }
 
 void Settings::load_toml(std::string_view text, const std::string& file_name) {
-  for (const TomlEntry& entry : read_toml(text, file_name)) {
+  std::vector<TomlEntry> entries = read_toml(text, file_name);
+  const auto workload = std::stable_partition(
+      entries.begin(), entries.end(), [](const TomlEntry& entry) { return !starts_with(entry.key, "workload."); });
+  if (workload != entries.end())
+    processes_ = read_workload({workload, entries.end()}, std::filesystem::path(file_name).parent_path());
+  entries.erase(workload, entries.end());
+  for (const TomlEntry& entry : entries) {
     if (entry.key != "preset") {
       set(entry.key, entry.value, entry.place);
       continue;
@@ -123,6 +140,10 @@ std::set<std::string> Settings::fill(MachineConfig& config) const {
   }
   try {
     complete(config, automatic);
+    const bool has_regions = std::any_of(processes_.begin(), processes_.end(),
+                                         [](const ProcessPlan& plan) { return !plan.regions.empty(); });
+    if (has_regions && !config.cpu.follow_regions)
+      throw InputError("os.regions: the workload gives regions, which need this on and pages of at most 4 KiB.");
   } catch (const InputError& error) {
     const std::string message = error.what();
     throw InputError(with_origin(all[message.substr(0, message.find(':'))].origin, message));

@@ -3,6 +3,7 @@
 
 #include <mmusim/platform/json.h>
 #include <mmusim/platform/key.h>
+#include <mmusim/platform/workload_section.h>
 
 #include <map>
 #include <set>
@@ -28,6 +29,10 @@ class Settings {
   void set(std::string_view key, std::string_view value, const std::string& origin = {});
   /// `KEY=VALUE`.
   void set(std::string_view assignment);
+
+  /// The workload section of the last file that had one.
+  const std::vector<ProcessPlan>& processes() const { return processes_; }
+  std::vector<ProcessPlan>& processes() { return processes_; }
 
   std::string preset() const;
   MachineConfig build() const;
@@ -57,10 +62,13 @@ class Settings {
   std::string preset_;
   std::string preset_in_file_;
   Layer given_;
+  std::vector<ProcessPlan> processes_;
 };
 
 /// The key's own spelling, for a name in any case.
 std::string canonical_key(std::string_view name);
+/// Whether the key sets a field of PolicyConfig other than the name.
+bool is_policy_parameter(const std::string& name);
 /// What a key's numbers count: `bytes`, `cycles`, `Hz`, or nothing.
 std::string unit_of_key(const std::string& name);
 /// The reference page, in Markdown.

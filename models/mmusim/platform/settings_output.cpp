@@ -39,7 +39,7 @@ std::string Settings::to_toml() const {
     if (automatic) shown = shown == "\"auto\"" ? shown : fmt::format("\"auto\"  # {}", shown);
     text += fmt::format("{} = {}\n", key.name.substr(section.size() + 1), shown);
   }
-  return text;
+  return text + workload_as_toml(workload_as_json(processes_));
 }
 
 std::string unit_of_key(const std::string& name) {

@@ -1,4 +1,5 @@
 #include <mmusim/base/error.h>
+#include <mmusim/base/units.h>
 #include <mmusim/platform/foresight.h>
 #include <mmusim/platform/result.h>
 #include <mmusim/platform/simulate.h>
@@ -19,6 +20,21 @@ MachineConfig configured(const Settings& settings, const RunOptions& options) {
 }
 
 }  // namespace
+
+Workload open_workload(const Settings& settings, const std::vector<std::string>& traces, ReadOptions reading) {
+  const MachineConfig config = settings.build();
+  reading.page_size = config.page_size();
+  std::vector<ProcessPlan> plans = settings.processes();
+  for (const std::string& path : traces) plans.emplace_back().trace = path;
+  if (std::count_if(plans.begin(), plans.end(), [](const ProcessPlan& plan) { return plan.trace == "-"; }) > 1) {
+    throw InputError("standard input can be only one of the traces.");
+  }
+  Workload workload;
+  for (const ProcessPlan& plan : plans)
+    workload.add(plan.trace, open_trace(plan.trace, reading), parse_duration(plan.start, config.hertz),
+                 plan.prologue());
+  return workload;
+}
 
 Json simulate(const Settings& settings, Workload& workload, const RunOptions& options) {
   if (sc_core::sc_start_of_simulation_invoked()) throw Error("a process can simulate only one machine");

@@ -3,6 +3,7 @@
 
 #include <mmusim/base/journal.h>
 #include <mmusim/platform/settings.h>
+#include <mmusim/trace/open.h>
 #include <mmusim/trace/workload.h>
 
 #include <functional>
@@ -29,6 +30,9 @@ struct RunOptions {
   std::function<void(MachineConfig&)> configure;
   std::function<void(Machine&)> prepare;
 };
+
+/// The processes of the settings' workload section, and then one for each of `traces`.
+Workload open_workload(const Settings& settings, const std::vector<std::string>& traces, ReadOptions reading = {});
 
 /// SystemC can elaborate once in a process, so this can be called once. docs/results.md describes the result.
 /// Throws an InputError, a Mismatch or an Error.

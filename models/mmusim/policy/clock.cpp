@@ -11,6 +11,7 @@ class ClockPolicy final : public Policy {
 
   void on_load(Slot slot, PageId /*page*/) override { face_.add(slot); }
   void on_remove(Slot slot) override { face_.remove(slot); }
+  std::optional<Slot> hand() const override { return Slot{hand_}; }
 
   Slot choose_victim() override {
     for (;;) {

@@ -3,6 +3,7 @@
 
 #include <mmusim/base/types.h>
 
+#include <deque>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -26,6 +27,18 @@ class PolicyHost {
   virtual bool referenced(Slot slot) = 0;
   virtual bool test_and_clear_referenced(Slot slot) = 0;
   virtual bool dirty(Slot slot) = 0;
+
+  /// Starts writing a page out if it is dirty. It stays resident.
+  virtual void clean(Slot slot) = 0;
+  /// Unmaps an evictable page. It stays resident, and its next use is a cheap fault that calls `on_reclaim`.
+  virtual void deactivate(Slot slot) = 0;
+
+  /// How many pages may be resident. Under local allocation this changes.
+  virtual u64 frames() const = 0;
+  /// The ticks for which the page's process has run.
+  virtual u64 owner_time(Slot slot) const = 0;
+  /// A number that is one more for the next page of the same address space.
+  virtual u64 position(Slot slot) const = 0;
 };
 
 class Policy {
@@ -37,6 +50,14 @@ class Policy {
   virtual void on_remove(Slot slot) = 0;
   /// An evictable page. There is at least one.
   virtual Slot choose_victim() = 0;
+
+  /// A page is wanted, and a victim may be chosen for it next.
+  virtual void on_fault(PageId /*page*/) {}
+  virtual void on_reclaim(Slot /*slot*/) {}
+  /// For policies that are registered as ticking.
+  virtual void on_tick() {}
+  /// Where the next search starts, for display.
+  virtual std::optional<Slot> hand() const { return std::nullopt; }
 
   // The ideal-history tap, for policies that are registered as needing it.
 
@@ -54,9 +75,21 @@ struct Future {
 
 struct PolicyConfig {
   std::string name = "clock";
-  u64 frames = 0;
   u64 seed = 1;
   std::shared_ptr<const Future> future;
+
+  // Each is described under its key in docs/keys.md.
+  unsigned clock_bits = 2;
+  unsigned aging_bits = 8;
+  u64 window = 10;
+  double hand_spread = 0.25;
+  double free_share = 0.125;
+  unsigned scan_ticks = 20;
+  double inactive_share = 0.33;
+  u64 cluster = 16;
+  u64 spt_gap = 6;
+  u64 spt_old = 15;
+  u64 spt_very_old = 30;
 };
 
 enum class PolicyInput : u8 { usage_bits, ideal_history, future };
@@ -66,11 +99,14 @@ struct PolicyKind {
   std::string summary;
   PolicyInput input;
   std::function<std::unique_ptr<Policy>(PolicyHost&, const PolicyConfig&)> make;
+  bool ticks = false;
 
   bool sees_every_use() const { return input != PolicyInput::usage_bits; }
 };
 
-const std::vector<PolicyKind>& policy_kinds();
+const std::deque<PolicyKind>& policy_kinds();
+/// Adds a policy of one's own, which `os.policy` and the untimed replay then take by name.
+void register_policy(PolicyKind kind);
 /// Throws an InputError that suggests a name.
 const PolicyKind& find_policy(const std::string& name);
 

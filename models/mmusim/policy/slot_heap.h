@@ -32,6 +32,13 @@ class SlotHeap {
     if (place < size()) settle(place);
   }
 
+  /// Lets `change(slot, key)` alter every key, in linear time.
+  template <class Change>
+  void change_all(Change&& change) {
+    for (Node& node : nodes_) change(node.slot, node.key);
+    for (std::size_t place = size() / 2; place-- > 0;) sink(place, Node(nodes_[place]));
+  }
+
   /// The evictable slot with the least key, if any. It looks only below slots that are not evictable.
   std::optional<Slot> least_evictable(PolicyHost& host, std::size_t from = 0) const {
     if (from >= size()) return std::nullopt;
@@ -56,6 +63,10 @@ class SlotHeap {
     const Node moving = nodes_[place];
     for (; place > 0 && moving.key < nodes_[(place - 1) / 2].key; place = (place - 1) / 2)
       put(place, nodes_[(place - 1) / 2]);
+    sink(place, moving);
+  }
+
+  void sink(std::size_t place, const Node& moving) {
     for (std::size_t child = 2 * place + 1; child < size(); child = 2 * place + 1) {
       if (child + 1 < size() && nodes_[child + 1].key < nodes_[child].key) ++child;
       if (!(nodes_[child].key < moving.key)) break;

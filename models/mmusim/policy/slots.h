@@ -1,6 +1,7 @@
-// Containers over slots that policies share: an array, a queue and a ring. All grow as slots come into use.
+// Containers over slots that policies share: an array, a bag, a queue and a ring. All grow as slots come into use.
 #pragma once
 
+#include <mmusim/base/random.h>
 #include <mmusim/policy/policy.h>
 
 namespace mmusim {
@@ -19,6 +20,29 @@ class SlotArray {
 
  private:
   std::vector<T> values_;
+};
+
+/// Slots in no order, from which one can be drawn at random.
+class SlotBag {
+ public:
+  auto begin() const { return slots_.begin(); }
+  auto end() const { return slots_.end(); }
+  Slot pick(Random& random) const { return slots_[random.below(slots_.size())]; }
+
+  void add(Slot slot) {
+    place_.set(slot, static_cast<u32>(slots_.size()));
+    slots_.push_back(slot);
+  }
+  void remove(Slot slot) {
+    const u32 place = place_[slot];
+    slots_[place] = slots_.back();
+    place_[slots_.back()] = place;
+    slots_.pop_back();
+  }
+
+ private:
+  std::vector<Slot> slots_;
+  SlotArray<u32> place_;
 };
 
 /// Slots in order from oldest to newest, with removal from anywhere in constant time.

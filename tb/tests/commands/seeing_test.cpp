@@ -27,7 +27,7 @@ TEST(Timeline, HasATrackForEachPartWithProperlyNestedSpans) {
   const host::ScratchFolder folder;
   output_of({"run", sample("hash"), "--limit", "20K", "--set", "os.frames=8", "--set", "tlb.entries=4", "--set",
              "cpu.window=16", "--set", "walker.count=2", "--timeline", folder / "t.json", "--timeline-window",
-             "5000..7000"});
+             "1..3000"});
   std::map<u64, std::string> names;
   std::map<std::string, std::vector<u64>> open_ends;
   const Json timeline = read_json(folder / "t.json");

@@ -4,7 +4,7 @@
 namespace mmusim {
 namespace {
 
-/// A flat table can be gigabytes long. Above this size a table takes RAM that is still zero, and is not cleared.
+/// A flat table can be gigabytes long. Above this size a table takes RAM that is zero, and leaves it so.
 constexpr u64 largest_cleared_table = bit(16);
 
 }  // namespace
@@ -15,9 +15,17 @@ TableHeap::TableHeap(Processor& processor, const MemoryLayout& layout, Stats& st
       end_(layout.end_of_tables),
       peak_(stats.gauge("paging.table_bytes")) {}
 
+std::optional<u64> TableHeap::reuse(u64 bytes, u64 alignment) {
+  if (bytes <= largest_cleared_table) return recycled_.best_fit(bytes, alignment);
+  const auto spare = spare_large_.extract(bytes);
+  if (!spare) return std::nullopt;
+  return spare.mapped().value;
+}
+
 PhysicalAddress TableHeap::allocate(u64 bytes, u64 alignment) {
   const bool cleared = bytes <= largest_cleared_table;
-  const auto reused = cleared ? recycled_.best_fit(bytes, alignment) : std::nullopt;
+  const auto reused = reuse(bytes, alignment);
+  has_large_ = has_large_ || !cleared;
   const PhysicalAddress table{reused.value_or(round_up(untouched_.value, alignment))};
   if (table > end_ || bytes > end_ - table) {
     throw Error(
@@ -33,7 +41,20 @@ PhysicalAddress TableHeap::allocate(u64 bytes, u64 alignment) {
 
 void TableHeap::release(PhysicalAddress address, u64 bytes) {
   in_use_ -= bytes;
-  recycled_.release(address.value, bytes);
+  const auto first = written_words_.lower_bound(address);
+  const auto end = written_words_.lower_bound(address + bytes);
+  if (bytes <= largest_cleared_table) {
+    recycled_.release(address.value, bytes);
+  } else {
+    for (auto word = first; word != end; ++word) processor_.store(*word, 0);
+    spare_large_.emplace(bytes, address);
+  }
+  written_words_.erase(first, end);
+}
+
+void TableHeap::write(PhysicalAddress address, unsigned bytes, u64 word) {
+  processor_.store(address, word, bytes);
+  if (has_large_) written_words_.insert(address - address.value % sizeof(u64));
 }
 
 }  // namespace mmusim

@@ -14,13 +14,19 @@ class TableHeap final : public TableMemory {
   PhysicalAddress allocate(u64 bytes, u64 alignment) override;
   void release(PhysicalAddress address, u64 bytes) override;
   u64 read(PhysicalAddress address, unsigned bytes) override { return processor_.load(address, bytes); }
-  void write(PhysicalAddress address, unsigned bytes, u64 word) override { processor_.store(address, word, bytes); }
+  void write(PhysicalAddress address, unsigned bytes, u64 word) override;
 
  private:
+  std::optional<u64> reuse(u64 bytes, u64 alignment);
+
   Processor& processor_;
   PhysicalAddress untouched_;  ///< RAM from here up has never been used, and so is zero.
   PhysicalAddress end_;
   ExtentAllocator recycled_{0, 0};
+  // Large tables, which are cleared only where they were written.
+  std::multimap<u64, PhysicalAddress> spare_large_;  ///< By size.
+  std::set<PhysicalAddress> written_words_;
+  bool has_large_ = false;
   u64 in_use_ = 0;
   u64& peak_;
 };

@@ -2,11 +2,13 @@
 
 namespace mmusim {
 
-FrameTable::FrameTable(const MemoryLayout& layout, u64 frames, Stats& stats)
+FrameTable::FrameTable(const MemoryLayout& layout, const OsConfig& config, Stats& stats)
     : page_size_(layout.page_size),
       base_(layout.ram),
-      total_(frames),
-      free_(base_.value >> page_size_.shift(), frames),
+      total_(config.frames),
+      slow_base_(base_ + (total_ - config.tiers.slow_frames) * page_size_.bytes()),
+      fast_(base_.value >> page_size_.shift(), total_ - config.tiers.slow_frames),
+      slow_(slow_base_.value >> page_size_.shift(), config.tiers.slow_frames),
       peak_(stats.gauge("os.peak_frames")) {}
 
 Page*& FrameTable::entry(PhysicalAddress frame) {
@@ -20,7 +22,13 @@ Page*& FrameTable::entry(PhysicalAddress frame) {
 void FrameTable::assign(Page& page) { place(page, take_run(1).value()); }
 
 std::optional<PhysicalAddress> FrameTable::take_run(u64 frames) {
-  const auto first = frames == 1 ? free_.first_fit(1) : free_.best_fit(frames, frames);
+  const auto fast = take_from_tier(true, frames);
+  return fast ? fast : take_from_tier(false, frames);
+}
+
+std::optional<PhysicalAddress> FrameTable::take_from_tier(bool fast, u64 frames) {
+  ExtentAllocator& tier = fast ? fast_ : slow_;
+  const auto first = frames == 1 ? tier.first_fit(1) : tier.best_fit(frames, frames);
   return first ? std::optional(PhysicalAddress{*first << page_size_.shift()}) : std::nullopt;
 }
 
@@ -32,7 +40,7 @@ void FrameTable::place(Page& page, PhysicalAddress frame) {
 
 void FrameTable::release(Page& page) {
   entry(*page.frame) = nullptr;
-  free_.release(page.frame->value >> page_size_.shift(), 1);
+  (is_fast(*page.frame) ? fast_ : slow_).release(page.frame->value >> page_size_.shift(), 1);
   page.frame.reset();
 }
 

@@ -9,14 +9,16 @@ namespace mmusim {
 
 class FrameTable {
  public:
-  FrameTable(const MemoryLayout& layout, u64 frames, Stats& stats);
+  FrameTable(const MemoryLayout& layout, const OsConfig& config, Stats& stats);
 
   u64 total() const { return total_; }
-  u64 free() const { return free_.free_units(); }
+  u64 free() const { return fast_.free_units() + slow_.free_units(); }
+  bool is_fast(PhysicalAddress frame) const { return frame < slow_base_; }
   /// Gives `page` the lowest free frame. There must be one.
   void assign(Page& page);
   /// An aligned run of free frames, for `place` to give out.
   std::optional<PhysicalAddress> take_run(u64 frames);
+  std::optional<PhysicalAddress> take_from_tier(bool fast, u64 frames = 1);
   void place(Page& page, PhysicalAddress frame);
   void release(Page& page);
 
@@ -35,7 +37,10 @@ class FrameTable {
   PageSize page_size_;
   PhysicalAddress base_;
   u64 total_;
-  ExtentAllocator free_;
+  PhysicalAddress slow_base_;
+  // The free frames of each tier.
+  ExtentAllocator fast_;
+  ExtentAllocator slow_;
   std::vector<std::unique_ptr<std::array<Page*, chunk>>> chunks_;
   u64& peak_;
 };

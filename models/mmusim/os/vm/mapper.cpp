@@ -5,6 +5,11 @@
 namespace mmusim {
 namespace {
 
+void note_usage(Page& page, PageFlags usage) {
+  page.usage |= usage;
+  page.used_since_sample |= has(usage, PageFlags::accessed);
+}
+
 void drop_mapping(Page& page, const Mapping& mapping) {
   page.mappings.erase(page.mappings.begin() + (&mapping - page.mappings.data()));
 }
@@ -77,7 +82,7 @@ void Mapper::abandon(Page& page, AddressSpace& space, VirtualAddress address) {
 
 void Mapper::remove(Page& page, const Mapping& mapping) {
   split(mapping);
-  page.usage |= mapping.space->table->unmap(mapping.address, page_size_) & PageFlags::usage;
+  note_usage(page, mapping.space->table->unmap(mapping.address, page_size_) & PageFlags::usage);
   invalidate(*mapping.space, mapping.address);
   drop_mapping(page, mapping);
 }
@@ -90,18 +95,28 @@ bool Mapper::test(Page& page, PageFlags usage) {
   return has(page.usage, usage) || std::any_of(page.mappings.begin(), page.mappings.end(), shows);
 }
 
-bool Mapper::test_and_clear(Page& page, PageFlags usage) {
+/// Moves a bit from the page's table entries into the page.
+void Mapper::collect(Page& page, PageFlags usage) {
   for (const Mapping& mapping : page.mappings) {
     if (usage != PageFlags::accessed) split(mapping);
     const Entry entry = entry_of(mapping);
     if (!has(mapping.space->table->test_and_clear(entry.page, entry.size, usage), usage)) continue;
     // A TLB entry that still had the bit would keep hardware from setting it again.
     invalidate(*mapping.space, entry.page);
-    page.usage |= usage;
+    note_usage(page, usage);
     if (entry.size == page_size_) continue;
     mapping.space->for_each_page(entry.page, entry.page + (entry.size.bytes() - 1),
-                                 [&](VirtualAddress, Page& part) { part.usage |= usage; });
+                                 [&](VirtualAddress, Page& part) { note_usage(part, usage); });
   }
+}
+
+bool Mapper::sample(Page& page) {
+  collect(page, PageFlags::accessed);
+  return std::exchange(page.used_since_sample, false);
+}
+
+bool Mapper::test_and_clear(Page& page, PageFlags usage) {
+  collect(page, usage);
   return has(std::exchange(page.usage, page.usage & ~usage), usage);
 }
 

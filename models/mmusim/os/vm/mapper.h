@@ -29,6 +29,10 @@ class Mapper {
   /// Whether A or D is set in any mapping, or was in one that has gone.
   bool test(Page& page, PageFlags usage);
   bool test_and_clear(Page& page, PageFlags usage);
+  /// Whether the page has been used since the last call. What `test` says of A stays the same.
+  bool sample(Page& page);
+  bool is_huge(const Mapping& mapping) const { return entry_of(mapping).size != page_size_; }
+
   /// Does in software what the A/D logic would. False unless the page is mapped and allows the access.
   bool mark_used(AddressSpace& space, const Access& access);
 
@@ -40,6 +44,7 @@ class Mapper {
 
   Entry entry_of(const Mapping& mapping) const;
   void split(const Mapping& mapping);
+  void collect(Page& page, PageFlags usage);
   void remove(Page& page, const Mapping& mapping);
   void invalidate(const AddressSpace& space, VirtualAddress address);
 

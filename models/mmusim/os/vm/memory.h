@@ -2,9 +2,9 @@
 #pragma once
 
 #include <mmusim/os/drivers/table_heap.h>
+#include <mmusim/os/vm/allocation.h>
 #include <mmusim/os/vm/asid_allocator.h>
 #include <mmusim/os/vm/frame_table.h>
-#include <mmusim/os/vm/pool.h>
 #include <mmusim/os/vm/swap_space.h>
 
 namespace mmusim {
@@ -25,10 +25,13 @@ struct VirtualMemory {
         table_heap(drivers.processor, layout, stats),
         tables(format.make_tables(table_heap, config.frames)),
         asids(config.tlb.asid_bits, drivers.mmu, stats),
-        frames(layout, config.frames, stats),
+        frames(layout, config, stats),
         swap(config.swap_bytes, page_size, pages, stats),
         mapper(drivers.mmu, page_size, config.huge.size(), stats),
-        pool(config, drivers.processor, mapper, stats) {}
+        allocation(config, drivers.processor, mapper, stats) {}
+
+  /// The page that an access within `region` names, made if this is the first time.
+  Page& page_at(AddressSpace& space, const Region& region, const Access& access);
 
   PageSize page_size;
   TableHeap table_heap;
@@ -38,7 +41,8 @@ struct VirtualMemory {
   FrameTable frames;
   SwapSpace swap;
   Mapper mapper;
-  Pool pool;
+  Allocation allocation;
+  u64 refaults = 0;  ///< Faults on pages that had been resident before.
 };
 
 }  // namespace mmusim

@@ -2,13 +2,11 @@
 #pragma once
 
 #include <mmusim/os/drivers/disk_driver.h>
+#include <mmusim/os/vm/account.h>
 
 #include <deque>
 
 namespace mmusim {
-
-class AddressSpace;
-class Pool;
 
 /// A table entry that points to a page.
 struct Mapping {
@@ -30,17 +28,28 @@ struct Page {
   bool writes_to_file = false;
   bool loaded_before = false;
 
+  // Its use, which is remembered when it is not resident.
+  static constexpr u8 just_used = 0x80;
+  Account* account = nullptr;  ///< Of the process that last brought it in.
+  u64 last_use = 0;            ///< In ticks of that process's time.
+  u8 heat = just_used;         ///< A bit for each of the last samples, the latest on top.
+  u64 position = 0;            ///< One more for the next page of the space.
+
   // While it is resident.
   std::optional<PhysicalAddress> frame;
   std::vector<Mapping> mappings;
   PageFlags usage = PageFlags::none;  ///< A and D bits collected from mappings, which they no longer show.
+  bool used_since_sample = false;     ///< The sampler's own copy of A, which the policy does not clear.
   Transit transit = Transit::none;
   u32 pins = 0;
   Pool* pool = nullptr;  ///< Null once it has been chosen as a victim, and only waits to be written.
   Slot slot{};
   bool awaits_first_use = false;
-  bool is_padding = false;  ///< It only fills out a huge page, and has never been used.
+  bool is_inactive = false;    ///< Its policy has unmapped it.
+  bool is_read_ahead = false;  ///< And has not been used since.
+  bool is_padding = false;     ///< It only fills out a huge page, and has never been used.
 
+  bool is_on_disk() const { return swap_slot || file; }
   bool is_leaving() const { return frame && pool == nullptr; }
 };
 

@@ -15,12 +15,7 @@ SwapSpace::SwapSpace(u64 bytes, PageSize page_size, PageStore& pages, Stats& sta
 
 std::size_t SwapSpace::assign_run(Span<Page* const> wanted) {
   if (free_.free_units() == 0) take_back_spare_copies();
-  if (free_.free_units() == 0) {
-    throw Error(
-        fmt::format("swap is full: all {} of it holds pages, and another must be written. Raise os.swap_size "
-                    "or os.frames.",
-                    format_size(slots_ << page_size_.shift())));
-  }
+  if (free_.free_units() == 0) return 0;
   wanted = wanted.first(free_.largest_hole());
   u64 slot = free_.best_fit(wanted.size()).value();
   for (Page* page : wanted) page->swap_slot = slot++;

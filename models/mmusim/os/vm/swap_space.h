@@ -11,11 +11,13 @@ class SwapSpace {
  public:
   SwapSpace(u64 bytes, PageSize page_size, PageStore& pages, Stats& stats);
 
-  /// Gives slots to leading pages of `wanted`, in one run, and returns how many. Throws an Error if swap is full.
+  /// Gives slots to leading pages of `wanted`, in one run, and returns how many. None if swap is full.
   std::size_t assign_run(Span<Page* const> wanted);
   void release(Page& page);
 
   DiskPlace place_of(const Page& page) const { return {FileId{0}, *page.swap_slot << page_size_.shift()}; }
+  bool is_full() const { return free_.free_units() == 0; }
+  u64 bytes() const { return slots_ << page_size_.shift(); }
   u64 in_use() const { return slots_ - free_.free_units(); }
 
  private:

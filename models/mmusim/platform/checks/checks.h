@@ -1,0 +1,28 @@
+// The steps that work out automatic keys and refuse what cannot be built. Each throws an InputError that names a key.
+#pragma once
+
+#include <mmusim/base/error.h>
+#include <mmusim/base/units.h>
+#include <mmusim/os/layout.h>
+#include <mmusim/platform/machine_config.h>
+
+#include <fmt/core.h>
+
+namespace mmusim {
+
+using Automatic = std::set<std::string>;
+
+template <class... Arguments>
+void require(bool holds, fmt::format_string<Arguments...> message, Arguments&&... arguments) {
+  if (!holds) throw InputError(fmt::format(message, std::forward<Arguments>(arguments)...));
+}
+
+void complete_tlb(MachineConfig& config, const Automatic& automatic);
+void complete_miss_handling(MachineConfig& config);
+void complete_caches(MachineConfig& config);
+
+void complete_huge_pages(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
+void complete_frames(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
+void complete_pressure(MachineConfig& config);
+
+}  // namespace mmusim

@@ -1,0 +1,117 @@
+// TLB levels, miss handling and caches.
+#include <mmusim/platform/checks/checks.h>
+
+namespace mmusim {
+namespace {
+
+void complete_ways(const std::string& prefix, unsigned entries, unsigned& ways) {
+  if (ways == 0 || entries == 0) ways = entries;
+  require(entries == 0 || entries % ways == 0,
+          "{0}ways: {1} ways do not divide {2} entries. Choose a divisor of {0}entries, or auto for a fully "
+          "associative array.",
+          prefix, ways, entries);
+}
+
+unsigned complete_wired(const std::string& level, const ArrayConfig& array, unsigned wired, unsigned useful,
+                        const Automatic& automatic) {
+  const bool fully_associative = array.ways == array.entries;
+  if (automatic.count(level + ".wired") != 0) return fully_associative ? std::min(useful, array.entries / 4) : 0;
+  require(wired == 0 || wired < array.entries,
+          "{0}.wired: {1} wired entries leave none of {2} for programs. Lower it, set it to auto or raise {0}.entries.",
+          level, wired, array.entries);
+  require(wired == 0 || fully_associative,
+          "{0}.wired: only a fully associative TLB has wired entries. Set it to 0, or {0}.ways to auto.", level);
+  return wired;
+}
+
+void check_cache_level(const std::string& name, const CacheLevelConfig& level, u64 line_bytes) {
+  const u64 set_bytes = level.ways * line_bytes;
+  require(
+      level.bytes == 0 || (level.bytes % set_bytes == 0 && is_power_of_two(level.bytes / set_bytes)),
+      "cache.{0}_size: {1} in {2} ways of {3}-byte lines is not a power of two of sets. Change it or cache.{0}_ways.",
+      name, format_size(level.bytes), level.ways, line_bytes);
+}
+
+}  // namespace
+
+void complete_tlb(MachineConfig& config, const Automatic& automatic) {
+  TlbConfig& tlb = config.mmu.tlb;
+  for (const TlbLevel level : {TlbLevel::first, TlbLevel::instruction, TlbLevel::second}) {
+    const std::string name = tlb_level_names.at(raw(level));
+    complete_ways(name + ".", tlb[level].array.entries, tlb[level].array.ways);
+    complete_ways(name + ".huge_", tlb[level].huge_entries, tlb[level].huge_ways);
+    require(tlb.has(level) || tlb[level].huge_entries == 0 || level != TlbLevel::second,
+            "stlb.huge_entries: there is no second level. Set stlb.entries too.");
+    if (!tlb.has(level)) tlb[level].huge_entries = tlb[level].huge_ways = 0;
+  }
+  require(!config.mmu.perfect_tlb || tlb.has(TlbLevel::first),
+          "tlb.perfect: tlb.entries = 0 says that there is no TLB. Choose one baseline.");
+  TlbFacts& facts = config.os.tlb;
+  facts.asid_bits = tlb.asid_bits;
+  facts.split = tlb.has(TlbLevel::instruction);
+  facts.subpages = tlb[TlbLevel::first].array.subpages;
+  const unsigned useful = config.os.kernel_references && !config.mmu.perfect_tlb ? MemoryLayout::kernel_pages : 0;
+  const unsigned useful_entries =
+      useful / std::min(std::max(facts.subpages, facts.split ? 2U : 1U), MemoryLayout::kernel_pages);
+  facts.wired = complete_wired("tlb", tlb[TlbLevel::first].array, facts.wired, useful_entries, automatic);
+  facts.wired_instruction =
+      complete_wired("itlb", tlb[TlbLevel::instruction].array, facts.wired_instruction, useful_entries, automatic);
+}
+
+void complete_miss_handling(MachineConfig& config) {
+  const MmuConfig& mmu = config.mmu;
+  const bool software = config.os.software_refill = config.walker_kind == WalkerKind::software;
+  const bool prefetches = mmu.prefetch.kind != PrefetchKind::none;
+  const bool overlaps = config.cpu.window > 0;
+  require(!software || mmu.tlb.has(TlbLevel::first),
+          "walker.kind: software refill needs a TLB to write to. Raise tlb.entries.");
+  require(!software || !WalkCache(mmu.walker.cache_entries).exists(),
+          "walker.cache_entries: software refill has no walker to cache for. Set it to 0.");
+  require(!software || !prefetches, "tlb.prefetch: prefetching needs a hardware walker, and walker.kind is software.");
+  require(!software || config.cpu.window <= 1,
+          "cpu.window: a software refill is a trap, which empties the window. Set it to 0.");
+  require(mmu.walker.count == 1 || config.cpu.window > 1,
+          "walker.count: only one miss at a time can occur. Raise cpu.window above 1.");
+  require(!overlaps || !prefetches,
+          "tlb.prefetch: the predictors expect misses in program order, which cpu.window gives up. Choose one.");
+  require(!overlaps || !mmu.cache.is_virtual(),
+          "cpu.window: a virtual cache translates only on a miss, so there is nothing to translate ahead.");
+  require(!config.os.mapped_tables || config.os.kernel_references,
+          "paging.mapped_tables: tables lie in the kernel's memory. Set os.kernel_references=true.");
+  require(!config.os.mapped_tables || (!prefetches && config.cpu.window <= 1),
+          "paging.mapped_tables: a walk ahead of time could fault on the table itself. Turn off tlb.prefetch and "
+          "cpu.window.");
+}
+
+void complete_caches(MachineConfig& config) {
+  const CacheConfig& cache = config.mmu.cache;
+  const CacheLevelConfig& first = cache.levels[0];
+  require(is_power_of_two(cache.line_bytes), "cache.line_size: {} is not a power of two.", cache.line_bytes);
+  check_cache_level("l1i", cache.instruction, cache.line_bytes);
+  for (std::size_t index = 0; index < cache.levels.size(); ++index) {
+    check_cache_level(source_names.at(index), cache.levels.at(index), cache.line_bytes);
+    require(index == 0 || cache.levels.at(index).bytes == 0 || cache.levels.at(index - 1).bytes > 0,
+            "cache.l{0}_size: there is no level {1} above it. Set cache.l{1}_size too, or this to 0.", index + 1,
+            index);
+  }
+  require(first.bytes > 0 || cache.instruction.bytes == 0,
+          "cache.l1i_size: there is no data cache beside it. Set cache.l1_size too, or this to 0.");
+  require(first.bytes > 0 || cache.indexing == CacheIndexing::physical,
+          "cache.indexing: there is no cache. Set cache.l1_size, or this to physical.");
+  require(first.bytes == 0 || cache.line_bytes <= config.page_size().bytes(),
+          "cache.line_size: a line cannot be longer than a page.");
+  require(!cache.is_virtual() || cache.instruction.bytes == 0,
+          "cache.l1i_size: a virtual first level is unified. Set it to 0.");
+  if (cache.indexing != CacheIndexing::vipt) return;
+  for (const CacheLevelConfig* level : {&first, &cache.instruction}) {
+    require(
+        level->bytes / level->ways <= config.page_size().bytes(),
+        "cache.indexing: with vipt, a way of {} is larger than a page, so one line could lie in two sets. Add ways.",
+        format_size(level->bytes / level->ways));
+  }
+  TlbConfig& tlb = config.mmu.tlb;
+  tlb[TlbLevel::first].overlapped = first.latency;
+  tlb[TlbLevel::instruction].overlapped = cache.instruction.bytes > 0 ? cache.instruction.latency : first.latency;
+}
+
+}  // namespace mmusim

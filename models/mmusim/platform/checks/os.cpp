@@ -1,0 +1,57 @@
+// Frames, huge pages and memory pressure.
+#include <mmusim/platform/checks/checks.h>
+
+namespace mmusim {
+
+void complete_huge_pages(MachineConfig& config, const Geometry& geometry, const Automatic& automatic) {
+  HugeConfig& huge = config.os.huge;
+  const std::vector<PageSize>& sizes = geometry.huge_sizes;
+  if (automatic.count("os.huge_page_size") != 0) huge.bytes = (sizes.empty() ? geometry.page_size : sizes[0]).bytes();
+  if (huge.mode == HugeMode::never) return;
+  require(!sizes.empty(), "os.huge_pages: the {} format has no huge pages. Set it to never.", config.mmu.paging.format);
+  require(is_power_of_two(huge.bytes) && std::count(sizes.begin(), sizes.end(), huge.size()) > 0,
+          "os.huge_page_size: the {} format has no page of {}. Its smallest huge page is {}.", config.mmu.paging.format,
+          format_size(huge.bytes), format_size(sizes[0].bytes()));
+  require(huge.bytes >> geometry.page_size.shift() <= bit(18), "os.huge_page_size: the limit is 262,144 base pages.");
+  require(find_policy(config.os.policy.name).input != PolicyInput::future,
+          "os.huge_pages: opt knows only the pages that the trace touches. Set it to never.");
+}
+
+void complete_frames(MachineConfig& config, const Geometry& geometry, const Automatic& automatic) {
+  OsConfig& os = config.os;
+  if (automatic.count("os.frames") != 0) {
+    os.frames = std::min(config.memory_bytes >> geometry.page_size.shift(), MemoryLayout::most_frames(geometry));
+    require(os.frames > 0, "memory.size: {} is too few frames to finish one access, with pages of {}. Raise it.",
+            format_size(config.memory_bytes), format_size(geometry.page_size.bytes()));
+  }
+  require(os.frames > 0, "os.frames: 0 is too few frames to finish one access. Give at least 1.");
+
+  DaemonConfig& daemon = os.daemon;
+  const bool derive_low = automatic.count("os.low_watermark") != 0;
+  if (derive_low) daemon.low_watermark = os.frames < 4 ? 0 : std::max<u64>(os.frames / 32, 1);
+  if (automatic.count("os.high_watermark") != 0)
+    daemon.high_watermark = std::min(2 * daemon.low_watermark, os.frames - 1);
+  if (derive_low) daemon.low_watermark = std::min(daemon.low_watermark, daemon.high_watermark);
+  require(!daemon.enabled || std::max(daemon.low_watermark, daemon.high_watermark) < os.frames,
+          "os.high_watermark: the watermarks must be below os.frames, which is {}. Lower them, or set them to auto.",
+          os.frames);
+  require(!daemon.enabled || daemon.low_watermark <= daemon.high_watermark,
+          "os.low_watermark: {} is above os.high_watermark, which is {}.", daemon.low_watermark, daemon.high_watermark);
+}
+
+void complete_pressure(MachineConfig& config) {
+  OsConfig& os = config.os;
+  os.tiers.slow_frames = static_cast<u64>(static_cast<double>(os.frames) * config.slow_share);
+  require(os.allocation.grow_below <= os.allocation.shrink_above,
+          "os.pff_grow_below: it cannot be longer than os.pff_shrink_above.");
+  require(!os.fetch.reload || os.load.swapper,
+          "os.reload: only the swapper suspends and resumes a process. Set os.swapper=true.");
+  if (find_policy(os.policy.name).input != PolicyInput::future) return;
+  os.fetch.hints = false;
+  require(os.fetch.kind == FetchKind::demand,
+          "os.fetch: opt is the optimum for demand paging alone. Set it to demand.");
+  require(os.allocation.kind != AllocationKind::pff && !os.allocation.trim,
+          "os.policy: opt is not the optimum if frames are taken from it. Turn off pff allocation and os.trim.");
+}
+
+}  // namespace mmusim

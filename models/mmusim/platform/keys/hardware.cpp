@@ -1,0 +1,137 @@
+// The keys of the hardware.
+#include <mmusim/base/text.h>
+#include <mmusim/platform/keys/section.h>
+
+namespace mmusim {
+namespace {
+
+void cpu_keys(Section keys, MachineConfig& config) {
+  keys.add(KeyType::hertz, "frequency", &config.hertz, "100 MHz", 1000, 1'000'000'000'000,
+           "The clock, by which times become cycles.");
+  keys.time("instruction_cycles", config.cpu.instruction, "1",
+            "The base cost of an instruction, apart from its accesses.");
+  keys.number("window", &config.cpu.window, "0", 0, 1024,
+              "References whose translations may be under way at once. 0 uses blocking transport.");
+  keys.choice("path", config.cpu.path, cpu_path_names, "burst",
+              "Runs of hits in one call, a payload for each access, or a wait() too. Results are the same.");
+}
+
+void level_keys(Section& keys, LevelConfig& level, const char* latency) {
+  keys.number("ways", &level.array.ways, "auto", 0, 4096, "Entries in a set. auto is fully associative.");
+  keys.choice("policy", level.array.policy, tlb_policy_names, "lru", "Which entry a fill replaces.");
+  keys.flag("prefer_invalid", level.array.prefer_invalid, "true", "Fill an invalid entry before asking the policy.");
+  keys.time("latency", level.latency, latency, "What a lookup here adds.");
+  keys.number("huge_entries", &level.huge_entries, "0", 0, 4096,
+              "An array of their own for huge pages. With 0, sizes are mixed.");
+  keys.number("huge_ways", &level.huge_ways, "auto", 0, 4096, "Entries in a set of that array.");
+}
+
+void itlb_keys(Section keys, MachineConfig& config) {
+  LevelConfig& level = config.mmu.tlb[TlbLevel::instruction];
+  keys.number("entries", &level.array.entries, "0", 0, 4096, "A first level for fetches. With 0, tlb serves them too.");
+  level_keys(keys, level, "0");
+  keys.number("wired", &config.os.tlb.wired_instruction, "auto", 0, 4095, "Entries kept for the kernel's code.");
+}
+
+void stlb_keys(Section keys, MachineConfig& config) {
+  LevelConfig& level = config.mmu.tlb[TlbLevel::second];
+  keys.number("entries", &level.array.entries, "0", 0, 65536, "A unified second level. With 0, there is none.");
+  level_keys(keys, level, "7");
+}
+
+void cache_keys(Section keys, CacheConfig& cache) {
+  keys.choice("indexing", cache.indexing, cache_indexing_names, "physical",
+              "Of the first level: after the TLB, beside it, or ahead of it.");
+  keys.bytes("line_size", &cache.line_bytes, "64", 8, 4096, "In every level.");
+  const auto level = [&](const std::string& name, CacheLevelConfig& config, const char* latency, const char* help) {
+    keys.bytes((name + "_size").c_str(), &config.bytes, "0", 0, bit(30), help);
+    keys.number((name + "_ways").c_str(), &config.ways, "8", 1, 256, "Lines in a set.");
+    keys.time((name + "_latency").c_str(), config.latency, latency, "Of a hit here, the levels above included.");
+  };
+  level("l1", cache.levels[0], "1", "With 0, there are no caches.");
+  level("l1i", cache.instruction, "1", "A first level for fetches. With 0, l1 serves them too.");
+  level("l2", cache.levels[1], "10", "With 0, there is no second level.");
+  level("l3", cache.levels[2], "40", "With 0, there is no third level.");
+}
+
+void tlb_keys(Section keys, MachineConfig& config) {
+  LevelConfig& level = config.mmu.tlb[TlbLevel::first];
+  keys.number("entries", &level.array.entries, "64", 0, 4096,
+              "Wired ones included. With 0, every access walks the table.");
+  level_keys(keys, level, "0");
+  keys.number("wired", &config.os.tlb.wired, "auto", 0, 4095,
+              "Entries kept for the kernel. auto is its 4 pages, but at most a quarter of a fully associative array.");
+  keys.number("asid_bits", &config.mmu.tlb.asid_bits, "8", 0, 16, "For every level. With 0, each switch flushes.");
+  keys.flag("perfect", config.mmu.perfect_tlb, "false", "A TLB that never misses.");
+  PrefetchConfig& prefetch = config.mmu.prefetch;
+  keys.choice("prefetch", prefetch.kind, prefetch_kind_names, "none",
+              "How pages are predicted on a miss in every level.");
+  keys.number("prefetch_degree", &prefetch.degree, "1", 1, 64, "Pages predicted each time; at most 2 for distance.");
+  keys.number("prefetch_entries", &prefetch.buffer_entries, "16", 1, 4096, "In the buffer that holds them.");
+}
+
+void walker_keys(Section keys, MachineConfig& config) {
+  WalkerConfig& walker = config.mmu.walker;
+  keys.choice("kind", config.walker_kind, walker_kind_names, "hardware",
+              "With software, a miss traps and the OS refills the TLB.");
+  keys.number("count", &walker.count, "1", 1, 64, "Walks at once, within cpu.window.");
+  keys.add(KeyType::list, "cache_entries", &walker.cache_entries, "0", 0, 4096,
+           "Walk cache entries for each level above the last, from the root, as in 2+4+32. One number is for all.");
+  keys.time("cache_latency", walker.cache_latency, "1", "To look in the walk caches.");
+  keys.time("step_latency", config.mmu.walker.step_latency, "1", "To judge each table entry, after it has been read.");
+}
+
+void paging_keys(Section keys, MachineConfig& config) {
+  PagingConfig& paging = config.mmu.paging;
+  keys.choice("format", paging.format, format_names(), "sv48", "The page table.");
+  keys.bytes("page_size", &paging.page_bytes, "auto", 16, bit(30), "auto is the format's own, or 4 KiB.");
+  keys.number("address_bits", &paging.address_bits, "auto", 5, 62,
+              "auto is the format's own; 32 for linear, 48 for radix.");
+  keys.number("entry_size", &paging.entry_bytes, "auto", 4, 8,
+              "Bytes in an entry of a linear or radix table: 4, or by default 8.");
+  keys.add(KeyType::list, "levels", &paging.level_bits, "auto", 1, 40,
+           "For radix, the address bits of each level from the root, as in 10+10. auto fills a page with each table.");
+  keys.choice("ad_update", paging.usage, usage_mode_names, "hardware",
+              "Who sets A and D: whoever walks, the OS on a fault, or the OS by revoking access.");
+  keys.flag("mapped_tables", config.os.mapped_tables, "false",
+            "Programs' tables lie in the kernel's virtual memory, so a refill can itself miss.");
+  keys.flag("fold", config.cpu.remap.fold, "false", "Pack the trace's regions into a narrow address space.");
+}
+
+void memory_keys(Section keys, MachineConfig& config) {
+  keys.bytes("size", &config.memory_bytes, "64 MiB", 16, bit(43),
+             "RAM for programs' pages, unless os.frames is given.");
+  keys.time("latency", config.ram.latency, "30 ns", "For RAM to answer a transaction.");
+  keys.share("slow_share", config.slow_share, "0", "The share of the frames that lie in a slow tier.");
+  keys.time("slow_latency", config.ram.slow_latency, "90 ns", "For that tier to answer.");
+  keys.time("bus_latency", config.bus.latency, "1", "Added to every bus transaction.");
+  keys.bytes("bus_width", &config.bus.width, "32", 1, 4096, "What the bus moves in a cycle.");
+}
+
+void disk_keys(Section keys, DiskConfig& disk) {
+  keys.choice("kind", disk.kind, disk_kind_names, "hdd", "A hard disk or an SSD.");
+  keys.bytes("capacity", &disk.capacity, "256 GiB", bit(10), bit(50), "Sets how far the arm must travel.");
+  keys.bytes("bandwidth", &disk.bytes_per_second, "100 MiB", bit(10), bit(50), "Transferred in a second.");
+  keys.number("queue_depth", &disk.queue_depth, "32", 1, 65536, "Requests that the disk accepts at once.");
+  keys.time("track_seek", disk.track_seek, "1 ms", "Hard disk: a seek to the next track.");
+  keys.time("full_seek", disk.full_seek, "15 ms", "Hard disk: a seek across the whole disk.");
+  keys.time("rotation", disk.rotation, "8.333 ms", "Hard disk: one turn.");
+  keys.time("read_latency", disk.read_latency, "80 us", "SSD: before a read's transfer.");
+  keys.time("write_latency", disk.write_latency, "200 us", "SSD: before a write's transfer.");
+}
+
+}  // namespace
+
+void add_hardware_keys(std::vector<Key>& keys, MachineConfig& config) {
+  cpu_keys({keys, "cpu"}, config);
+  tlb_keys({keys, "tlb"}, config);
+  itlb_keys({keys, "itlb"}, config);
+  stlb_keys({keys, "stlb"}, config);
+  walker_keys({keys, "walker"}, config);
+  paging_keys({keys, "paging"}, config);
+  cache_keys({keys, "cache"}, config.mmu.cache);
+  memory_keys({keys, "memory"}, config);
+  disk_keys({keys, "disk"}, config.disk);
+}
+
+}  // namespace mmusim

@@ -1,0 +1,121 @@
+// `mmusim pages`: untimed page replacement, over policies and numbers of frames.
+#include <cli/options.h>
+#include <cli/output.h>
+#include <cli/program.h>
+#include <cli/progress.h>
+#include <explore/pages.h>
+#include <explore/reference_string.h>
+#include <explore/value_list.h>
+#include <report/reports.h>
+
+#include <mmusim/platform/machine_config.h>
+
+namespace mmusim::cli {
+namespace {
+
+class PagesCommand {
+ public:
+  void declare(CLI::App& parser) {
+    CLI::Option* const trace =
+        parser.add_option("TRACE", request_.name, "- is standard input. Bare numbers are pages")->type_name("");
+    add_parsed(
+        parser, "--refs", "STRING", [this](auto& text) { typed_ = explore::parse_reference_string(text, {}); },
+        R"(In place of a trace, as "1 2 3w" or "A B C:w"; w is a write)")
+        ->excludes(trace);
+    add_parsed(
+        parser, "--frames", "LIST", [this](auto& text) { request_.frames = explore::expand_numbers(text, 1, bit(31)); },
+        "As 3,4 or 16..1024:x2")
+        ->required();
+    add_parsed(
+        parser, "--policy", "LIST", [this](auto& text) { take_policies(text); },
+        "Of those below, or all; by default opt,lru,fifo,clock");
+    parser.add_flag("--steps", request_.steps, "Print the frame table after each reference");
+    add_positive(parser, "--tick", tick_, parse_count, "References between ticks; by default 1,000, or 4 with --refs");
+    add_positive(parser, "--interval", request_.interval, parse_count, "References in an interval; by default 10,000");
+    parser.add_flag("--no-opt{false}", request_.against_opt,
+                    "Do not compare with OPT, which keeps part of the trace in memory");
+    add_repeated(parser, "--set", "KEY=VALUE", assignments_, "A policy's parameter, as os.window=4");
+    declare_seed(parser, seed_);
+    declare_page_size(parser, request_.page_size);
+    declare_window(parser, request_.window.warmup, request_.window.limit);
+    declare_read_options(parser, reading_);
+    page_.declare(parser, "--out", "Write the report page");
+    output_.declare(parser);
+  }
+
+  void execute() {
+    if (request_.name.empty() && !typed_) throw InputError("name a trace, or give --refs \"1 2 3\".");
+    if (request_.policies.empty()) take_policies("opt,lru,fifo,clock");
+    request_.parameters = parameters();
+    request_.tick = tick_ != 0 ? tick_ : typed_ ? 4 : request_.tick;
+    output_.open({request_.name});
+    page_.open({request_.name});
+    Json pages = explore::replay_pages(*open_source(), request_);
+    pages["command"] = reproducing_command({"--json", "--out"});
+    warn_all(pages["warnings"]);
+    if (!output_.prints_text() && !page_.is_wanted()) return output_.deliver(pages, "");
+    const report::Page page = report::pages_page(pages);
+    if (page_.is_wanted()) page_.write(to_html(page));
+    output_.deliver(pages, page_as_text(page));
+  }
+
+ private:
+  void take_policies(const std::string& text) {
+    std::vector<std::string>& chosen = request_.policies;
+    for (const std::string& word :
+         equal_ignoring_case(trim(text), "all") ? names_in(policy_kinds()) : split(text, ",; ")) {
+      const std::string& name = find_policy(word).name;
+      if (std::count(chosen.begin(), chosen.end(), name) == 0) chosen.push_back(name);
+    }
+    if (chosen.empty()) throw InputError("the list is empty");
+  }
+
+  PolicyConfig parameters() const {
+    PolicyConfig config;
+    if (!assignments_.empty()) {
+      Settings settings;
+      for (const std::string& assignment : assignments_) {
+        settings.set(assignment);
+        const std::string key = canonical_key(assignment.substr(0, assignment.find('=')));
+        if (!is_policy_parameter(key))
+          throw InputError("--set: " + key + " is not a policy's parameter. 'mmusim run' takes every key.");
+      }
+      config = settings.build().os.policy;
+    }
+    config.seed = seed_;
+    return config;
+  }
+
+  std::unique_ptr<TraceSource> open_source() {
+    if (typed_) {
+      request_.name = "the reference string";
+      request_.page_size = {};
+      request_.page_names = typed_->names;
+      return std::make_unique<MemorySource>(typed_->batches);
+    }
+    reading_.page_size = request_.page_size;
+    reading_.bare_numbers_are_pages = true;
+    return with_progress(open_trace(request_.name, reading_));
+  }
+
+  explore::PagesRequest request_;
+  std::optional<explore::ReferenceString> typed_;
+  std::vector<std::string> assignments_;
+  u64 tick_ = 0;
+  u64 seed_ = 1;
+  ReadOptions reading_;
+  OptionalOutput page_;
+  ResultOutput output_;
+};
+
+}  // namespace
+
+void add_pages(CLI::App& app) {
+  std::string footer =
+      "  mmusim pages --refs \"1 2 3 4 1 2 5 1 2 3 4 5\" --frames 3,4 --policy fifo --steps\n"
+      "  mmusim pages traces/hash.mmt --frames 32..512:x2 --policy lru,clock,sieve,arc --out pages.html\n\nPolicies:";
+  for (const PolicyKind& kind : policy_kinds()) footer += fmt::format("\n  {:<15}{}", kind.name, kind.summary);
+  add_command<PagesCommand>(app, "pages", "Page faults by policy and number of frames, untimed", footer);
+}
+
+}  // namespace mmusim::cli
