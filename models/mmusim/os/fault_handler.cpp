@@ -78,20 +78,16 @@ bool FaultHandler::make_resident(Process& process, Page& page) {
   if (page.is_leaving()) page_out_.rescue(page, *process.account);
   if (!page.frame) {
     memory_.allocation.note_fault(*process.account, page);
-    if (!find_room(process)) return false;
+    if (!page_in_.make_room(*process.account)) {
+      scheduler_.block_for_frame(process);
+      return false;
+    }
     load_for(process, page);
   }
   scheduler_.hold(process, page);
   if (page.transit != Transit::reading) return true;
   process.remedy = Miss::disk;
   scheduler_.block(process, ProcessState::awaits_page);
-  return false;
-}
-
-bool FaultHandler::find_room(Process& process) {
-  if (page_in_.make_room(*process.account)) return true;
-  process.remedy = Miss::disk;
-  scheduler_.block(process, ProcessState::awaits_frame);
   return false;
 }
 
@@ -114,7 +110,15 @@ Page* FaultHandler::copy_on_write(Process& process, Page& shared) {
   std::vector<u8> bytes(memory_.page_size.bytes());
   processor_.read(*shared.frame, bytes);
   scheduler_.let_go(process);
-  if (!find_room(process)) return nullptr;
+  if (!page_in_.make_room(*process.account)) {
+    // Two processes that both waited could go on evicting each other's originals for ever.
+    const bool can_drop = shared.pool != nullptr && shared.pins == 0 && !memory_.mapper.test(shared, PageFlags::dirty);
+    if (can_drop) page_out_.evict(shared);
+    if (memory_.frames.free() == 0) {
+      scheduler_.block_for_frame(process);
+      return nullptr;
+    }
+  }
   ++copies_;
   Page& own = memory_.pages.create();
   own.position = shared.position;

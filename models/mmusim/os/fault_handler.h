@@ -26,7 +26,7 @@ class FaultHandler {
  private:
   Page* obtain(Process& process, Page& page, bool copies);
   bool make_resident(Process& process, Page& page);
-  bool find_room(Process& process);
+
   Page* copy_on_write(Process& process, Page& shared);
   void load_for(Process& process, Page& page);
   void count_fault(Process& process, Miss remedy);

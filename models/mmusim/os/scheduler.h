@@ -21,6 +21,10 @@ class Scheduler {
   void start_all_now() { start_up_to(Cycles::never()); }
 
   void block(Process& process, ProcessState reason);
+  void block_for_frame(Process& process) {
+    process.remedy = Miss::disk;
+    block(process, ProcessState::awaits_frame);
+  }
   /// Wakes those blocked for `reason`; if a page is given, only those that hold it.
   void wake_all(ProcessState reason, const Page* page = nullptr);
   void wake(ProcessId id, ProcessState reason);
