@@ -31,7 +31,11 @@ file(GLOB web CONFIGURE_DEPENDS report/web/*)
 mmusim_tb_library(report tb_explore)
 mmusim_embed(tb_report page_files ${web} ${MMUSIM_CHART_JS})
 
-mmusim_tb_library(cli tb_report CLI11::CLI11)
+mmusim_tb_library(studies tb_report)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/mmusim)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/traces ${PROJECT_BINARY_DIR}/share/mmusim/traces SYMBOLIC)
+
+mmusim_tb_library(cli tb_studies CLI11::CLI11)
 target_compile_definitions(tb_cli PRIVATE MMUSIM_VERSION="${PROJECT_VERSION}")
 mmusim_program(mmusim cli/main.cpp tb_cli)
 

@@ -12,6 +12,7 @@ void add_sweep(CLI::App& app);
 void add_pages(CLI::App& app);
 void add_generate(CLI::App& app);
 void add_report(CLI::App& app);
+void add_study(CLI::App& app);
 void add_translate(CLI::App& app);
 void add_cosim(CLI::App& app);
 void add_synth(CLI::App& app);

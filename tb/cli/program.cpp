@@ -11,7 +11,7 @@ namespace {
 
 enum class Status : int { done, mismatch, bad_input, failed };
 
-constexpr std::array command_table{add_run,   add_curve, add_sweep, add_pages,   add_report,   add_translate,
+constexpr std::array command_table{add_run,   add_curve, add_sweep, add_pages,   add_report,   add_study, add_translate,
                                    add_cosim, add_synth, add_info,  add_convert, add_generate, add_config};
 
 std::vector<std::string> typed_words;

@@ -68,9 +68,16 @@ class Summary {
     const std::string walks = software ? "refill.traps" : "walker.walks";
     const std::string latency = software ? "latency.refill" : "latency.walk";
     row(software ? "Software refills" : "Walks", count(walks),
-        fmt::format("{:.2f} reads each; median {} cycles, 99th percentile {}",
-                    ratio(number(software ? "refill.reads" : "walker.reads"), number(walks)),
-                    count(latency + ".median"), count(latency + ".p99")));
+        fmt::format("{:.2f} reads each", real("paging.reads_per_miss")) +
+            (has(latency) ? fmt::format("; median {} cycles, 99th percentile {}", count(latency + ".median"),
+                                        count(latency + ".p99"))
+                          : ""));
+    row("Page tables", format_rough_size(number("paging.table_bytes")), "at their largest");
+    if (has("segments")) {
+      row("Segments placed", count("segments.placements"),
+          fmt::format("{} growths; {} times no hole would do; {} moved", count("segments.growths"),
+                      count("segments.fragmented"), format_rough_size(number("segments.bytes_moved"))));
+    }
     if (has("prefetch.accuracy")) {
       row("Prefetches", count("prefetch.walks"),
           fmt::format("accuracy {:.1f} %, coverage {:.1f} %", 100 * real("prefetch.accuracy"),

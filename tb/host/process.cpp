@@ -126,6 +126,10 @@ std::string isolated(const std::function<std::string()>& work) {
   return text.substr(1);
 }
 
+std::string installed_file(const std::string& path) {
+  return fs::path(own_executable()).parent_path().parent_path() / path;
+}
+
 std::optional<std::string> find_program(const std::string& name) {
   const auto runs = [](const std::string& path) {
     return access(path.c_str(), X_OK) == 0 && fs::is_regular_file(path);

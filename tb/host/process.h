@@ -53,6 +53,8 @@ std::optional<std::string> find_program(const std::string& name);
 /// Throws an Error that names the package to install.
 void require_program(const std::string& name, const std::string& package);
 std::string own_executable();
+/// A file that comes with this program, by its path from the prefix. The build folder is laid out as a prefix too.
+std::string installed_file(const std::string& path);
 unsigned available_cores();
 
 /// A word, or words, that a POSIX shell reads back unchanged.

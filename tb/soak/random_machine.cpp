@@ -51,7 +51,12 @@ class Chooser {
       set(level + std::string("latency"), "0 1 5");
     }
     if (sometimes()) set("tlb.huge_entries", "1 4");
-    if (sometimes(0.4)) set("paging.ad_update", "fault emulated");
+    if (sometimes(0.4)) set("paging.ad_update", "fault emulated dirty_only");
+    if (sometimes()) set("tlb.subpages", "2 16");
+    if (sometimes(0.15)) {
+      set("paging.ad_update", "tlb");
+      return void(set("walker.kind", "software"));
+    }
     if (tables_are_small_ && sometimes(0.15)) set("paging.mapped_tables", "true");
     const u64 design = random_.below(8);
     if (design < 2) return void(set("walker.kind", "software"));
@@ -92,6 +97,15 @@ class Chooser {
       set("os.huge_threshold", "0.01");
     }
     if (sometimes(0.1)) set("paging.fold", "true");
+    if (format == "vax" || format == "x86" || format == "pentium" || format == "pdp11") set("tlb.asid_bits", "0");
+    if (format == "inverted" || format == "hashed") set("paging.page_size", "256 4K");
+    if (format == "multics") set("paging.address_bits", "30");
+    if (format == "segments") {
+      set("paging.segment_size", "16K 32K");
+      set("paging.address_bits", "28");
+    }
+    is_contiguous_ = format == "segments" || format == "pdp11";
+    least_frames_ = format == "pdp11" ? "128 200 500" : "8 8 16 40";
   }
 
   void devices() {
@@ -112,7 +126,9 @@ class Chooser {
   }
 
   void os() {
-    set("os.frames", "1 2 3 8 8 16 32 64 1000");
+    set("os.frames", is_contiguous_ ? least_frames_ : "1 2 3 8 8 16 32 64 1000");
+    set("os.placement", "first_fit best_fit");
+    set("os.compaction", "true false");
     set("os.policy", join(names_in(policy_kinds()), " "));
     set("os.daemon", "true true false");
     set("os.daemon_period", "700 5000 100000");
@@ -125,8 +141,8 @@ class Chooser {
   void pressure() {
     set("os.tick", "2000 20000");
     set("os.window", "0 2 10");
-    if (sometimes(0.4)) set("os.fetch", "around ahead");
-    if (sometimes(0.4)) set("os.allocation", "equal proportional pff");
+    if (!is_contiguous_ && sometimes(0.4)) set("os.fetch", "around ahead");
+    if (!is_contiguous_ && sometimes(0.4)) set("os.allocation", "equal proportional pff");
     set("os.pff_grow_below", "100 1000");
     set("os.pff_shrink_above", "1000 10000");
     if (sometimes(0.15)) set("os.trim", "true");
@@ -146,6 +162,8 @@ class Chooser {
   }
 
   Random& random_;
+  bool is_contiguous_ = false;  ///< Segments have no page tables, so memory must hold the longest.
+  const char* least_frames_ = "";
   bool tables_are_small_ = true;  ///< Enough for those of many processes to fit the kernel's virtual memory.
   std::vector<std::string> assignments_;
 };

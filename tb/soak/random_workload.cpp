@@ -91,7 +91,7 @@ class TraceMaker {
     event.shared = random_.chance(0.35);
     event.backing = random_.chance(0.4) ? Backing::file : Backing::anonymous;
     if (event.backing == Backing::file || (event.shared && random_.chance(0.5))) {
-      event.name = fmt::format("object{}", random_.below(2));
+      event.name = fmt::format("object{}", random_.below(2) + (event.shared && !shape_.mixes_file_mappings ? 2 : 0));
       event.offset = random_.below(3) * Event::grain.bytes();
     }
     emit(actor, event);

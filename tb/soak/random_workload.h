@@ -12,6 +12,9 @@ struct WorkloadShape {
   u64 pages = 40;  ///< About how many each process touches.
   u64 references = 4000;
   bool events = false;  ///< Needs room for a few megabytes of addresses.
+  /// Whether a file may be mapped both privately and shared. What the private mapping then sees depends on the unit of
+  /// copying.
+  bool mixes_file_mappings = true;
 };
 
 /// Every access in it is legal.

@@ -40,7 +40,9 @@ Traces random_traces(const MachineConfig& config, Random& random) {
   const bool one_process = config.os.policy.name == "opt";
   Traces traces(one_process ? 1 : random.pick<std::size_t>({1, 1, 2, 4}));
   for (std::vector<Batch>& trace : traces) {
-    WorkloadShape shape{config.page_size(), std::min(config.cpu.remap.address_bits, 57U)};
+    const RemapConfig& remap = config.cpu.remap;
+    WorkloadShape shape{config.page_size(), std::min(remap.address_bits - (remap.splits_instructions ? 1 : 0), 57U)};
+    shape.mixes_file_mappings = !config.os.segments.contiguous_size;
     shape.pages = random.pick<u64>({8, 40, 100});
     shape.references = 6000 / traces.size();
     shape.events = !one_process && shape.address_bits >= 24 && config.page_size().bytes() >= 256 && random.chance(0.6);

@@ -23,10 +23,22 @@ std::optional<u64> ExtentAllocator::best_fit(u64 count, u64 alignment) {
 std::optional<u64> ExtentAllocator::carve(u64 hole, u64 length, u64 count, u64 alignment) {
   const u64 first = round_up(hole, alignment);
   if (first + count > hole + length) return std::nullopt;
+  take(first, count);
+  return first;
+}
+
+std::optional<u64> ExtentAllocator::hole_at(u64 unit) const {
+  const auto after = by_start_.upper_bound(unit);
+  if (after == by_start_.begin() || unit - std::prev(after)->first >= std::prev(after)->second) return std::nullopt;
+  return std::prev(after)->first;
+}
+
+void ExtentAllocator::take(u64 first, u64 count) {
+  const u64 hole = hole_at(first).value();
+  const u64 length = by_start_.at(hole);
   remove_hole(hole, length);
   add_hole(hole, first - hole);
   add_hole(first + count, hole + length - first - count);
-  return first;
 }
 
 void ExtentAllocator::release(u64 first, u64 count) {

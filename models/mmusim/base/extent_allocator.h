@@ -17,6 +17,10 @@ class ExtentAllocator {
   std::optional<u64> first_fit(u64 count, u64 alignment = 1);
   /// From the smallest hole that is large enough.
   std::optional<u64> best_fit(u64 count, u64 alignment = 1);
+  /// Takes these very units, which must be free.
+  void take(u64 first, u64 count);
+  /// The start of the hole that holds `unit`, if it is free.
+  std::optional<u64> hole_at(u64 unit) const;
   /// Throws an Error if any of the units is free already.
   void release(u64 first, u64 count);
 

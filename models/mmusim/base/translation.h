@@ -59,13 +59,15 @@ struct PermissionControls {
   bool sum = false;  ///< The supervisor may load from and store to user pages.
   bool mxr = false;  ///< Executable pages may be read.
 
-  bool operator==(PermissionControls other) const { return sum == other.sum && mxr == other.mxr; }
+  bool open = false;  ///< The supervisor may do anything that a user may, as on x86 and the VAX.
+
+  bool operator==(PermissionControls other) const { return sum == other.sum && mxr == other.mxr && open == other.open; }
 };
 
 /// RISC-V privileged specification, "Virtual Address Translation Process": the checks on a leaf.
 constexpr bool permits(PageFlags flags, const Access& access, PermissionControls controls) {
   if (has(flags, PageFlags::user)) {
-    const bool supervisor_may = controls.sum && access.kind != AccessKind::fetch;
+    const bool supervisor_may = controls.open || (controls.sum && access.kind != AccessKind::fetch);
     if (access.privilege == Privilege::supervisor && !supervisor_may) return false;
   } else if (access.privilege == Privilege::user) {
     return false;

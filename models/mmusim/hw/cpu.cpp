@@ -18,7 +18,7 @@ Cpu::Cpu(const sc_core::sc_module_name& name, const CpuConfig& config, Workload&
       interrupts_(board.stats.counter("cpu.interrupts")) {
   if (config.check) check_.emplace(config.remap.page_size, config.seed, board.stats);
   for (std::size_t trace = 0; trace < workload.traces(); ++trace) {
-    images_.push_back({AddressRemap(config.remap, workload.trace_name(trace)), {}});
+    images_.push_back({AddressRemap(config.remap, workload.trace_name(trace)), {}, config.follow_regions});
   }
   if (config.window > 0) {
     lookahead_.emplace(config.window, mmu, clock_);
@@ -97,11 +97,15 @@ void Cpu::fetch_batch(Program& program) {
 }
 
 void Cpu::system_call(Program& program, Event event) {
+  if (event.kind == EventKind::fork) {
+    event.child = workload_.fork(program.id(), event);
+    program_of(event.child).inherit(program);
+  }
+  const std::vector<Event> calls = program.place(event);
   if (event.has_range() && !config_.follow_regions) return;
-  if (event.kind == EventKind::fork) event.child = workload_.fork(program.id(), event);
   if (check_) check_->shadow().apply(program.id(), event);
   profile_.note_event(program.id(), event);
-  const std::vector<Event> calls = program.image().remap(event);
+
   Trap frame;
   frame.cause = TrapCause::system_call;
   frame.calls = calls;

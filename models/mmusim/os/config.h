@@ -75,6 +75,16 @@ struct TierConfig {
   bool migrates() const { return slow_frames > 0 && migrations > 0; }
 };
 
+enum class Placement : u8 { first_fit, best_fit };
+inline constexpr std::array placement_names{"first_fit", "best_fit"};
+
+struct SegmentConfig {
+  std::optional<PageSize> contiguous_size;  ///< The longest segment, if segments have no page tables.
+  bool reach_an_end = false;
+  Placement placement = Placement::first_fit;
+  bool compaction = true;
+};
+
 /// What a driver has to know of the TLB.
 struct TlbFacts {
   unsigned asid_bits = 8;
@@ -82,6 +92,7 @@ struct TlbFacts {
   bool split = false;
   unsigned wired_instruction = 0;
   unsigned subpages = 1;
+  unsigned entries = 0;
 };
 
 struct OsConfig {
@@ -96,6 +107,7 @@ struct OsConfig {
   AllocationConfig allocation;
   LoadConfig load;
   TierConfig tiers;
+  SegmentConfig segments;
   Cycles time_slice{1'000'000};
   bool kernel_references = true;
   bool software_refill = false;

@@ -26,15 +26,32 @@ FaultHandler::FaultHandler(const OsConfig& config, Drivers& drivers, VirtualMemo
       huge_(config, drivers.processor, memory, stats),
       page_faults_(stats.counter("os.page_faults")),
       minor_faults_(stats.counter("os.minor_faults")),
-      copies_(stats.counter("os.copies_on_write")) {}
+      copies_(stats.counter("os.copies_on_write")) {
+  if (config.segments.contiguous_size)
+    segments_.emplace(config, processor_, memory, scheduler, page_in_, page_out, stats);
+}
 
 Resolution FaultHandler::resolve(Process& process) {
   const Access access = *process.fault;
   const Region* const region = region_for(process.space, access);
   if (region == nullptr) return Resolution::illegal;
 
-  const bool made_huge = huge_.try_at_first_touch(process, *region, access);
-  Page& wanted = memory_.page_at(process.space, *region, access);
+  if (!(segments_ ? segments_->resolve(process, access) : resolve_page(process, *region, access)))
+    return Resolution::blocked;
+  process.fault.reset();
+  return Resolution::resolved;
+}
+
+/// False if the process has been blocked.
+bool FaultHandler::resolve_page(Process& process, const Region& region, const Access& access) {
+  const bool made_huge = huge_.try_at_first_touch(process, region, access);
+  Page& wanted = memory_.page_at(process.space, region, access);
+  const bool copies = access.is_store() && needs_copy(region, wanted);
+  // If owners could always take their pages back, those who wait for the frames would starve.
+  if (wanted.is_leaving() && !copies && page_out_.leaving() <= scheduler_.count(ProcessState::awaits_frame)) {
+    scheduler_.block_for_frame(process);
+    return false;
+  }
   const bool is_new_fault = process.held != &wanted;
   if (made_huge) {
     count_fault(process, Miss::zero_fill);
@@ -44,14 +61,12 @@ Resolution FaultHandler::resolve(Process& process) {
   }
   const bool from_disk = read_ahead_.claim(wanted) || (!wanted.frame && wanted.is_on_disk());
 
-  Page* const page = obtain(process, wanted, access.is_store() && needs_copy(*region, wanted));
-  if (page != nullptr) map(*page, process, *region, access);
+  Page* const page = obtain(process, wanted, copies);
+  if (page != nullptr) map(*page, process, region, access);
   if (is_new_fault && process.state != ProcessState::awaits_frame)
-    read_ahead_.follow(process, *region, access, from_disk);
+    read_ahead_.follow(process, region, access, from_disk);
   page_in_.start_reads();
-  if (page == nullptr) return Resolution::blocked;
-  process.fault.reset();
-  return Resolution::resolved;
+  return page != nullptr;
 }
 
 void FaultHandler::preload(Process& process, const Access& access) {
@@ -120,12 +135,7 @@ Page* FaultHandler::copy_on_write(Process& process, Page& shared) {
     }
   }
   ++copies_;
-  Page& own = memory_.pages.create();
-  own.position = shared.position;
-  memory_.mapper.unmap(shared, process.space, address);
-  page_out_.disown(shared);
-  process.space.pages[address] = &own;
-  page_in_.load_copy(own, *process.account, bytes);
+  Page& own = page_in_.replace_by_copy(process, address, bytes);
   count_fault(process, Miss::zero_fill);
   scheduler_.hold(process, own);
   return &own;
@@ -136,7 +146,7 @@ void FaultHandler::map(Page& page, Process& process, const Region& region, const
   const PageFlags protection = protection_for(region, page);
   const bool is_new = Mapper::find(page, process.space, address) == nullptr;
   // Where software keeps A and D, setting them now saves the retry a second fault.
-  const bool marks = usage_ != UsageMode::hardware && has(protection, permission_for(access.kind));
+  const bool marks = software_marks(usage_) && has(protection, permission_for(access.kind));
   memory_.allocation.activate(page, *process.account);
   memory_.mapper.map(page, process.space, address, protection, flag_if(marks, usage_for(access.kind)));
   if (is_new) huge_.try_to_promote(process, region, address);

@@ -3,6 +3,7 @@
 
 #include <mmusim/os/huge_pages.h>
 #include <mmusim/os/read_ahead.h>
+#include <mmusim/os/segment_faults.h>
 
 namespace mmusim {
 
@@ -24,6 +25,7 @@ class FaultHandler {
   ReadAhead& read_ahead() { return read_ahead_; }
 
  private:
+  bool resolve_page(Process& process, const Region& region, const Access& access);
   Page* obtain(Process& process, Page& page, bool copies);
   bool make_resident(Process& process, Page& page);
 
@@ -40,6 +42,7 @@ class FaultHandler {
   PageIn page_in_;
   ReadAhead read_ahead_;
   HugePages huge_;
+  std::optional<SegmentFaults> segments_;
   u64& page_faults_;
   u64& minor_faults_;
   u64& copies_;

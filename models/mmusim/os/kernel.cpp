@@ -31,7 +31,7 @@ Kernel::Kernel(const sc_core::sc_module_name& name, OsConfig config, Clock clock
       scheduler_(config_.time_slice, stats),
       page_out_(config_, drivers_, memory_, scheduler_, stats),
       faults_(config_, drivers_, memory_, scheduler_, page_out_, stats),
-      refills_(config_, layout_, *format_, drivers_, stats),
+      refills_(config_, layout_, *format_, drivers_, memory_.lines, stats),
       daemon_(config_.daemon, processor_, memory_, page_out_, stats),
       spaces_(config_.paging.usage, memory_, page_out_),
       ticker_(config_, processor_, memory_, page_out_, stats),
@@ -47,6 +47,7 @@ void Kernel::enter(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
   Trap* const frame = payload.get_extension<Trap>();
   payload.set_response_status(frame != nullptr ? tlm::TLM_OK_RESPONSE : tlm::TLM_COMMAND_ERROR_RESPONSE);
   if (frame == nullptr) return;
+  memory_.lines.on_trap();
   Timeline time(clock_, delay, frame->account);
   if (frame->cause == TrapCause::first_touch) time = time.frozen();
   const Processor::Scope scope(processor_, time, cause_of(frame->cause));
@@ -120,7 +121,7 @@ void Kernel::on_fault(Process& process) {
   std::optional<Processor::Scope> after_refill;
   if (config_.software_refill) after_refill.emplace(processor_, Cause::page_fault);
   processor_.run(Routine::trap);
-  if (config_.paging.usage != UsageMode::hardware && memory_.mapper.mark_used(process.space, report.access)) {
+  if (software_marks(config_.paging.usage) && memory_.mapper.mark_used(process.space, report.access)) {
     ++usage_faults_;
     process.remedy = std::max(process.remedy, Miss::usage_fault);
     processor_.spend(config_.costs.usage_fault);

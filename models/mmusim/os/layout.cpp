@@ -13,7 +13,7 @@ u64 MemoryLayout::most_frames(const Geometry& geometry) {
 
 MemoryLayout::MemoryLayout(const Geometry& geometry, const OsConfig& config)
     : page_size(geometry.page_size),
-      ram(bit(std::min(geometry.physical_bits - 6, 30U))),
+      ram(geometry.ram_start()),
       kernel(ram + config.frames * page_size.bytes()),
       tables(kernel + kernel_pages * page_size.bytes()),
       end(bit(geometry.physical_bits)),

@@ -31,18 +31,18 @@ bool PageIn::make_room(Account& account) {
   return memory_.frames.free() > 0;
 }
 
-void PageIn::settle_in(Page& page, Account& account) {
+void PageIn::settle_in(Page& page, Account& account, std::optional<PhysicalAddress> frame) {
   page.loaded_before = true;
-  memory_.frames.assign(page);
+  memory_.frames.assign(page, frame);
   memory_.allocation.add(page, account);
 }
 
-void PageIn::load(Page& page, Account& account) {
+void PageIn::load(Page& page, Account& account, std::optional<PhysicalAddress> frame) {
   Processor& processor = drivers_.processor;
   const bool is_free = !page.loaded_before && preload_;
   Timeline frozen = processor.time().frozen();
   const Processor::Scope scope(processor, is_free ? frozen : processor.time(), Cause::page_fault);
-  settle_in(page, account);
+  settle_in(page, account, frame);
   if (page.is_on_disk()) {
     ++(page.swap_slot ? swap_ins_ : file_reads_);
     queue_read(page);
@@ -55,12 +55,20 @@ void PageIn::load(Page& page, Account& account) {
   processor.note(start, "zero-fill", [&] { return fmt::format("into frame {:#x}", page.frame->value); });
 }
 
-void PageIn::load_copy(Page& page, Account& account, Span<u8> bytes) {
+Page& PageIn::replace_by_copy(Process& process, VirtualAddress address, Span<u8> bytes,
+                              std::optional<PhysicalAddress> frame) {
   const Cycles start = drivers_.processor.now();
-  settle_in(page, account);
+  Page& page = memory_.pages.create();
+  Page& shared = *process.space.pages.at(address);
+  page.position = shared.position;
+  memory_.mapper.unmap(shared, process.space, address);
+  page_out_.disown(shared);
+  process.space.pages[address] = &page;
+  settle_in(page, *process.account, frame);
   page.usage |= PageFlags::dirty;
   drivers_.processor.write(*page.frame, bytes);
   drivers_.processor.note(start, "copy", [&] { return fmt::format("into frame {:#x}", page.frame->value); });
+  return page;
 }
 
 void PageIn::load_ahead(Page& page, Account& account) {

@@ -13,10 +13,12 @@ class PageIn {
   /// Evicts a page if need be. False if the caller must wait for a frame.
   bool make_room(Account& account);
 
-  // Each gives the page a frame, of which one must be free.
+  // Each gives the page a free frame: the one named, or else any.
   /// Fills it with zeros, or queues its read.
-  void load(Page& page, Account& account);
-  void load_copy(Page& page, Account& account, Span<u8> bytes);
+  void load(Page& page, Account& account, std::optional<PhysicalAddress> frame = {});
+  /// Puts a page of the process's own, with these bytes, in place of the one that it shares at `address`.
+  Page& replace_by_copy(Process& process, VirtualAddress address, Span<u8> bytes,
+                        std::optional<PhysicalAddress> frame = {});
   /// Queues the read of a page that nobody has asked for yet.
   void load_ahead(Page& page, Account& account);
 
@@ -24,7 +26,7 @@ class PageIn {
   void start_reads();
 
  private:
-  void settle_in(Page& page, Account& account);
+  void settle_in(Page& page, Account& account, std::optional<PhysicalAddress> frame = {});
   void queue_read(Page& page);
   void read(std::vector<Page*> run);
   DiskPlace place_of(const Page& page) const { return page.swap_slot ? memory_.swap.place_of(page) : *page.file; }

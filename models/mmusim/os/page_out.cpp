@@ -25,6 +25,14 @@ void PageOut::clean(Page& page) {
 }
 
 void PageOut::evict(Page& page) {
+  const std::vector<Page*> fellows = memory_.mapper.fellows_of(page);
+  evict_alone(page);
+  for (Page* fellow : fellows) {
+    if (fellow->pool != nullptr && fellow->pins == 0 && fellow->mappings.empty()) evict_alone(*fellow);
+  }
+}
+
+void PageOut::evict_alone(Page& page) {
   ++evictions_;
   ++leaving_;
   const Cycles start = processor_.now();
@@ -124,6 +132,7 @@ void PageOut::write(Span<Page* const> cluster, DiskPlace place) {
   request.done = [this, pages = std::vector<Page*>(cluster.begin(), cluster.end())] {
     for (Page* page : pages) {
       page->transit = Transit::none;
+      if (page->pool != nullptr) scheduler_.wake_all(ProcessState::awaits_frame);  // It can be moved now.
       settle(*page);
     }
     flush();

@@ -13,6 +13,7 @@ class PageOut {
   PageOut(const OsConfig& config, Drivers& drivers, VirtualMemory& memory, Scheduler& scheduler, Stats& stats);
 
   /// A clean page's frame is free at once. A dirty page is queued, and `flush` must follow.
+  /// The rest of a segment that has no page table goes with it.
   void evict(Page& page);
   /// Queues the write of a dirty page that stays resident. `flush` must follow.
   void clean(Page& page);
@@ -35,6 +36,7 @@ class PageOut {
   void write(Span<Page* const> cluster, DiskPlace place);
   void free_frame(Page& page);
 
+  void evict_alone(Page& page);
   void keep(Span<Page* const> unwritten);
 
   u64 cluster_;

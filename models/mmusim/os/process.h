@@ -40,6 +40,7 @@ struct Process {
   std::optional<Access> fault;
   /// The page of the last fault, pinned until the access that needed it has completed.
   Page* held = nullptr;
+  std::vector<Page*> also_held;  ///< The rest of its segment.
   Miss remedy = Miss::none;
   u64 progress = 0;  ///< As of its last trap.
 

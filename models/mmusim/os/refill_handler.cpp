@@ -12,12 +12,13 @@ constexpr PageFlags kernel_code = PageFlags::read | PageFlags::execute | PageFla
 }  // namespace
 
 RefillHandler::RefillHandler(const OsConfig& config, const MemoryLayout& layout, const TableFormat& format,
-                             Drivers& drivers, Stats& stats)
+                             Drivers& drivers, TlbLines& lines, Stats& stats)
     : config_(config),
       layout_(layout),
       format_(format),
       processor_(drivers.processor),
       mmu_(drivers.mmu),
+      lines_(lines),
       refills_(stats.counter("refill.traps")),
       reads_(stats.counter("refill.reads")),
       kernel_refills_(stats.counter("refill.kernel_traps")),
@@ -35,7 +36,7 @@ Translation RefillHandler::kernel_translation(unsigned page) const {
 
 void RefillHandler::boot(TableSet& tables) {
   if (config_.kernel_references) {
-    kernel_table_ = tables.create();
+    kernel_table_ = tables.create_for_kernel();
     for (unsigned page = 0; page < MemoryLayout::kernel_pages; ++page) kernel_table_->map(kernel_translation(page));
     mmu_.set_kernel_table(layout_.kernel_start, kernel_table_->root(),
                           config_.mapped_tables ? layout_.table_window() : 0);
@@ -71,7 +72,7 @@ void RefillHandler::run_own_code() {
   processor_.spend(config_.costs.refill);
 }
 
-bool RefillHandler::refill(const FaultReport& report, const AddressSpace* space) {
+bool RefillHandler::refill(const FaultReport& report, AddressSpace* space) {
   const Access& access = report.access;
   ++(access.is_kernel() ? kernel_refills_ : refills_);
   run_own_code();
@@ -80,16 +81,50 @@ bool RefillHandler::refill(const FaultReport& report, const AddressSpace* space)
   walk.root = access.is_kernel() ? kernel_table_->root() : space->table->root();
   walk.root.system = access.is_kernel();
   walk.asid = mmu_.active_asid();
-  walk.needs = usage_for(access.kind);
-  walk.may_update = config_.paging.usage == UsageMode::hardware;
+  walk.needs = lines_.is_active() ? PageFlags::none : usage_for(access.kind);
+  walk.may_update = walker_marks(config_.paging.usage);
+  format_.begin(walk);
   drive(walk);
   if (walk.fault != Fault::none) return false;
-  report.fault == Fault::refill ? mmu_.fill(access.kind, walk.leaf) : mmu_.update(walk.leaf);
+  if (report.fault != Fault::refill) {
+    mmu_.update(walk.leaf);
+  } else if (!lines_.is_active()) {
+    for (const Translation& page : line_around(walk)) mmu_.fill(access.kind, page);
+  } else {
+    const auto known = lines_.index_of(space, access.address);
+    std::vector<Translation> line = known ? std::vector{walk.leaf} : line_around(walk);
+    const unsigned index = known ? *known : lines_.claim(space, access.address);
+    for (Translation& page : line) {
+      page.flags &= ~PageFlags::usage;
+      mmu_.write_entry(TlbSelect::first, index, page);
+    }
+  }
   return true;
 }
 
+/// Every valid page that shares a TLB tag with the one found, which comes last.
+std::vector<Translation> RefillHandler::line_around(const Walk& found) {
+  const PageSize size = found.leaf.size;
+  const auto line_size = PageSize::from_bytes(size.bytes() * config_.tlb.subpages);
+  const std::vector<PageSize>& spans = format_.geometry().table_spans;
+  const bool in_one_table = size == layout_.page_size && !spans.empty() && spans.back().shift() >= line_size.shift();
+  std::vector<Translation> line;
+  for (u64 offset = 0; offset < line_size.bytes(); offset += size.bytes()) {
+    Walk walk = found;
+    walk.access.address = line_size.base(found.leaf.page) + offset;
+    if (walk.access.address == found.leaf.page) continue;
+    walk.needs = PageFlags::none;
+    walk.checks_permission = false;
+    in_one_table ? format_.enter(walk) : format_.begin(walk);
+    drive(walk);
+    if (walk.fault == Fault::none && walk.leaf.size == size) line.push_back(walk.leaf);
+  }
+  line.push_back(found.leaf);
+  return line;
+}
+
 void RefillHandler::drive(Walk& walk) {
-  for (format_.begin(walk); !walk.step.is_final();) {
+  while (!walk.step.is_final()) {
     const Step& step = walk.step;
     if (step.kind == Step::Kind::update) {
       processor_.store(step.address, step.desired, step.bytes);
@@ -111,7 +146,7 @@ void RefillHandler::drive(Walk& walk) {
 }
 
 void RefillHandler::on_kernel_fault(const FaultReport& report) {
-  if (report.fault == Fault::refill && refill(report, nullptr)) return;
+  if ((report.fault == Fault::refill || report.fault == Fault::usage) && refill(report, nullptr)) return;
   // The window onto the tables is mapped a page at a time, as it is first used.
   const VirtualAddress page = layout_.page_size.base(report.access.address);
   if (!config_.mapped_tables || page < layout_.kernel_page(MemoryLayout::kernel_pages)) {

@@ -88,16 +88,19 @@ std::vector<Process*> Scheduler::all_in(std::initializer_list<ProcessState> stat
   return found;
 }
 
-void Scheduler::hold(Process& process, Page& page) {
+void Scheduler::hold(Process& process, Page& page, const std::vector<Page*>& others) {
   if (process.held == &page) return;
   let_go(process);
   Pool::pin(page);
   process.held = &page;
+  process.also_held = others;
+  for (Page* other : others) Pool::pin(*other);
 }
 
 void Scheduler::let_go(Process& process) {
   if (process.held == nullptr) return;
   Pool::unpin(*std::exchange(process.held, nullptr));
+  for (Page* other : std::exchange(process.also_held, {})) Pool::unpin(*other);
   wake_all(ProcessState::awaits_frame);
 }
 

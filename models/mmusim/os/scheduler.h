@@ -35,7 +35,7 @@ class Scheduler {
   std::vector<Process*> all_in(std::initializer_list<ProcessState> states);
 
   /// Pins the page of the process's fault, until `let_go`.
-  void hold(Process& process, Page& page);
+  void hold(Process& process, Page& page, const std::vector<Page*>& others = {});
   void let_go(Process& process);
 
   /// The OS is left, and is entered again. The time between goes to the running process, or to waiting.

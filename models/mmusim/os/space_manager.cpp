@@ -15,7 +15,8 @@ PageFlags granted(PageFlags asked) { return asked | flag_if(has(asked, PageFlags
 
 void SpaceManager::build_table(AddressSpace& space) {
   space.table = memory_.tables->create();
-  if (usage_ == UsageMode::emulated) space.table = with_emulated_usage(std::move(space.table));
+  if (usage_ != UsageMode::emulated && usage_ != UsageMode::dirty_only) return;
+  space.table = with_emulated_usage(std::move(space.table), usage_ == UsageMode::emulated);
 }
 
 void SpaceManager::create(AddressSpace& space) {
@@ -84,7 +85,8 @@ void SpaceManager::unmap(AddressSpace& space, VirtualAddress first, VirtualAddre
 void SpaceManager::refresh_protection(AddressSpace& space, VirtualAddress first, VirtualAddress last) {
   space.for_each_page(first, last, [&](VirtualAddress address, Page& page) {
     if (Mapper::find(page, space, address) == nullptr) return;
-    memory_.mapper.map(page, space, address, protection_for(*space.regions.find(address), page));
+    const Region* const region = space.regions.find(address);  // A segment can span a hole.
+    memory_.mapper.map(page, space, address, region != nullptr ? protection_for(*region, page) : PageFlags::none);
   });
 }
 

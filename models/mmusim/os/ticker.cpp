@@ -41,7 +41,7 @@ void Ticker::sample(const std::vector<Page*>& pages) {
 
 void Ticker::trim(const std::vector<Page*>& pages) {
   for (Page* page : pages) {
-    if (page->pins > 0 || memory_.allocation.services().is_in_working_set(*page)) continue;
+    if (page->pool == nullptr || page->pins > 0 || memory_.allocation.services().is_in_working_set(*page)) continue;
     ++trimmed_;
     page_out_.evict(*page);
   }

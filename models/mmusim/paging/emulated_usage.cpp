@@ -1,13 +1,15 @@
 #include <mmusim/paging/emulated_usage.h>
 
 #include <map>
+#include <utility>
 
 namespace mmusim {
 namespace {
 
 class EmulatedUsage final : public PageTable {
  public:
-  explicit EmulatedUsage(std::unique_ptr<PageTable> table) : table_(std::move(table)) {}
+  EmulatedUsage(std::unique_ptr<PageTable> table, bool emulates_dirty)
+      : table_(std::move(table)), emulates_dirty_(emulates_dirty) {}
 
   TableRoot root() const override { return table_->root(); }
   void dismantle() override { table_->dismantle(); }
@@ -19,12 +21,13 @@ class EmulatedUsage final : public PageTable {
 
   PageFlags unmap(VirtualAddress page, PageSize size) override {
     const PageFlags flags = pages_.extract(page).mapped().flags;
-    if (has(flags, PageFlags::accessed)) table_->unmap(page, size);
-    return flags;
+    return has(flags, PageFlags::accessed) ? flags | (table_->unmap(page, size) & hardwares()) : flags;
   }
 
   PageFlags change(VirtualAddress page, PageSize size, PageFlags clear, PageFlags set) override {
     Translation& translation = pages_.at(page);
+    if (!emulates_dirty_ && has(translation.flags, PageFlags::accessed))
+      translation.flags |= table_->test_and_clear(page, size, PageFlags::none) & hardwares();
     const PageFlags before = std::exchange(translation.flags, (translation.flags & ~clear) | set);
     if (translation.flags == before) return before;
     if (has(translation.flags, PageFlags::accessed)) {
@@ -36,21 +39,26 @@ class EmulatedUsage final : public PageTable {
   }
 
  private:
-  /// What hardware sees. Its own D bit is always set, so that it never has one to update.
-  static Translation shown(Translation translation) {
+  /// The bits that hardware keeps.
+  PageFlags hardwares() const { return flag_if(!emulates_dirty_, PageFlags::dirty); }
+
+  /// What hardware sees. Where D is emulated, its own is always set, so that it never has one to update.
+  Translation shown(Translation translation) const {
+    if (!emulates_dirty_) return translation;
     translation.flags &= ~flag_if(!has(translation.flags, PageFlags::dirty), PageFlags::write);
     translation.flags |= PageFlags::dirty;
     return translation;
   }
 
   std::unique_ptr<PageTable> table_;
+  bool emulates_dirty_;
   std::map<VirtualAddress, Translation> pages_;
 };
 
 }  // namespace
 
-std::unique_ptr<PageTable> with_emulated_usage(std::unique_ptr<PageTable> table) {
-  return std::make_unique<EmulatedUsage>(std::move(table));
+std::unique_ptr<PageTable> with_emulated_usage(std::unique_ptr<PageTable> table, bool emulates_dirty) {
+  return std::make_unique<EmulatedUsage>(std::move(table), emulates_dirty);
 }
 
 }  // namespace mmusim

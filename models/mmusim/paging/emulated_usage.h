@@ -1,4 +1,4 @@
-// A and D bits for hardware that has none, as on the VAX: access is revoked, and the fault tells the OS of the use.
+// A and D bits for hardware that lacks them, as on the VAX: access is revoked, and the fault tells the OS of the use.
 #pragma once
 
 #include <mmusim/paging/page_table.h>
@@ -7,7 +7,8 @@
 
 namespace mmusim {
 
-/// A page is in `table` only while its A flag is set, and is writable there only while its D flag is.
-std::unique_ptr<PageTable> with_emulated_usage(std::unique_ptr<PageTable> table);
+/// A page is in `table` only while its A flag is set. If `emulates_dirty`, it is writable there only while its D flag
+/// is.
+std::unique_ptr<PageTable> with_emulated_usage(std::unique_ptr<PageTable> table, bool emulates_dirty);
 
 }  // namespace mmusim

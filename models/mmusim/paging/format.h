@@ -3,6 +3,8 @@
 
 #include <mmusim/paging/page_table.h>
 
+#include <algorithm>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -16,6 +18,22 @@ struct PagingConfig {
   unsigned entry_bytes = 0;
   std::vector<unsigned> level_bits;  ///< From the root down.
   UsageMode usage = UsageMode::hardware;
+  u64 segment_bytes = 0;
+};
+
+/// Where an architecture departs from RISC-V's ways.
+struct FormatTraits {
+  unsigned most_asid_bits = 16;
+  bool has_accessed_bit = true;
+  bool supervisor_reaches_user = false;
+  /// An entry may hold fewer rights than the tables would give another kind of access.
+  bool walks_again_on_denial = false;
+
+  /// If set, an address is a segment number over an offset of this size.
+  std::optional<PageSize> segment_size;
+  bool segments_are_contiguous = false;  ///< They have no page tables.
+  bool segments_reach_an_end = false;    ///< Each starts at the lowest offset, or ends at the highest.
+  bool splits_instructions = false;      ///< The lower half of the segments is for fetches, and the upper for data.
 };
 
 struct Geometry {
@@ -30,6 +48,10 @@ struct Geometry {
   std::vector<PageSize> table_spans;
   /// Page sizes above the base, from the smallest.
   std::vector<PageSize> huge_sizes;
+  FormatTraits traits{};
+
+  /// Devices lie below RAM.
+  PhysicalAddress ram_start() const { return PhysicalAddress{bit(std::min(physical_bits - 6, 30U))}; }
 };
 
 /// The tables of all address spaces on one machine, which in some formats share memory.
@@ -37,7 +59,11 @@ class TableSet {
  public:
   virtual ~TableSet() = default;
   virtual std::unique_ptr<PageTable> create() = 0;
+  virtual std::unique_ptr<PageTable> create_for_kernel() { return create(); }
 };
+
+/// For a format whose tables share nothing.
+std::unique_ptr<TableSet> separate_tables(std::function<std::unique_ptr<PageTable>()> create);
 
 class TableFormat {
  public:

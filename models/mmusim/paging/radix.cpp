@@ -16,7 +16,8 @@ Geometry geometry_of(const RadixShape& shape) {
                     shape.sign_extended,
                     shape.has_system_space,
                     {},
-                    {}};
+                    {},
+                    shape.traits};
   for (std::size_t level = shape.level_bits.size(); level-- > 0;) {
     geometry.address_bits += shape.level_bits[level];
     if (level == 0) break;
@@ -30,7 +31,7 @@ Geometry geometry_of(const RadixShape& shape) {
 }  // namespace
 
 RadixFormat::RadixFormat(const RadixShape& shape, std::unique_ptr<EntryCodec> codec)
-    : TableFormat(geometry_of(shape)), codec_(std::move(codec)) {
+    : TableFormat(geometry_of(shape)), tables_have_limits_(shape.tables_have_limits), codec_(std::move(codec)) {
   unsigned shift = geometry().address_bits;
   auto height = static_cast<unsigned>(shape.level_bits.size());
   for (const unsigned bits : shape.level_bits) {
@@ -64,6 +65,8 @@ void RadixFormat::descend(Walk& walk, const DecodedEntry& entry, u64 word) const
   if (!has(entry.flags, PageFlags::accessed) && walk.may_update && walk.needs != PageFlags::none) {
     return walk.update(word, codec_->usage_bits(PageFlags::accessed), PageFlags::accessed);
   }
+  if (tables_have_limits_ && index(walk.cursor.level + 1, walk.access.address) > entry.last_index)
+    return walk.fail(Fault::bad_address);
   walk.cursor.table = entry.address;
   walk.cursor.allowed &= entry.flags | PageFlags::usage | PageFlags::global;
   walk.cursor.global |= has(entry.flags, PageFlags::global);
@@ -74,7 +77,11 @@ void RadixFormat::descend(Walk& walk, const DecodedEntry& entry, u64 word) const
 std::string RadixFormat::explain(const Walk& walk, u64 word) const {
   const DecodedEntry entry = codec_->decode(word, levels_[walk.cursor.level].height);
   switch (entry.kind) {
-    case DecodedEntry::Kind::table: return fmt::format("table at {:#x}", entry.address.value);
+    case DecodedEntry::Kind::table:
+      if (tables_have_limits_)
+        return fmt::format("table at {:#x}, of {} pages, {}", entry.address.value, entry.last_index + 1,
+                           describe(entry.flags).substr(0, 4));
+      return fmt::format("table at {:#x}", entry.address.value);
     case DecodedEntry::Kind::leaf: return fmt::format("frame {:#x}, {}", entry.address.value, describe(entry.flags));
     case DecodedEntry::Kind::malformed: return "reserved bits set";
     case DecodedEntry::Kind::absent: break;

@@ -11,6 +11,7 @@ struct DecodedEntry {
   Kind kind = Kind::absent;
   PageFlags flags = PageFlags::none;  ///< For a table: the most that pages under it may have.
   PhysicalAddress address;
+  u64 last_index = ~u64{0};  ///< Of a table that has a limit.
 };
 
 class EntryCodec {
@@ -23,6 +24,8 @@ class EntryCodec {
   virtual u64 encode_table(PhysicalAddress table) const = 0;
   /// The bits of an entry that stand for these A and D flags.
   virtual u64 usage_bits(PageFlags usage) const = 0;
+  /// Where tables have limits: an entry for a table, changed so that it reaches `index` and allows `flags`.
+  virtual u64 widen(u64 word, u64 /*index*/, PageFlags /*flags*/) const { return word; }
 };
 
 struct RadixShape {
@@ -32,7 +35,9 @@ struct RadixShape {
   unsigned physical_bits = 56;
   bool sign_extended = false;
   bool has_system_space = false;
-  unsigned tallest_leaf = ~0U;  ///< The greatest height at which the OS may put a leaf.
+  unsigned tallest_leaf = ~0U;      ///< The greatest height at which the OS may put a leaf.
+  bool tables_have_limits = false;  ///< And need start only on a multiple of their own size.
+  FormatTraits traits{};
 };
 
 class RadixFormat final : public TableFormat {
@@ -51,6 +56,7 @@ class RadixFormat final : public TableFormat {
   std::unique_ptr<TableSet> make_tables(TableMemory& memory, u64 frames) const override;
 
   const std::vector<Level>& levels() const { return levels_; }
+  bool tables_have_limits() const { return tables_have_limits_; }
   const EntryCodec& codec() const { return *codec_; }
   u64 index(unsigned level, VirtualAddress address) const {
     return raw(levels_[level].maps.number(address)) & (levels_[level].entries - 1);
@@ -60,6 +66,7 @@ class RadixFormat final : public TableFormat {
   void descend(Walk& walk, const DecodedEntry& entry, u64 word) const;
 
   std::vector<Level> levels_;
+  bool tables_have_limits_;
   std::unique_ptr<EntryCodec> codec_;
 };
 

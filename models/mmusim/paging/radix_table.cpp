@@ -22,6 +22,7 @@ class RadixTable final : public PageTable {
     const u64 word = format_.codec().encode_leaf(translation.frame, translation.flags, height(level));
     memory_.write(slot(level, translation.page), entry_bytes_, word);
     release_below(level, translation.page);
+    widen_above(level, translation.page, translation.flags);
   }
 
   PageFlags unmap(VirtualAddress page, PageSize size) override {
@@ -38,6 +39,7 @@ class RadixTable final : public PageTable {
     const DecodedEntry entry = format_.codec().decode(memory_.read(at, entry_bytes_), height(level));
     if (const PageFlags flags = (entry.flags & ~clear) | set; flags != entry.flags) {
       memory_.write(at, entry_bytes_, format_.codec().encode_leaf(entry.address, flags, height(level)));
+      if (set != PageFlags::none) widen_above(level, page, flags);
     }
     return entry.flags;
   }
@@ -55,7 +57,17 @@ class RadixTable final : public PageTable {
 
   /// A table entry holds a page number, so tables start on pages.
   PhysicalAddress allocate(unsigned level) {
-    return memory_.allocate(bytes(level), format_.geometry().page_size.bytes());
+    const u64 page_bytes = format_.geometry().page_size.bytes();
+    return memory_.allocate(bytes(level),
+                            format_.tables_have_limits() ? std::min(bytes(level), page_bytes) : page_bytes);
+  }
+
+  void widen_above(unsigned level, VirtualAddress page, PageFlags flags) {
+    if (!format_.tables_have_limits()) return;
+    const PhysicalAddress at = slot(level - 1, page);
+    const u64 word = memory_.read(at, entry_bytes_);
+    if (const u64 wider = format_.codec().widen(word, format_.index(level, page), flags); wider != word)
+      memory_.write(at, entry_bytes_, wider);
   }
 
   unsigned level_of(PageSize size) const {
@@ -94,20 +106,10 @@ class RadixTable final : public PageTable {
   std::vector<std::map<u64, PhysicalAddress>> tables_;  ///< By level, then by the first address served.
 };
 
-class RadixTables final : public TableSet {
- public:
-  RadixTables(const RadixFormat& format, TableMemory& memory) : format_(format), memory_(memory) {}
-  std::unique_ptr<PageTable> create() override { return std::make_unique<RadixTable>(format_, memory_); }
-
- private:
-  const RadixFormat& format_;
-  TableMemory& memory_;
-};
-
 }  // namespace
 
 std::unique_ptr<TableSet> RadixFormat::make_tables(TableMemory& memory, u64 /*frames*/) const {
-  return std::make_unique<RadixTables>(*this, memory);
+  return separate_tables([this, &memory] { return std::make_unique<RadixTable>(*this, memory); });
 }
 
 }  // namespace mmusim

@@ -8,13 +8,22 @@
 namespace mmusim {
 
 /// Who sets the A and D bits.
-enum class UsageMode : u8 { hardware, fault, emulated };
-inline constexpr std::array usage_mode_names{"hardware", "fault", "emulated"};
+enum class UsageMode : u8 {
+  hardware,
+  fault,
+  emulated,
+  dirty_only,  ///< Hardware sets D, and A is emulated.
+  tlb,         ///< Hardware sets them in the TLB alone.
+};
+inline constexpr std::array usage_mode_names{"hardware", "fault", "emulated", "dirty_only", "tlb"};
+
+constexpr bool walker_marks(UsageMode mode) { return mode == UsageMode::hardware || mode == UsageMode::dirty_only; }
+constexpr bool software_marks(UsageMode mode) { return mode != UsageMode::hardware && mode != UsageMode::tlb; }
 
 /// The registers that say which table to walk.
 struct TableRoot {
   PhysicalAddress address;
-  u64 bound = ~u64{0};  ///< The entries in a linear table.
+  u64 bound = ~u64{0};  ///< The entries in a linear or segment table, or the space's number in a hashed one.
   bool system = false;  ///< The kernel's own table.
 };
 
@@ -24,6 +33,7 @@ struct WalkCursor {
   unsigned level = 0;  ///< The levels above this table.
   PageFlags allowed = PageFlags::all;
   bool global = false;
+  u64 carried = 0;  ///< A word that a format needs again at a later step.
 };
 
 struct Step {
@@ -53,12 +63,16 @@ struct Walk {
   PageFlags needs = PageFlags::none;  ///< The A and D bits that the leaf must have.
   bool may_update = true;             ///< Otherwise a leaf that lacks them is a fault.
   bool checks_permission = true;
+  bool only_looks = false;  ///< It finds what the tables could allow, and is for no TLB.
 
   // The progress, and the answer.
   WalkCursor cursor;
   Step step;
   Translation leaf;
   Fault fault = Fault::none;
+  /// A chain that is longer than this is taken to be a loop.
+  static constexpr unsigned most_links = 1U << 20;
+  unsigned links = 0;
 
   void read(PhysicalAddress address, unsigned bytes) {
     step = {Step::Kind::read, static_cast<u8>(bytes), PageFlags::none, address};

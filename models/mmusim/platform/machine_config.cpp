@@ -3,24 +3,19 @@
 namespace mmusim {
 namespace {
 
-void complete_paging(MachineConfig& config, const Geometry& geometry) {
-  PagingConfig& paging = config.mmu.paging;
-  paging.page_bytes = geometry.page_size.bytes();
-  paging.address_bits = geometry.address_bits;
-  paging.entry_bytes = geometry.entry_bytes;
-  config.os.paging = paging;
-  // Events come in units of 4 KiB, so on larger pages two regions could share a page.
-  if (paging.page_bytes > Event::grain.bytes()) config.cpu.follow_regions = false;
-}
-
 void complete_devices(MachineConfig& config, const Geometry& geometry) {
   const MemoryLayout layout(geometry, config.os);
   config.ram_base = layout.ram;
   config.ram.bytes = layout.end - layout.ram;
   config.ram.slow_bytes = config.os.tiers.slow_frames * geometry.page_size.bytes();
   config.ram.slow_start = layout.kernel - layout.ram - config.ram.slow_bytes;
-  config.cpu.remap = {geometry.address_bits, geometry.sign_extended, geometry.page_size,
-                      layout.bytes_taken_from_programs, config.cpu.remap.fold};
+  config.cpu.remap = {geometry.address_bits,
+                      geometry.sign_extended,
+                      geometry.page_size,
+                      layout.bytes_taken_from_programs,
+                      config.cpu.remap.fold,
+                      geometry.traits.segment_size,
+                      geometry.traits.splits_instructions};
   config.cpu.announce_first_touch = config.os.preload;
 
   DiskConfig& disk = config.disk;
@@ -34,8 +29,9 @@ void complete_devices(MachineConfig& config, const Geometry& geometry) {
 
 void complete(MachineConfig& config, const Automatic& automatic) {
   const Geometry geometry = make_format(config.mmu.paging)->geometry();
+  complete_paging(config, geometry, automatic);
+  complete_segments(config, geometry);
   complete_tlb(config, automatic);
-  complete_paging(config, geometry);
   complete_miss_handling(config);
   complete_caches(config);
   complete_huge_pages(config, geometry, automatic);

@@ -51,6 +51,9 @@ void add_counters(Json& result, const FinishedRun& run) {
     tlb["mpki"] = 1000 * ratio(tlb["misses"], instructions);
     tlb["reach_bytes"] = u64{array.entries} * array.subpages * run.config.page_size().bytes();
   }
+  const bool software = run.config.os.software_refill;
+  result["paging"]["reads_per_miss"] = software ? ratio(result["refill"]["reads"], result["refill"]["traps"])
+                                                : ratio(result["walker"]["reads"], result["walker"]["walks"]);
   Json& fetch = result["fetch"];
   fetch["wasted"] = fetch["pages"].get<u64>() - std::min(fetch["pages"].get<u64>(), fetch["useful"].get<u64>());
   result["os"]["ideal_history"] = find_policy(run.config.os.policy.name).sees_every_use();

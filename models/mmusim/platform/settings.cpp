@@ -115,9 +115,13 @@ void Settings::set(std::string_view assignment) {
 
 Settings::Layer Settings::merged() const {
   Layer all = given_;
-  const std::string name = preset();
-  for (const TomlEntry& entry : read_toml(find_named(presets(), name, "preset").toml, "preset " + name)) {
-    all.try_emplace(entry.key, Given{entry.value, entry.place});
+  // A preset may build on another, as a file may.
+  for (std::string name = preset(); !name.empty();) {
+    for (const TomlEntry& entry : read_toml(find_named(presets(), name, "preset").toml, "preset " + name)) {
+      all.try_emplace(entry.key, Given{entry.value, entry.place});
+    }
+    const auto base = all.extract("preset");
+    name = base ? base.mapped().text : "";
   }
   return all;
 }

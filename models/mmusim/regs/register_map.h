@@ -32,6 +32,9 @@ enum class MmuRegister : u16 {
   index = 0xa0,
   wired = 0xa8,
   command = 0xb0,
+  victim = 0xb8,
+  accessed_bitmap = 0xc0,
+  dirty_bitmap = 0xc8,
 };
 
 /// The bits of MmuRegister::control.
@@ -40,6 +43,7 @@ struct MmuControl {
   static constexpr u64 mxr = bit(1);
   static constexpr u64 usage_faults = bit(2);
   static constexpr u64 software_refill = bit(3);
+  static constexpr u64 usage_in_tlb = bit(4);
 };
 
 /// MmuRegister::select: a level, to which `huge_array` may be added.
@@ -60,6 +64,7 @@ enum class TlbCommand : u8 {
   invalidate_asid,
   invalidate_address,
   invalidate_both,
+  take_usage,
 };
 
 /// What MmuRegister::index reads after a probe that found nothing.

@@ -82,6 +82,11 @@ std::optional<unsigned> EntryArray::fill(const Translation& translation) {
   return index;
 }
 
+std::optional<unsigned> EntryArray::victim_for(VirtualAddress page, PageSize size) {
+  const unsigned index = choose_entry({page, {}, size});
+  return index == none ? std::nullopt : std::optional(index);
+}
+
 unsigned EntryArray::choose_entry(const Translation& translation) {
   const u64 line = raw(span_of(translation.size).number(translation.page));
   const auto set = static_cast<unsigned>(sets_ == 1 ? 0 : line % sets_);
@@ -121,6 +126,13 @@ void EntryArray::empty(unsigned index) {
   if (memo_ != nullptr) memo_->forget(tag.start, span_of(tag.page_size));
 }
 
+void EntryArray::empty_subpage(unsigned index, VirtualAddress address) {
+  subpage_at(index, address).valid = false;
+  const Span<Subpage> all(&subpages_[index << subpage_bits_], config_.subpages);
+  if (std::none_of(all.begin(), all.end(), [](const Subpage& subpage) { return subpage.valid; })) return empty(index);
+  if (memo_ != nullptr) memo_->forget(tags_[index].page_size.base(address), tags_[index].page_size);
+}
+
 void EntryArray::update(const Translation& translation) {
   const unsigned index = find(translation.page, translation.asid);
   if (index == none || index < replacement_.wired() || tags_[index].page_size != translation.size) return;
@@ -131,7 +143,8 @@ void EntryArray::update(const Translation& translation) {
 
 void EntryArray::invalidate(const Invalidation& which) {
   const auto drop = [&](unsigned index) {
-    if (index >= replacement_.wired() && which.covers_owner(tags_[index].asid, tags_[index].global)) empty(index);
+    if (index < replacement_.wired() || !which.covers_owner(tags_[index].asid, tags_[index].global)) return;
+    which.address ? empty_subpage(index, *which.address) : empty(index);
   };
   if (which.address) return for_each_covering(*which.address, drop);
   for (unsigned index = 0; index < config_.entries; ++index) drop(index);

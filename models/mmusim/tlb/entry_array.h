@@ -20,6 +20,7 @@ class EntryArray final : public TlbArray {
   std::optional<Translation> read(unsigned index, unsigned subpage) override;
   void write(unsigned index, const std::optional<Translation>& translation) override;
   void set_wired(unsigned count) override;
+  std::optional<unsigned> victim_for(VirtualAddress page, PageSize size) override;
 
   u64& last_use(unsigned index) { return replacement_.last_use(index); }
 
@@ -51,6 +52,7 @@ class EntryArray final : public TlbArray {
   unsigned choose_entry(const Translation& translation);
   void put(unsigned index, const Translation& translation);
   void empty(unsigned index);
+  void empty_subpage(unsigned index, VirtualAddress address);
   void use(unsigned index) { last_use(index) = memo_ != nullptr ? memo_->tick() : ++own_clock_; }
 
   ArrayConfig config_;

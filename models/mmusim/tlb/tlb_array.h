@@ -47,6 +47,8 @@ class TlbArray {
   virtual void write(unsigned index, const std::optional<Translation>& translation) = 0;
   /// Wires the entries below `count`, and starts replacement afresh.
   virtual void set_wired(unsigned count) = 0;
+  /// The entry that a fill of this page would replace, if the array can tell.
+  virtual std::optional<unsigned> victim_for(VirtualAddress /*page*/, PageSize /*size*/) { return std::nullopt; }
 };
 
 }  // namespace mmusim

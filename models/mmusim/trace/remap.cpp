@@ -24,6 +24,13 @@ u64 fixed_limit(const RemapConfig& config) {
 
 }  // namespace
 
+void refuse_wide_address(const std::string& trace_name, VirtualAddress address, unsigned bits) {
+  throw InputError(fmt::format(
+      "{}: address {:#x} does not fit this machine's {}-bit addresses. Pass --set paging.fold=true to fold the "
+      "trace's regions in, keeping page locality, or choose a wider paging.format.",
+      trace_name, address.value, bits));
+}
+
 AddressRemap::AddressRemap(const RemapConfig& config, std::string trace_name)
     : config_(config),
       name_(std::move(trace_name)),
@@ -56,12 +63,7 @@ u64 AddressRemap::choose_place(VirtualAddress address) {
   } else {
     const u64 low = address.value & low_bits(bits);
     const bool fits = address.value == low || (config_.sign_extended && address.value == sign_extend(low, bits));
-    if (!fits && bits < roomy_bits) {
-      throw InputError(fmt::format(
-          "{}: address {:#x} does not fit this machine's {}-bit addresses. Pass --set paging.fold=true to fold the "
-          "trace's regions in, keeping page locality, or choose a wider paging.format.",
-          name_, address.value, bits));
-    }
+    if (!fits && bits < roomy_bits) refuse_wide_address(name_, address, bits);
     const u64 own = low >> chunk_size_.shift();
     if (fits && own < places_ && taken_.count(own) == 0) return own;
     while (next_spare_ > fixed_below_ >> chunk_size_.shift()) {

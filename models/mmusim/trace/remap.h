@@ -14,7 +14,13 @@ struct RemapConfig {
   PageSize page_size;
   u64 kernel_bytes = 0;  ///< At the top of the address space, and not for programs.
   bool fold = false;     ///< Pack every chunk in, in order of first use.
+  /// For a segmented machine, whose processes each have a SegmentRemap.
+  std::optional<PageSize> segment_size{};
+  bool splits_instructions = false;
 };
+
+/// Throws the InputError that offers to fold.
+[[noreturn]] void refuse_wide_address(const std::string& trace_name, VirtualAddress address, unsigned bits);
 
 /// The lower half of the address space never moves. The rest is given out in chunks: each keeps its low address
 /// bits if that place is free, and otherwise takes the highest free one.
@@ -22,6 +28,8 @@ class AddressRemap {
  public:
   AddressRemap(const RemapConfig& config, std::string trace_name);
 
+  const RemapConfig& config() const { return config_; }
+  const std::string& trace_name() const { return name_; }
   bool is_identity_up_to(VirtualAddress ceiling) const { return ceiling.value < fixed_below_; }
   /// Throws an InputError if the address does not fit the machine.
   VirtualAddress operator()(VirtualAddress address) { return address.value < fixed_below_ ? address : moved(address); }

@@ -87,6 +87,15 @@ Result crowd(const std::string& keys) {
              {trace, trace, trace, trace});
 }
 
+TEST(Allocation, ANewcomerIsNotStarvedByOwnersWhoTakeTheirPagesBack) {
+  const Traces traces{{batch_of(sweep(AccessKind::store, 4, 20'000))},
+                      {batch_of(sweep(AccessKind::load, 1, 2000) + References{load(page), load(2 * page)})}};
+  RunOptions early = checked();
+  early.limit = 40'000;
+  EXPECT_EQ(run(costed("os.frames=5 os.policy=fifo os.time_slice=10000"), traces, early).json["processes"][1]["ending"],
+            "exited");
+}
+
 TEST(LoadControl, TheSwapperEndsThrashing) {
   const Result left_alone = crowd("");
   const Result controlled = crowd("os.swapper=true");

@@ -8,10 +8,12 @@ class EveryFormat : public testing::TestWithParam<std::string> {};
 
 TEST_P(EveryFormat, AgreesWithAFlatMapOnRandomMappings) {
   const auto format = format_named(GetParam());
+
   const Geometry& geometry = format->geometry();
   const PageSize size = geometry.page_size;
   FlatTables memory;
   const auto tables = format->make_tables(memory, 64);
+  tables->create()->dismantle();
   const u64 shared_bytes = memory.in_use;
   const std::array spaces{tables->create(), tables->create()};
   std::map<std::pair<u64, u64>, u64> flat;
@@ -28,7 +30,7 @@ TEST_P(EveryFormat, AgreesWithAFlatMapOnRandomMappings) {
     const Walk walk = memory.walk(*format, table.root(), key.second + 5, AccessKind::store);
     ASSERT_EQ(walk.fault == Fault::none, flat.count(key) == 1);
     if (walk.fault != Fault::none) {
-      flat[key] = random.below(64) * size.bytes();
+      flat[key] = geometry.ram_start().value + random.below(64) * size.bytes();
       table.map({VirtualAddress{key.second}, PhysicalAddress{flat[key]}, size, {}, read_write | PageFlags::user});
       continue;
     }
@@ -42,7 +44,16 @@ TEST_P(EveryFormat, AgreesWithAFlatMapOnRandomMappings) {
   EXPECT_EQ(memory.in_use, shared_bytes);
 }
 
-INSTANTIATE_TEST_SUITE_P(Paging, EveryFormat, testing::ValuesIn(format_names()), [](const auto& row) {
+/// Segments.AgreeWithAFlatMap covers the others.
+std::vector<std::string> paged_formats() {
+  std::vector<std::string> names;
+  for (const std::string& name : format_names()) {
+    if (!format_named(name)->geometry().traits.segments_are_contiguous) names.push_back(name);
+  }
+  return names;
+}
+
+INSTANTIATE_TEST_SUITE_P(Paging, EveryFormat, testing::ValuesIn(paged_formats()), [](const auto& row) {
   std::string name = row.param;
   std::replace(name.begin(), name.end(), '-', '_');
   return name;

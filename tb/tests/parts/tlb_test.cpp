@@ -182,7 +182,8 @@ TEST(Tlb, SubpagesShareATag) {
   EXPECT_EQ(tlb.fill(entry(7)), 0);
   EXPECT_EQ(tlb.read(0, 1), entry(7));
   tlb.invalidate({VirtualAddress{7 * page}, std::nullopt});
-  EXPECT_FALSE(holds(tlb, 6));
+  EXPECT_FALSE(holds(tlb, 7));
+  EXPECT_TRUE(holds(tlb, 6));
 }
 
 }  // namespace mmusim::test

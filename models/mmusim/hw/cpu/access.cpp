@@ -88,7 +88,9 @@ bool Cpu::perform(Program& program) {
   } else if (miss != Miss::none) {
     profile_.note_latency(miss, info.translation_time);
   }
-  if (check_) check_->completed(program.id(), piece, bytes);
+  // Where instructions have a space of their own, no store reaches it, so the shadow cannot say what it holds.
+  const bool is_apart = config_.remap.splits_instructions && piece.access.kind == AccessKind::fetch;
+  if (check_ && !is_apart) check_->completed(program.id(), piece, bytes);
   program.complete(piece);
   return true;
 }

@@ -12,12 +12,22 @@ Workload::Supply Program::refill(Workload& workload) {
   next_ = 0;
   looked_up_ = 0;
   image_.rule.observe(batch_);
-  moved_ = !image_.remap.is_identity_up_to(batch_.ceiling);
-  if (moved_) {
-    remapped_ = batch_.references;
-    for (Reference& reference : remapped_) reference.address = image_.remap(reference.address);
-  }
+  if (!has_event()) place_batch();
   return supply;
+}
+
+void Program::place_batch() {
+  moved_ = segments_ || !image_.remap.is_identity_up_to(batch_.ceiling);
+  if (!moved_) return;
+  remapped_ = batch_.references;
+  for (Reference& reference : remapped_) reference.address = place(reference.address, reference.kind);
+}
+
+std::vector<Event> Program::place(const Event& event) {
+  std::vector<Event> calls;
+  if (!event.has_range() || image_.follows_regions) calls = segments_ ? (*segments_)(event) : image_.remap(event);
+  if (!has_event() && event.kind != EventKind::exit) place_batch();
+  return calls;
 }
 
 Event Program::take_event() {
@@ -25,11 +35,11 @@ Event Program::take_event() {
   return std::move(batch_.events[next_event_++]);
 }
 
-Piece Program::piece_of(std::size_t distance, unsigned offset) const {
+Piece Program::piece_of(std::size_t distance, unsigned offset) {
   const Reference& reference = batch_.references[next_ + distance];
   const VirtualAddress recorded = reference.address + offset;
   const u64 bytes = std::min<u64>(reference.size - offset, page_size_.room(recorded));
-  return {recorded, {image_.remap(recorded), reference.kind, Privilege::user}, static_cast<unsigned>(bytes)};
+  return {recorded, {place(recorded, reference.kind), reference.kind, Privilege::user}, static_cast<unsigned>(bytes)};
 }
 
 void Program::complete(const Piece& piece) {

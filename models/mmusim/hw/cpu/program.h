@@ -3,7 +3,7 @@
 
 #include <mmusim/regs/extensions.h>
 #include <mmusim/trace/instructions.h>
-#include <mmusim/trace/remap.h>
+#include <mmusim/trace/segment_remap.h>
 #include <mmusim/trace/workload.h>
 
 #include <unordered_set>
@@ -14,6 +14,7 @@ namespace mmusim {
 struct ProgramImage {
   AddressRemap remap;
   InstructionRule rule;
+  bool follows_regions;
 };
 
 /// The part of a reference that lies in one page. Each is translated, and may trap, on its own.
@@ -36,7 +37,9 @@ class Program {
     Miss worst = Miss::none;
   };
 
-  Program(ProcessId id, ProgramImage& image, PageSize page_size) : id_(id), image_(image), page_size_(page_size) {}
+  Program(ProcessId id, ProgramImage& image, PageSize page_size) : id_(id), image_(image), page_size_(page_size) {
+    if (image.remap.config().segment_size) segments_.emplace(image.remap.config(), image.remap.trace_name());
+  }
 
   ProcessId id() const { return id_; }
   ProgramImage& image() const { return image_; }
@@ -45,6 +48,9 @@ class Program {
   Workload::Supply refill(Workload& workload);
   bool has_event() const { return next_event_ < batch_.events.size(); }
   Event take_event();
+  /// The event just taken, as calls over the machine's addresses.
+  std::vector<Event> place(const Event& event);
+  void inherit(const Program& parent) { segments_ = parent.segments_; }
 
   /// The references at hand, at the machine's addresses. Of one that crosses a page, only the start is right.
   Span<const Reference> ahead() const {
@@ -67,9 +73,9 @@ class Program {
   void note_remedy(Miss remedy) { flight_.worst = std::max(flight_.worst, remedy); }
 
   /// The part of the current reference that comes next.
-  Piece piece() const { return piece_of(0, flight_.done_bytes); }
+  Piece piece() { return piece_of(0, flight_.done_bytes); }
   /// The part of the reference `distance` further on that starts `offset` bytes in.
-  Piece piece_of(std::size_t distance, unsigned offset) const;
+  Piece piece_of(std::size_t distance, unsigned offset);
   void complete(const Piece& piece);
   /// The pieces completed so far.
   u64 progress() const { return progress_; }
@@ -83,9 +89,15 @@ class Program {
   bool knows_page(VirtualAddress address) const { return seen_.count(page_size_.number(address)) != 0; }
 
  private:
+  VirtualAddress place(VirtualAddress address, AccessKind kind) {
+    return segments_ ? (*segments_)(address, kind) : image_.remap(address);
+  }
+  void place_batch();
+
   ProcessId id_;
   ProgramImage& image_;
   PageSize page_size_;
+  std::optional<SegmentRemap> segments_;
   Batch batch_;
   std::vector<Reference> remapped_;
   bool moved_ = false;

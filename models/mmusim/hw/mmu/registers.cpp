@@ -39,6 +39,12 @@ MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& st
   bank.declare(
       MmuRegister::wired, [this] { return wired_[select_]; }, [this](u64 count) { return set_wired(count); });
   bank.declare(MmuRegister::command, nullptr, [this](u64 command) { return execute(command); });
+  bank.declare(
+      MmuRegister::victim, [this] { return next_victim(); }, nullptr);
+  bank.declare(
+      MmuRegister::accessed_bitmap, [this] { return accessed_bitmap_; }, nullptr);
+  bank.declare(
+      MmuRegister::dirty_bitmap, [this] { return dirty_bitmap_; }, nullptr);
 }
 
 void MmuRegisters::declare_context(RegisterBank& bank, MmuRegister offset, u64& value) {
@@ -109,13 +115,14 @@ void MmuRegisters::stage(const std::optional<Translation>& translation) {
 }
 
 bool MmuRegisters::execute(u64 command) {
-  if (command > raw(TlbCommand::invalidate_both)) return false;
+  if (command > raw(TlbCommand::take_usage)) return false;
   const VirtualAddress page{entry_page_};
   const std::optional<Translation> entry = staged();
   switch (static_cast<TlbCommand>(command)) {
     case TlbCommand::probe:
     case TlbCommand::read:
-    case TlbCommand::write_indexed: return access_by_index(static_cast<TlbCommand>(command));
+    case TlbCommand::write_indexed:
+    case TlbCommand::take_usage: return access_by_index(static_cast<TlbCommand>(command));
     case TlbCommand::write_by_policy:
       if (entry)
         translator_.tlb().fill(select_ == TlbSelect::instruction ? AccessKind::fetch : AccessKind::load, *entry);
@@ -153,11 +160,30 @@ bool MmuRegisters::access_by_index(TlbCommand command) {
   if (index >= shape.entries || subpage >= shape.subpages) return false;
   if (command == TlbCommand::read) {
     stage(array->read(index, static_cast<unsigned>(subpage)));
-  } else {
-    array->write(index, staged());
-    changed_(std::nullopt);
+    return true;
   }
+  command == TlbCommand::take_usage ? take_usage(*array, index, shape.subpages) : array->write(index, staged());
+  changed_(std::nullopt);
   return true;
+}
+
+void MmuRegisters::take_usage(TlbArray& array, unsigned index, unsigned subpages) {
+  accessed_bitmap_ = dirty_bitmap_ = 0;
+  for (unsigned subpage = 0; subpage < subpages; ++subpage) {
+    std::optional<Translation> entry = array.read(index, subpage);
+    if (!entry || (entry->flags & PageFlags::usage) == PageFlags::none) continue;
+    accessed_bitmap_ |= has(entry->flags, PageFlags::accessed) ? bit(subpage) : 0;
+    dirty_bitmap_ |= has(entry->flags, PageFlags::dirty) ? bit(subpage) : 0;
+    entry->flags &= ~PageFlags::usage;
+    array.write(index, entry);
+  }
+}
+
+u64 MmuRegisters::next_victim() {
+  TlbArray* const array = selected_array();
+  const auto victim =
+      array != nullptr ? array->victim_for(VirtualAddress{entry_page_}, translator_.tlb().page_size()) : std::nullopt;
+  return victim ? *victim : probe_failed;
 }
 
 }  // namespace mmusim

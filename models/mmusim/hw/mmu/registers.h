@@ -25,6 +25,8 @@ class MmuRegisters {
   bool execute(u64 command);
   bool invalidate(const Invalidation& which);
   bool access_by_index(TlbCommand command);
+  void take_usage(TlbArray& array, unsigned index, unsigned subpages);
+  u64 next_victim();
 
   TlbLevel selected_level() const { return static_cast<TlbLevel>(select_ % TlbSelect::huge_array); }
   TlbArray* selected_array();
@@ -45,6 +47,8 @@ class MmuRegisters {
   u64 entry_attributes_ = 0;
   u64 select_ = 0;
   u64 index_ = 0;
+  u64 accessed_bitmap_ = 0;
+  u64 dirty_bitmap_ = 0;
   std::map<u64, u64> wired_;  ///< By selected array.
 };
 

@@ -42,7 +42,11 @@ struct MmuState {
 
   bool refills_by_software() const { return (control & MmuControl::software_refill) != 0; }
 
-  PermissionControls controls() const { return {(control & MmuControl::sum) != 0, (control & MmuControl::mxr) != 0}; }
+  PermissionControls controls() const {
+    return {(control & MmuControl::sum) != 0, (control & MmuControl::mxr) != 0,
+            format != nullptr && format->geometry().traits.supervisor_reaches_user};
+  }
+  bool keeps_usage_in_tlb() const { return (control & MmuControl::usage_in_tlb) != 0; }
 
   /// The walk that `access` calls for.
   Walk walk_for(const Access& access) const {

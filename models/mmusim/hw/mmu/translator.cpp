@@ -46,7 +46,10 @@ Outcome Translator::refill(const Access& access, Attempt attempt, bool speculati
 Outcome Translator::finish(const Outcome& found, const Access& access, Timeline& time) {
   if (found.fault != Fault::none) return found;
   const PageFlags flags = found.translation.flags;
-  if (!permits(flags, access, state_.controls())) return {found.translation, Fault::protection, found.miss};
+  if (!permits(flags, access, state_.controls())) {
+    const bool may_hold_more = state_.format != nullptr && state_.format->geometry().traits.walks_again_on_denial;
+    return may_hold_more ? mark_used(found, access, time) : Outcome{found.translation, Fault::protection, found.miss};
+  }
   return has(flags, usage_for(access.kind)) ? found : mark_used(found, access, time);
 }
 
@@ -86,6 +89,12 @@ Outcome Translator::walk(const Access& access, PageFlags needs, WalkPurpose purp
 
 /// An entry does not remember where it came from, and may be out of date, so the table is walked again.
 Outcome Translator::mark_used(const Outcome& found, const Access& access, Timeline& time) {
+  if (state_.keeps_usage_in_tlb()) {
+    Outcome marked = found;
+    marked.translation.flags |= usage_for(access.kind);
+    tlb_.update(marked.translation);
+    return marked;
+  }
   if (state_.refills_by_software() && !perfect_) return {found.translation, Fault::usage, found.miss};
   Outcome outcome =
       walk(access, usage_for(access.kind), access.is_kernel() ? WalkPurpose::kernel : WalkPurpose::usage, time);
@@ -118,6 +127,7 @@ Outcome Translator::inspect(const Access& access, const Timeline& time) {
   Walk walk = state_.walk_for(access);
   walk.needs = PageFlags::none;
   walk.checks_permission = false;
+  walk.only_looks = true;
   Timeline frozen = time.frozen();
   walker_.run_to_end(*state_.format, walk, WalkPurpose::uncounted, frozen);
   return {walk.leaf, walk.fault};
@@ -132,10 +142,12 @@ void Translator::invalidate(const Invalidation& which) {
 
 void Translator::audit(const Translation& entry, const Access& access, const Timeline& time) {
   if (!audit_) return;
-  const Outcome truth = inspect(access, time);
+  // Where instructions and data have descriptors of their own, the one for data is always there.
+  const Outcome truth = inspect({access.address, AccessKind::load, access.privilege}, time);
   const bool mapped = truth.fault == Fault::none;
   const bool same_place = truth.translation.physical(access.address) == entry.physical(access.address);
-  if (mapped && same_place && has(truth.translation.flags, entry.flags & ~PageFlags::global)) return;
+  const PageFlags ignored = PageFlags::global | flag_if(state_.keeps_usage_in_tlb(), PageFlags::usage);
+  if (mapped && same_place && has(truth.translation.flags, entry.flags & ~ignored)) return;
   throw Mismatch(
       fmt::format("a {} at {:#x} used a stale TLB entry, so an invalidation is missing\n  TLB:   {}\n  table: {}",
                   name_of(access.kind), access.address.value, describe(entry),

@@ -3,7 +3,8 @@
 namespace mmusim {
 
 void MmuDriver::enable(const PagingConfig& paging, bool software_refill) {
-  registers_.write(MmuRegister::control, (paging.usage == UsageMode::hardware ? 0 : MmuControl::usage_faults) |
+  registers_.write(MmuRegister::control, (walker_marks(paging.usage) ? 0 : MmuControl::usage_faults) |
+                                             (paging.usage == UsageMode::tlb ? MmuControl::usage_in_tlb : 0) |
                                              (software_refill ? MmuControl::software_refill : 0));
   registers_.write(MmuRegister::format, format_code(paging.format));
 }
@@ -58,6 +59,19 @@ void MmuDriver::fill(AccessKind kind, const Translation& translation) {
 void MmuDriver::update(const Translation& translation) {
   stage(translation);
   registers_.write(MmuRegister::command, raw(TlbCommand::update));
+}
+
+void MmuDriver::empty_entry(unsigned index) {
+  registers_.write(MmuRegister::entry_attributes, 0);
+  registers_.write(MmuRegister::index, index);
+  registers_.write(MmuRegister::command, raw(TlbCommand::write_indexed));
+}
+
+std::pair<u64, u64> MmuDriver::take_usage(unsigned index) {
+  registers_.write(MmuRegister::index, index);
+  registers_.write(MmuRegister::command, raw(TlbCommand::take_usage));
+  const u64 accessed = registers_.read(MmuRegister::accessed_bitmap);
+  return {accessed, registers_.read(MmuRegister::dirty_bitmap)};
 }
 
 void MmuDriver::select(u64 array) {

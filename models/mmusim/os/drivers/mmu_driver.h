@@ -29,6 +29,9 @@ class MmuDriver {
   /// Into the victim, in the level that serves `kind`.
   void fill(AccessKind kind, const Translation& translation);
   void update(const Translation& translation);
+  void empty_entry(unsigned index);
+  /// Reads and clears the A and D bits of every page in an entry.
+  std::pair<u64, u64> take_usage(unsigned index);
 
  private:
   void select(u64 array);

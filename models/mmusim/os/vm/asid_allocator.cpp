@@ -12,6 +12,7 @@ void AsidAllocator::activate(AddressSpace& space) {
 }
 
 void AsidAllocator::release(AddressSpace& space) {
+  lines_.forget(space);
   if (space.asid) loans_[raw(*space.asid)] = {nullptr, 0};
   space.asid.reset();
   if (is_active(space)) active_ = nullptr;
@@ -25,7 +26,7 @@ Asid AsidAllocator::take() {
   }
   const auto oldest = std::min_element(loans_.begin(), loans_.end(),
                                        [](const Loan& a, const Loan& b) { return a.last_run < b.last_run; });
-  if (oldest->space != nullptr) oldest->space->asid.reset();
+  if (oldest->space != nullptr) release(*oldest->space);
   const auto asid = static_cast<Asid>(oldest - loans_.begin());
   mmu_.invalidate({std::nullopt, asid});
   ++recycled_;

@@ -4,14 +4,15 @@
 #include <mmusim/base/stats.h>
 #include <mmusim/os/drivers/mmu_driver.h>
 #include <mmusim/os/vm/address_space.h>
+#include <mmusim/os/vm/tlb_lines.h>
 
 namespace mmusim {
 
 /// With no ASID bits there is one ASID, which every switch takes over, so every switch flushes.
 class AsidAllocator {
  public:
-  AsidAllocator(unsigned asid_bits, MmuDriver& mmu, Stats& stats)
-      : count_(bit(asid_bits)), mmu_(mmu), recycled_(stats.counter("os.asid_recycles")) {}
+  AsidAllocator(unsigned asid_bits, MmuDriver& mmu, TlbLines& lines, Stats& stats)
+      : count_(bit(asid_bits)), mmu_(mmu), lines_(lines), recycled_(stats.counter("os.asid_recycles")) {}
 
   bool is_active(const AddressSpace& space) const { return active_ == &space; }
   void activate(AddressSpace& space);
@@ -28,6 +29,7 @@ class AsidAllocator {
 
   u64 count_;
   MmuDriver& mmu_;
+  TlbLines& lines_;
   std::vector<Loan> loans_;
   const AddressSpace* active_ = nullptr;
   u64 activations_ = 0;

@@ -19,7 +19,19 @@ Page*& FrameTable::entry(PhysicalAddress frame) {
   return (*pages)[index % chunk];
 }
 
-void FrameTable::assign(Page& page) { place(page, take_run(1).value()); }
+void FrameTable::assign(Page& page, std::optional<PhysicalAddress> frame) {
+  if (frame) fast_.take(frame->value >> page_size_.shift(), 1);
+  place(page, frame ? *frame : take_run(1).value());
+}
+
+std::optional<PhysicalAddress> FrameTable::find_hole(u64 frames, Placement placement,
+                                                     const std::vector<PhysicalAddress>& spare) {
+  for (const PhysicalAddress frame : spare) fast_.release(frame.value >> page_size_.shift(), 1);
+  const auto first = placement == Placement::first_fit ? fast_.first_fit(frames) : fast_.best_fit(frames);
+  if (first) fast_.release(*first, frames);
+  for (const PhysicalAddress frame : spare) fast_.take(frame.value >> page_size_.shift(), 1);
+  return first ? std::optional(PhysicalAddress{*first << page_size_.shift()}) : std::nullopt;
+}
 
 std::optional<PhysicalAddress> FrameTable::take_run(u64 frames) {
   const auto fast = take_from_tier(true, frames);

@@ -24,19 +24,27 @@ Mapping* Mapper::find(Page& page, const AddressSpace& space, VirtualAddress addr
 }
 
 Mapper::Entry Mapper::entry_of(const Mapping& mapping) const {
+  if (segment_size_) return {segment_size_->base(mapping.address), *segment_size_};
   const VirtualAddress start = huge_size_.base(mapping.address);
   return mapping.space->huge.count(start) != 0 ? Entry{start, huge_size_} : Entry{mapping.address, page_size_};
 }
 
+/// Returns the flags as they were, with any that the TLB has been keeping.
+PageFlags Mapper::change(const Mapping& mapping, PageFlags clear, PageFlags set) {
+  const Entry entry = entry_of(mapping);
+  lines_.harvest(*mapping.space, entry.page);
+  return mapping.space->table->change(entry.page, entry.size, clear, set);
+}
+
 void Mapper::map(Page& page, AddressSpace& space, VirtualAddress address, PageFlags protection, PageFlags usage) {
-  if (protection == PageFlags::none) return unmap(page, space, address);
+  if (protection == PageFlags::none || segment_size_) return unmap(page, space, address);
   Mapping* const mapping = find(page, space, address);
   if (mapping == nullptr) {
     space.table->map({address, *page.frame, page_size_, {}, protection | usage | PageFlags::user});
     page.mappings.push_back({&space, address, protection});
   } else if (mapping->protection != protection) {
     split(*mapping);
-    space.table->change(address, page_size_, PageFlags::protection, protection | usage);
+    change(*mapping, PageFlags::protection, protection | usage);
     mapping->protection = protection;
     invalidate(space, address);
   }
@@ -51,6 +59,40 @@ void Mapper::map_huge(AddressSpace& space, VirtualAddress start, PageFlags prote
   });
   // A walk cache may still point to the table that this entry has replaced, or to any below that.
   if (space.asid) mmu_.invalidate({std::nullopt, space.asid});
+}
+
+void Mapper::map_segment(AddressSpace& space, VirtualAddress first, const std::vector<Page*>& pages,
+                         PageFlags protection, PageFlags usage) {
+  withdraw_segment(space, first);
+  for (const std::size_t index : {std::size_t{0}, pages.size() - 1}) {
+    space.table->map({first + index * page_size_.bytes(),
+                      *pages[index]->frame,
+                      page_size_,
+                      {},
+                      protection | usage | PageFlags::user});
+  }
+  for (std::size_t index = 0; index < pages.size(); ++index)
+    pages[index]->mappings.push_back({&space, first + index * page_size_.bytes(), protection});
+}
+
+void Mapper::withdraw_segment(AddressSpace& space, VirtualAddress address) {
+  const PageFlags flags = space.table->unmap(address, page_size_);
+  if (flags != PageFlags::none) invalidate(space, address);
+  for_each_part(space, {segment_size_->base(address), *segment_size_}, [&](VirtualAddress at, Page& part) {
+    const Mapping* const mapping = find(part, space, at);
+    if (mapping == nullptr) return;
+    note_usage(part, flags & PageFlags::usage);
+    drop_mapping(part, *mapping);
+  });
+}
+
+std::vector<Page*> Mapper::fellows_of(const Page& page) const {
+  std::vector<Page*> fellows;
+  for (const Mapping& mapping : page.mappings) {
+    if (segment_size_)
+      for_each_part(*mapping.space, entry_of(mapping), [&](VirtualAddress, Page& part) { fellows.push_back(&part); });
+  }
+  return fellows;
 }
 
 void Mapper::split(const Mapping& mapping) {
@@ -76,12 +118,14 @@ void Mapper::unmap_everywhere(Page& page) {
 }
 
 void Mapper::abandon(Page& page, AddressSpace& space, VirtualAddress address) {
-  if (page.owners > 1) return unmap(page, space, address);
+  if (page.owners > 1 || segment_size_) return unmap(page, space, address);
   if (const Mapping* mapping = find(page, space, address)) drop_mapping(page, *mapping);
 }
 
 void Mapper::remove(Page& page, const Mapping& mapping) {
+  if (segment_size_) return withdraw_segment(*mapping.space, mapping.address);
   split(mapping);
+  lines_.harvest(*mapping.space, mapping.address);
   note_usage(page, mapping.space->table->unmap(mapping.address, page_size_) & PageFlags::usage);
   invalidate(*mapping.space, mapping.address);
   drop_mapping(page, mapping);
@@ -89,8 +133,7 @@ void Mapper::remove(Page& page, const Mapping& mapping) {
 
 bool Mapper::test(Page& page, PageFlags usage) {
   const auto shows = [&](const Mapping& mapping) {
-    const Entry entry = entry_of(mapping);
-    return has(mapping.space->table->test_and_clear(entry.page, entry.size, PageFlags::none), usage);
+    return has(change(mapping, PageFlags::none, PageFlags::none), usage);
   };
   return has(page.usage, usage) || std::any_of(page.mappings.begin(), page.mappings.end(), shows);
 }
@@ -100,13 +143,12 @@ void Mapper::collect(Page& page, PageFlags usage) {
   for (const Mapping& mapping : page.mappings) {
     if (usage != PageFlags::accessed) split(mapping);
     const Entry entry = entry_of(mapping);
-    if (!has(mapping.space->table->test_and_clear(entry.page, entry.size, usage), usage)) continue;
+    if (!has(change(mapping, usage, PageFlags::none), usage)) continue;
     // A TLB entry that still had the bit would keep hardware from setting it again.
-    invalidate(*mapping.space, entry.page);
+    if (!lines_.is_active()) invalidate(*mapping.space, entry.page);
     note_usage(page, usage);
     if (entry.size == page_size_) continue;
-    mapping.space->for_each_page(entry.page, entry.page + (entry.size.bytes() - 1),
-                                 [&](VirtualAddress, Page& part) { note_usage(part, usage); });
+    for_each_part(*mapping.space, entry, [&](VirtualAddress, Page& part) { note_usage(part, usage); });
   }
 }
 
@@ -124,14 +166,14 @@ bool Mapper::mark_used(AddressSpace& space, const Access& access) {
   const auto page = space.pages.find(page_size_.base(access.address));
   const Mapping* const mapping = page == space.pages.end() ? nullptr : find(*page->second, space, page->first);
   if (mapping == nullptr || !has(mapping->protection, permission_for(access.kind))) return false;
-  const Entry entry = entry_of(*mapping);
-  space.table->change(entry.page, entry.size, PageFlags::none, usage_for(access.kind));
-  invalidate(space, entry.page);
+  change(*mapping, PageFlags::none, usage_for(access.kind));
+  invalidate(space, entry_of(*mapping).page);
   return true;
 }
 
 void Mapper::invalidate(const AddressSpace& space, VirtualAddress address) {
-  if (space.asid) mmu_.invalidate({address, space.asid});
+  // The TLB holds a segment as many pages.
+  if (space.asid) mmu_.invalidate({segment_size_ ? std::nullopt : std::optional(address), space.asid});
 }
 
 }  // namespace mmusim

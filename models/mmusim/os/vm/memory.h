@@ -24,10 +24,11 @@ struct VirtualMemory {
       : page_size(layout.page_size),
         table_heap(drivers.processor, layout, stats),
         tables(format.make_tables(table_heap, config.frames)),
-        asids(config.tlb.asid_bits, drivers.mmu, stats),
+        lines(config, page_size, drivers.mmu, stats),
+        asids(config.tlb.asid_bits, drivers.mmu, lines, stats),
         frames(layout, config, stats),
         swap(config.swap_bytes, page_size, pages, stats),
-        mapper(drivers.mmu, page_size, config.huge.size(), stats),
+        mapper(config, page_size, drivers.mmu, lines, stats),
         allocation(config, drivers.processor, mapper, stats) {}
 
   /// The page that an access within `region` names, made if this is the first time.
@@ -36,6 +37,7 @@ struct VirtualMemory {
   PageSize page_size;
   TableHeap table_heap;
   std::unique_ptr<TableSet> tables;
+  TlbLines lines;
   AsidAllocator asids;
   PageStore pages;
   FrameTable frames;

@@ -21,6 +21,9 @@ void complete_tlb(MachineConfig& config, const Automatic& automatic);
 void complete_miss_handling(MachineConfig& config);
 void complete_caches(MachineConfig& config);
 
+void complete_paging(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
+void complete_segments(MachineConfig& config, const Geometry& geometry);
+
 void complete_huge_pages(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
 void complete_frames(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
 void complete_pressure(MachineConfig& config);

@@ -48,8 +48,11 @@ void complete_tlb(MachineConfig& config, const Automatic& automatic) {
           "tlb.perfect: tlb.entries = 0 says that there is no TLB. Choose one baseline.");
   TlbFacts& facts = config.os.tlb;
   facts.asid_bits = tlb.asid_bits;
+  facts.entries = tlb[TlbLevel::first].array.entries;
   facts.split = tlb.has(TlbLevel::instruction);
   facts.subpages = tlb[TlbLevel::first].array.subpages;
+  require(is_power_of_two(facts.subpages), "tlb.subpages: {} is not a power of two.", facts.subpages);
+  tlb[TlbLevel::instruction].array.subpages = facts.subpages;
   const unsigned useful = config.os.kernel_references && !config.mmu.perfect_tlb ? MemoryLayout::kernel_pages : 0;
   const unsigned useful_entries =
       useful / std::min(std::max(facts.subpages, facts.split ? 2U : 1U), MemoryLayout::kernel_pages);
@@ -70,6 +73,16 @@ void complete_miss_handling(MachineConfig& config) {
   require(!software || !prefetches, "tlb.prefetch: prefetching needs a hardware walker, and walker.kind is software.");
   require(!software || config.cpu.window <= 1,
           "cpu.window: a software refill is a trap, which empties the window. Set it to 0.");
+  if (mmu.paging.usage == UsageMode::tlb) {
+    const ArrayConfig& array = mmu.tlb[TlbLevel::first].array;
+    const bool one_array =
+        !mmu.tlb.has(TlbLevel::instruction) && !mmu.tlb.has(TlbLevel::second) && array.ways == array.entries;
+    require(software && one_array && !mmu.perfect_tlb && !mmu.cache.is_virtual() &&
+                config.os.huge.mode == HugeMode::never && !config.os.mapped_tables,
+            "paging.ad_update: with tlb, the OS must know where every bit is. That takes walker.kind = software and "
+            "one fully associative TLB, "
+            "with no huge pages, mapped tables or virtual cache.");
+  }
   require(mmu.walker.count == 1 || config.cpu.window > 1,
           "walker.count: only one miss at a time can occur. Raise cpu.window above 1.");
   require(!overlaps || !prefetches,

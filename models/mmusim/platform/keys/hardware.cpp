@@ -61,7 +61,10 @@ void tlb_keys(Section keys, MachineConfig& config) {
   level_keys(keys, level, "0");
   keys.number("wired", &config.os.tlb.wired, "auto", 0, 4095,
               "Entries kept for the kernel. auto is its 4 pages, but at most a quarter of a fully associative array.");
-  keys.number("asid_bits", &config.mmu.tlb.asid_bits, "8", 0, 16, "For every level. With 0, each switch flushes.");
+  keys.number("asid_bits", &config.mmu.tlb.asid_bits, "auto", 0, 16,
+              "For every level. With 0, each switch flushes. auto is 8, or 0 where the format has none.");
+  keys.number("subpages", &level.array.subpages, "1", 1, 64,
+              "Consecutive pages under one tag: 2 for pairs, more for wide lines.");
   keys.flag("perfect", config.mmu.perfect_tlb, "false", "A TLB that never misses.");
   PrefetchConfig& prefetch = config.mmu.prefetch;
   keys.choice("prefetch", prefetch.kind, prefetch_kind_names, "none",
@@ -91,8 +94,11 @@ void paging_keys(Section keys, MachineConfig& config) {
               "Bytes in an entry of a linear or radix table: 4, or by default 8.");
   keys.add(KeyType::list, "levels", &paging.level_bits, "auto", 1, 40,
            "For radix, the address bits of each level from the root, as in 10+10. auto fills a page with each table.");
-  keys.choice("ad_update", paging.usage, usage_mode_names, "hardware",
-              "Who sets A and D: whoever walks, the OS on a fault, or the OS by revoking access.");
+  keys.bytes("segment_size", &paging.segment_bytes, "auto", 64, bit(40),
+             "The longest segment. auto is the format's own; 1,024 pages for segments, 4 MiB for pentium.");
+  keys.choice("ad_update", paging.usage, usage_mode_names, "auto",
+              "Who sets A and D: whoever walks; the OS on a fault; the OS by revoking access; that for A alone; or the "
+              "TLB, in itself. auto is hardware, or dirty_only where the format has no A.");
   keys.flag("mapped_tables", config.os.mapped_tables, "false",
             "Programs' tables lie in the kernel's virtual memory, so a refill can itself miss.");
   keys.flag("fold", config.cpu.remap.fold, "false", "Pack the trace's regions into a narrow address space.");
