@@ -2,6 +2,8 @@ cmake_minimum_required(VERSION 3.22)
 project(mmusim VERSION 0.1.0 LANGUAGES C CXX DESCRIPTION "A cycle-approximate model of a hardware MMU")
 
 option(MMUSIM_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(MMUSIM_RECORDER "Build the recorder, if Valgrind is found" ON)
+option(MMUSIM_FUZZ "Build the fuzzer, which needs Clang" OFF)
 option(MMUSIM_WERROR "Treat warnings as errors" OFF)
 
 if(NOT DEFINED CMAKE_CXX_STANDARD)
@@ -23,3 +25,4 @@ if(MMUSIM_TESTS)
   enable_testing()
 endif()
 add_subdirectory(tb)
+add_subdirectory(traces/recorder)

@@ -35,7 +35,10 @@ mmusim_tb_library(studies tb_report)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/mmusim)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/traces ${PROJECT_BINARY_DIR}/share/mmusim/traces SYMBOLIC)
 
-mmusim_tb_library(cli tb_studies CLI11::CLI11)
+mmusim_tb_library(record tb_host)
+target_include_directories(tb_record PUBLIC ${PROJECT_SOURCE_DIR}/traces)
+
+mmusim_tb_library(cli tb_studies tb_record CLI11::CLI11)
 target_compile_definitions(tb_cli PRIVATE MMUSIM_VERSION="${PROJECT_VERSION}")
 mmusim_program(mmusim cli/main.cpp tb_cli)
 
@@ -46,8 +49,15 @@ if(MMUSIM_TESTS)
   mmusim_tb_library(bench tb_host mmusim::analysis)
   add_executable(mmusim-bench bench/main.cpp)
   target_link_libraries(mmusim-bench PRIVATE tb_bench)
-  target_compile_definitions(mmusim-bench PRIVATE MMUSIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_compile_definitions(tb_bench PUBLIC MMUSIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   mmusim_warnings(mmusim-bench)
+
+  mmusim_tb_library(fuzz tb_explore PkgConfig::MmusimZstd)
+  if(MMUSIM_FUZZ)
+    add_executable(mmusim-fuzz fuzz/main.cpp)
+    target_link_libraries(mmusim-fuzz PRIVATE tb_fuzz)
+    target_link_options(mmusim-fuzz PRIVATE -fsanitize=fuzzer)
+  endif()
 
   add_subdirectory(tests)
 endif()

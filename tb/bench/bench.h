@@ -49,6 +49,7 @@ void bench_memory(Bench& bench);
 void bench_cosim(Bench& bench);
 void bench_curve(Bench& bench);
 void bench_sweep(Bench& bench);
+void bench_record(Bench& bench);
 void bench_pages(Bench& bench);
 void bench_policies(Bench& bench);
 

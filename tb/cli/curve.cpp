@@ -2,7 +2,7 @@
 #include <cli/options.h>
 #include <cli/output.h>
 #include <cli/program.h>
-#include <cli/progress.h>
+#include <cli/trace_input.h>
 #include <explore/curve.h>
 #include <explore/value_list.h>
 #include <report/reports.h>
@@ -16,7 +16,7 @@ namespace {
 class CurveCommand {
  public:
   void declare(CLI::App& parser) {
-    parser.add_option("TRACE", request_.name, "- is standard input")->type_name("")->required();
+    input_.declare(parser);
     add_parsed(
         parser, "--sizes", "LIST", [this](auto& text) { request_.sizes = explore::expand_numbers(text, 1, bit(24)); },
         "Entries, as 4,8,16 or 8..1024:x2; by default every size");
@@ -36,16 +36,17 @@ class CurveCommand {
         parser, "--target-mpki", "N", [this](auto& text) { request_.target_mpki = parse_real(text); },
         "Or that misses at most this often per 1,000 instructions");
     declare_window(parser, request_.window.warmup, request_.window.limit);
-    declare_read_options(parser, reading_);
+
     page_.declare(parser, "--out", "Write the report page");
     output_.declare(parser);
   }
 
   void execute() {
+    request_.name = input_.name();
     output_.open({request_.name});
     page_.open({request_.name});
-    reading_.page_size = request_.page_sizes[0];
-    Json curve = explore::compute_curve(*with_progress(open_trace(request_.name, reading_)), request_);
+    input_.reading.page_size = request_.page_sizes[0];
+    Json curve = explore::compute_curve(*input_.open(), request_);
     curve["command"] = reproducing_command({"--json", "--out"});
     warn_all(curve["warnings"]);
     if (!output_.prints_text() && !page_.is_wanted()) return output_.deliver(curve, "");
@@ -84,7 +85,7 @@ class CurveCommand {
   }
 
   explore::CurveRequest request_;
-  ReadOptions reading_;
+  TraceInput input_;
   OptionalOutput page_;
   ResultOutput output_;
 };

@@ -2,7 +2,7 @@
 #include <cli/options.h>
 #include <cli/output.h>
 #include <cli/program.h>
-#include <cli/progress.h>
+#include <cli/trace_input.h>
 #include <explore/pages.h>
 #include <explore/reference_string.h>
 #include <explore/value_list.h>
@@ -17,7 +17,7 @@ class PagesCommand {
  public:
   void declare(CLI::App& parser) {
     CLI::Option* const trace =
-        parser.add_option("TRACE", request_.name, "- is standard input. Bare numbers are pages")->type_name("");
+        input_.declare(parser, "Bare numbers are pages. - is standard input; or -- PROGRAM ARGS...");
     add_parsed(
         parser, "--refs", "STRING", [this](auto& text) { typed_ = explore::parse_reference_string(text, {}); },
         R"(In place of a trace, as "1 2 3w" or "A B C:w"; w is a write)")
@@ -38,13 +38,14 @@ class PagesCommand {
     declare_seed(parser, seed_);
     declare_page_size(parser, request_.page_size);
     declare_window(parser, request_.window.warmup, request_.window.limit);
-    declare_read_options(parser, reading_);
+
     page_.declare(parser, "--out", "Write the report page");
     output_.declare(parser);
   }
 
   void execute() {
-    if (request_.name.empty() && !typed_) throw InputError("name a trace, or give --refs \"1 2 3\".");
+    if (input_.is_given() == typed_.has_value()) throw InputError("name a trace, or give --refs \"1 2 3\".");
+    request_.name = input_.name();
     if (request_.policies.empty()) take_policies("opt,lru,fifo,clock");
     request_.parameters = parameters();
     request_.tick = tick_ != 0 ? tick_ : typed_ ? 4 : request_.tick;
@@ -93,9 +94,9 @@ class PagesCommand {
       request_.page_names = typed_->names;
       return std::make_unique<MemorySource>(typed_->batches);
     }
-    reading_.page_size = request_.page_size;
-    reading_.bare_numbers_are_pages = true;
-    return with_progress(open_trace(request_.name, reading_));
+    input_.reading.page_size = request_.page_size;
+    input_.reading.bare_numbers_are_pages = true;
+    return input_.open();
   }
 
   explore::PagesRequest request_;
@@ -103,7 +104,7 @@ class PagesCommand {
   std::vector<std::string> assignments_;
   u64 tick_ = 0;
   u64 seed_ = 1;
-  ReadOptions reading_;
+  TraceInput input_;
   OptionalOutput page_;
   ResultOutput output_;
 };

@@ -11,10 +11,22 @@ namespace {
 
 enum class Status : int { done, mismatch, bad_input, failed };
 
-constexpr std::array command_table{add_run,   add_curve, add_sweep, add_pages,   add_report,   add_study, add_translate,
-                                   add_cosim, add_synth, add_info,  add_convert, add_generate, add_config};
+constexpr std::array command_table{add_run,     add_curve,     add_sweep,    add_pages, add_report,
+                                   add_study,   add_translate, add_cosim,    add_synth, add_info,
+                                   add_convert, add_record,    add_generate, add_config};
 
 std::vector<std::string> typed_words;
+std::vector<std::string> words_of_program;
+
+/// Sets the program's words aside, and returns how many are left.
+int take_program_words() {
+  constexpr std::array run_programs{"record", "run", "cosim", "curve", "pages", "info"};
+  const auto mark = std::find(typed_words.begin(), typed_words.end(), "--");
+  if (mark == typed_words.end() || std::count(run_programs.begin(), run_programs.end(), typed_words[1]) == 0)
+    return static_cast<int>(typed_words.size());
+  words_of_program.assign(mark + 1, typed_words.end());
+  return static_cast<int>(mark - typed_words.begin());
+}
 
 int complain(Status status, const std::string& message) {
   std::fprintf(stderr, "mmusim: %s\n", message.c_str());
@@ -76,13 +88,15 @@ std::string reproducing_command(const std::vector<std::string>& without) {
   return host::shell_line(words);
 }
 
+const std::vector<std::string>& program_words() { return words_of_program; }
+
 int run_program(int count, char** words) {
   typed_words.assign(words, words + count);
   // A closed pipe or a file-size limit is then an error from write(), which we can explain.
   std::signal(SIGPIPE, [](int) {});
   std::signal(SIGXFSZ, [](int) {});
   try {
-    return parse_and_run(count, words);
+    return parse_and_run(take_program_words(), words);
   } catch (const InputError& error) {
     return complain(Status::bad_input, error.what());
   } catch (const Mismatch& error) {

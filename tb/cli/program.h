@@ -15,4 +15,7 @@ std::string reproducing_command(const std::vector<std::string>& without);
 /// Returns the exit status.
 int run_program(int count, char** words);
 
+/// What follows `--`, for the commands that can run a program.
+const std::vector<std::string>& program_words();
+
 }  // namespace mmusim::cli

@@ -1,6 +1,8 @@
+#include <cli/program.h>
 #include <cli/progress.h>
 #include <cli/run.h>
 #include <cli/summary.h>
+#include <cli/trace_input.h>
 
 #include <mmusim/base/error.h>
 #include <mmusim/base/units.h>
@@ -10,7 +12,8 @@
 namespace mmusim::cli {
 
 void RunCommand::declare(CLI::App& parser) {
-  add_operands(parser, "TRACE", traces_, "Each trace is a process; - is standard input");
+  add_operands(parser, "TRACE", traces_,
+               "Each trace is a process; - is standard input. -- PROGRAM ARGS... runs one more");
   machine_.declare(parser);
   declare_read_options(parser, reading_);
   declare_run_options(parser, options_);
@@ -51,6 +54,10 @@ void RunCommand::prepare_story(const MachineConfig& config) {
   };
 }
 
+bool RunCommand::has_workload() const {
+  return !traces_.empty() || !program_words().empty() || !machine_.settings().processes().empty();
+}
+
 std::vector<std::string> RunCommand::inputs() const {
   std::vector<std::string> all = traces_;
   all.insert(all.end(), machine_.files.begin(), machine_.files.end());
@@ -60,12 +67,13 @@ std::vector<std::string> RunCommand::inputs() const {
 
 Json RunCommand::simulate_traces(const Settings& settings) {
   const MachineConfig config = settings.build();
-  if (!has_workload()) throw InputError("name a trace to run, or - for standard input.");
+  if (!has_workload()) throw InputError("name a trace to run, or - for standard input, or a program after --.");
   for (const ProcessPlan& plan : settings.processes()) other_inputs_.push_back(plan.trace);
   output_.open(inputs());
   prepare_story(config);
 
   Workload workload = open_workload(settings, traces_, reading_);
+  if (!program_words().empty()) workload.add(program_words()[0], open_program());
   ProgressBar progress;
   options_.on_progress = [&](u64 issued) {
     progress.update(issued, [&]() -> std::optional<double> {
@@ -85,6 +93,7 @@ void RunCommand::deliver(const Json& result, const std::string& last_words) {
 void add_run(CLI::App& app) {
   add_command<RunCommand>(app, "run", "Run traces through the timed machine",
                           "  mmusim run traces/sort.mmt --set tlb.entries=16 --set os.preload=true\n"
+                          "  mmusim run --preset modern -- gzip -k big.txt\n"
                           "  mmusim run a.mmt b.lackey.xz --set os.frames=256 --check --json result.json");
 }
 

@@ -12,7 +12,7 @@ class RunCommand {
   void execute() { deliver(simulate_traces(machine_.settings()), ""); }
 
  protected:
-  bool has_workload() const { return !traces_.empty() || !machine_.settings().processes().empty(); }
+  bool has_workload() const;
   /// The files that no output may overwrite.
   std::vector<std::string> inputs() const;
   /// Opens the outputs, and then simulates.

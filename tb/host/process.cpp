@@ -41,11 +41,11 @@ pid_t fork_or_throw() {
   return child;
 }
 
-std::pair<pid_t, Exit> wait_on(pid_t wanted) {
+std::pair<pid_t, Exit> wait_on(pid_t wanted, int options = 0) {
   int status = 0;
   rusage usage{};
   pid_t ended = 0;
-  while ((ended = wait4(wanted, &status, 0, &usage)) < 0) {
+  while ((ended = wait4(wanted, &status, options, &usage)) < 0) {
     if (errno != EINTR) throw Error(fmt::format("waiting for a process failed: {}.", std::strerror(errno)));
   }
   const auto seconds = [](timeval time) {
@@ -85,6 +85,11 @@ pid_t start(const Launch& launch) {
 }
 
 Exit wait_for(pid_t process) { return wait_on(process).second; }
+std::optional<int> status_if_ended(pid_t process) {
+  const auto [ended, exit] = wait_on(process, WNOHANG);
+  return ended == process ? std::optional(exit.status) : std::nullopt;
+}
+
 std::pair<pid_t, Exit> wait_for_any() { return wait_on(-1); }
 
 Finished run(Launch launch, std::string_view input) {

@@ -33,6 +33,7 @@ struct Exit {
 /// Throws an Error if the program cannot be started.
 pid_t start(const Launch& launch);
 Exit wait_for(pid_t process);
+std::optional<int> status_if_ended(pid_t process);
 /// Waits for whichever child ends first.
 std::pair<pid_t, Exit> wait_for_any();
 

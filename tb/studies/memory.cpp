@@ -99,33 +99,36 @@ Findings table_size() {
 Findings thrashing() {
   Findings findings{
       "Each process makes 200,000 references, 1 in 5 a store, uniformly over 60 pages. 256 frames hold four of them, "
-      "and swap is an SSD."};
+      "and swap is an SSD. "
+      "Under the global clock this load does not thrash: pages of the waiting processes go first, so those that fit "
+      "keep running. "
+      "Equal shares, which leave every process short as the source describes, were added after that was seen."};
   report::Chart& chart = findings.charts.emplace_back(
-      report::Chart{"Throughput against load", "", {"Processes"}, {"Million references a second"}});
-  std::map<bool, std::map<u64, double>> rate;
-  for (const bool swapper : {false, true}) {
-    for (const u64 count : {1, 2, 3, 4, 5, 6, 8}) {
-      std::vector<Recipe> processes;
-      for (u64 seed = 1; seed <= count; ++seed) {
-        GeneratorConfig config = workload("uniform", 60, 200'000);
-        config.stores = 0.2;
-        config.seed = seed;
-        processes.push_back(generated(config));
-      }
-      const Timed result = timed(
-          fmt::format("os.frames=256 os.swapper={} os.time_slice=1ms disk.kind=ssd os.swapper_period=5ms os.tick=1ms",
-                      swapper),
-          processes);
-      rate[swapper][count] = result["references"] / result["seconds"] / 1e6;
-      chart.series_named(swapper ? "with the swapper" : "without").marks.push_back({count, rate[swapper][count]});
+      report::Chart{"Throughput against load", "", {"Processes"}, {"Million references a second", true}});
+  const auto curve = [&](const std::string& name, const std::string& keys) {
+    std::map<u64, double> rate;
+    std::vector<Recipe> processes;
+    for (GeneratorConfig config = workload("uniform", 60, 200'000); config.seed <= 8; ++config.seed) {
+      config.stores = 0.2;
+      processes.push_back(generated(config));
+      const Timed result =
+          timed("os.frames=256 os.time_slice=1ms disk.kind=ssd os.swapper_period=5ms os.tick=1ms " + keys, processes);
+      chart.series_named(name).marks.push_back(
+          {processes.size(), rate[processes.size()] = result["references"] / result["seconds"] / 1e6});
     }
-  }
-  findings.claims = {
-      {"Throughput once working sets outgrow memory", "collapses",
-       fmt::format("{:.3g} M references/s with 4 processes, {:.3g} M with 8", rate[false][4], rate[false][8]),
-       rate[false][8] < rate[false][4] / 4},
-      {"With load control", "is far higher", fmt::format("{:.3g} M with 8", rate[true][8]),
-       rate[true][8] > 2 * rate[false][8]}};
+    return rate;
+  };
+  const auto collapse = [](const std::string& name, const std::map<u64, double>& rate) {
+    return Claim{name + ": throughput from 4 processes to 8", "collapses",
+                 fmt::format("{:.3g} to {:.3g} M references/s", rate.at(4), rate.at(8)), rate.at(8) < rate.at(4) / 4};
+  };
+  const auto global = curve("global clock", "");
+  const auto shares = curve("equal shares", "os.allocation=equal");
+  const double controlled = curve("equal shares and the swapper", "os.allocation=equal os.swapper=true").at(8);
+  findings.claims = {collapse("Global clock", global),
+                     collapse("Equal shares", shares),
+                     {"Equal shares with load control, at 8", "far higher",
+                      fmt::format("{:.3g} M references/s", controlled), controlled > 2 * shares.at(8)}};
   return findings;
 }
 

@@ -83,11 +83,11 @@ void add_misses(Json& result, const MissProfile& profile) {
   for (const auto& [key, spots] :
        {std::pair{"hot_pages", profile.worst_pages(listed)}, {"hot_regions", profile.worst_regions(listed)}}) {
     result[key] = Json::array();
-    for (const MissProfile::Spot& spot : spots) {
+    for (const Spot& spot : spots) {
       result[key].push_back({{"process", raw(spot.process)},
                              {"address", fmt::format("{:#x}", spot.start.value)},
                              {"bytes", spot.bytes},
-                             {"misses", spot.misses}});
+                             {"misses", spot.count}});
       if (!spot.name.empty()) result[key].back()["name"] = spot.name;
     }
   }

@@ -1,4 +1,5 @@
 #include <mmusim/base/text.h>
+#include <mmusim/trace/champsim.h>
 #include <mmusim/trace/mmt/format.h>
 #include <mmusim/trace/mmt/reader.h>
 #include <mmusim/trace/open.h>
@@ -17,6 +18,8 @@ struct BinaryFormat {
 
 constexpr std::array binary_formats{
     BinaryFormat{"mmt", is_mmt, open_mmt},
+    BinaryFormat{"champsim", is_champsim, open_champsim},
+    BinaryFormat{"cloudsuite", is_cloudsuite, open_cloudsuite},
 };
 
 struct WrongFile {
@@ -25,7 +28,7 @@ struct WrongFile {
 };
 
 constexpr std::array wrong_files{
-    WrongFile{"\177ELF", "this is an executable, not a trace."},
+    WrongFile{"\177ELF", "this is an executable, not a trace. To trace it, put -- before it, or use 'mmusim record'."},
     WrongFile{"PK\x03\x04", "this is a zip archive or a workbook. Unpack it, or save the sheet as CSV."},
     WrongFile{"BZh91AY", "bzip2 is not read. Pipe it in: bzcat FILE | mmusim run -"},
     WrongFile{"version https://git-lfs", "this is a Git LFS pointer, not the trace itself. Run git lfs pull."},

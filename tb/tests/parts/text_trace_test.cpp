@@ -40,7 +40,7 @@ TEST(Lackey, TheQuickPathAgreesWithThePlainOneOnMutatedLines) {
     References one(1);
     if (parse_lackey_run(line + "\n" + std::string(200, 'x'), one).lines == 0) continue;
     ++taken;
-    ASSERT_EQ(plain->parse(line).references[0], one[0]) << line;
+    ASSERT_EQ(plain->parse(line)[0], one[0]) << line;
   }
 #ifdef __SSE2__
   EXPECT_GT(taken, 6000);

@@ -12,6 +12,11 @@ namespace mmusim::test {
 
 inline constexpr const char* program = MMUSIM_BINARY_DIR "/bin/mmusim";
 
+inline host::Words operator+(host::Words first, const host::Words& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
 inline host::Finished command(host::Words words, std::string_view input = {}) {
   words.insert(words.begin(), program);
   return host::run(host::Launch{words, {"XDG_CACHE_HOME=" MMUSIM_BINARY_DIR "/test-cache"}, {}}, input);

@@ -60,9 +60,4 @@ inline host::Words rtl_with(const Mutant* mutant, const host::ScratchFolder& fol
   return files;
 }
 
-inline host::Words operator+(host::Words first, const host::Words& second) {
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
-
 }  // namespace mmusim::test

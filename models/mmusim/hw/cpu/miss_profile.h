@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mmusim/analysis/page_index.h>
+#include <mmusim/analysis/region_map.h>
 #include <mmusim/base/histogram.h>
 #include <mmusim/regs/extensions.h>
 
@@ -11,15 +12,6 @@ namespace mmusim {
 
 class MissProfile {
  public:
-  /// Pages of one process, at the trace's addresses.
-  struct Spot {
-    ProcessId process;
-    VirtualAddress start;
-    u64 bytes;
-    u64 misses;
-    std::string name;
-  };
-
   explicit MissProfile(PageSize page_size) : page_size_(page_size) {}
 
   void note_latency(Miss miss, Cycles latency) { latencies_[raw(miss)].add(latency.value); }
@@ -29,13 +21,12 @@ class MissProfile {
     ++misses_[page];
   }
   /// Learns regions from map events. For a fork, `event.child` is the new process.
-  void note_event(ProcessId process, const Event& event);
+  void note_event(ProcessId process, const Event& event) { regions_.note_event(process, event); }
   void restart_counts();
 
   const Histogram& latencies(Miss miss) const { return latencies_.at(raw(miss)); }
-  std::vector<Spot> worst_pages(std::size_t count) const;
-  /// A region is the last mapping that covered its pages, or else a run of pages with no gap above a megabyte.
-  std::vector<Spot> worst_regions(std::size_t count) const;
+  std::vector<Spot> worst_pages(std::size_t count) const { return busiest(pages(), count); }
+  std::vector<Spot> worst_regions(std::size_t count) const { return busiest(regions_.group(pages()), count); }
 
  private:
   std::vector<Spot> pages() const;
@@ -44,7 +35,7 @@ class MissProfile {
   std::array<Histogram, miss_names.size()> latencies_;
   PageIndex index_;
   std::vector<u64> misses_;
-  std::map<ProcessId, std::map<VirtualAddress, Spot>> mappings_;
+  RegionMap regions_;
 };
 
 }  // namespace mmusim

@@ -17,20 +17,25 @@ struct Parsed {
   };
 
   Kind kind = Kind::references;
-  u8 count = 0;
-  std::array<Reference, 3> references{};
+  u32 count = 0;
+  Reference first{};
+  std::vector<Reference> others{};
   ProcessId process{};
   const char* problem = "";
 
   static Parsed nothing() { return {}; }
   static Parsed foreign() { return {Kind::foreign}; }
-  static Parsed damaged(const char* why) { return {Kind::damaged, 0, {}, {}, why}; }
+  static Parsed damaged(const char* why) { return {Kind::damaged, 0, {}, {}, {}, why}; }
   static Parsed one(AccessKind access, std::optional<u64> address, std::optional<u64> size = 1) {
     return Parsed{}.add(access, address, size);
   }
 
   /// Appends a reference, or turns this into a damaged line if a number is missing or out of range.
   Parsed& add(AccessKind access, std::optional<u64> address, std::optional<u64> size);
+  /// The same for the thread of all its references.
+  Parsed& in_thread(std::optional<u64> thread);
+
+  const Reference& operator[](std::size_t index) const { return index == 0 ? first : others[index - 1]; }
 };
 
 /// What a parser's quick path took.
@@ -51,13 +56,15 @@ class LineParser {
 
   /// Whether other programs' output may lie between records.
   virtual bool allows_other_output() const { return false; }
+  /// Whether `parse` must see a line's empty leading cells.
+  virtual bool keeps_leading_tabs() const { return false; }
   /// A record, for error messages.
   virtual const char* example() const = 0;
   /// Called once this format has been chosen. Throws an InputError if the user must settle a doubt.
   virtual void confirm(SourceStatus& /*status*/) const {}
 };
 
-/// The first lines of a file, as `parse` would get them.
+/// The first lines of a file that are neither blank nor comments, not trimmed.
 using Sample = std::vector<std::string_view>;
 
 struct TextFormat {
@@ -65,8 +72,13 @@ struct TextFormat {
   std::unique_ptr<LineParser> (*make)(const Sample& sample, const ReadOptions& options);
 };
 
-std::unique_ptr<LineParser> make_lackey_parser(const Sample& sample, const ReadOptions& options);
-std::unique_ptr<LineParser> make_access_parser(const Sample& sample, const ReadOptions& options);
-std::unique_ptr<LineParser> make_number_parser(const Sample& sample, const ReadOptions& options);
+using ParserMaker = std::unique_ptr<LineParser>(const Sample& sample, const ReadOptions& options);
+ParserMaker make_lackey_parser;
+ParserMaker make_pin_parser;
+ParserMaker make_spike_parser;
+ParserMaker make_csv_parser;
+ParserMaker make_access_parser;
+ParserMaker make_dinero_parser;
+ParserMaker make_number_parser;
 
 }  // namespace mmusim

@@ -12,8 +12,9 @@ namespace {
 
 /// Where two formats understand a file equally well, the earlier is taken.
 constexpr std::array text_formats{
-    TextFormat{"lackey", make_lackey_parser},
-    TextFormat{"access", make_access_parser},
+    TextFormat{"lackey", make_lackey_parser},  TextFormat{"pin", make_pin_parser},
+    TextFormat{"spike", make_spike_parser},    TextFormat{"csv", make_csv_parser},
+    TextFormat{"access", make_access_parser},  TextFormat{"dinero", make_dinero_parser},
     TextFormat{"numbers", make_number_parser},
 };
 
@@ -30,15 +31,20 @@ Sample sample_of(std::string_view head) {
   Sample lines;
   while (!head.empty() && lines.size() < sample_lines) {
     const std::size_t end = std::min(head.find_first_of("\r\n"), head.size());
-    if (const auto line = trim(head.substr(0, end)); !is_blank_or_comment(line)) lines.push_back(line);
+    if (!is_blank_or_comment(trim(head.substr(0, end)))) lines.push_back(head.substr(0, end));
     head.remove_prefix(std::min(end + 1, head.size()));
   }
   return lines;
 }
 
+std::string_view as_seen_by(const LineParser& parser, std::string_view raw_line) {
+  return parser.keeps_leading_tabs() ? raw_line : trim(raw_line);
+}
+
 std::size_t records_understood(const TextFormat& format, const Sample& sample, const ReadOptions& options) {
   const auto parser = format.make(sample, options);
-  return std::count_if(sample.begin(), sample.end(), [&](auto line) { return parser->parse(line).count > 0; });
+  return std::count_if(sample.begin(), sample.end(),
+                       [&](auto line) { return parser->parse(as_seen_by(*parser, line)).count > 0; });
 }
 
 const TextFormat& choose_format(const ByteStream& stream, const Sample& sample, const ReadOptions& options) {
@@ -53,7 +59,7 @@ const TextFormat& choose_format(const ByteStream& stream, const Sample& sample, 
   }
   if (best != nullptr) return *best;
   if (sample.empty()) stream.refuse("there are no references here, only blank lines and comments.");
-  if (starts_with(sample[0], "==")) {
+  if (starts_with(trim(sample[0]), "==")) {
     stream.refuse("this Valgrind log holds no references. Run Lackey with --trace-mem=yes.");
   }
   throw InputError(fmt::format("{}:1: {} is in no known trace format. The formats are {}.", stream.name(),
@@ -67,33 +73,18 @@ class TextSource final : public TraceSource {
 
   bool read(Batch& batch) override {
     batch.events.clear();
-    batch.references.resize(Batch::capacity);
-    Span<Reference> room(batch.references);
-    u64 address_bits = 0;
-    while (!room.empty()) {
-      if (held_.count == 0) {
-        const ParsedRun run = parser_->parse_run(lines_.buffered(), room);
-        lines_.consume(run.bytes, run.lines);
-        room = room.from(run.lines);
-        address_bits |= run.address_bits;
-        seen_record_ |= run.lines > 0;
-        if (!parse_next_record()) break;
-      }
-      const bool first = room.size() == Batch::capacity;
-      if (held_.count > room.size() || (!first && held_.process != process_)) break;
-      process_ = held_.process;
-      for (const Reference& reference : Span<Reference>(held_.references).first(held_.count)) {
-        room[0] = reference;
-        room = room.from(1);
-        address_bits |= reference.address.value;
-      }
-      held_.count = 0;
-    }
+    // Processes may take turns line by line, so the room starts at twice what the last batch needed.
+    std::vector<Reference>& references = batch.references;
+    references.resize(std::min(2 * filled_ + 16, Batch::capacity));
+    filled_ = 0;
+    address_bits_ = 0;
+    while (fill(references) && references.size() < Batch::capacity)
+      references.resize(std::min(4 * references.size(), Batch::capacity));
     if (!seen_record_) lines_.stream().refuse(fmt::format("there are no {} records here.", status_.format));
-    batch.references.resize(Batch::capacity - room.size());
+    references.resize(filled_);
     batch.process = process_;
-    batch.ceiling = ceiling_over(address_bits);
-    return !batch.references.empty();
+    batch.ceiling = ceiling_over(address_bits_);
+    return filled_ > 0;
   }
 
   SourceStatus status() const override {
@@ -103,11 +94,31 @@ class TextSource final : public TraceSource {
   }
 
  private:
+  /// False at the end of the trace, or of one process's turn.
+  bool fill(Span<Reference> room) {
+    while (filled_ < room.size()) {
+      if (taken_ == held_.count) {
+        const ParsedRun run = parser_->parse_run(lines_.buffered(), room.from(filled_));
+        lines_.consume(run.bytes, run.lines);
+        filled_ += run.lines;
+        address_bits_ |= run.address_bits;
+        seen_record_ |= run.lines > 0;
+        if (!parse_next_record()) return false;
+      }
+      if (filled_ > 0 && held_.process != process_) return false;
+      process_ = held_.process;
+      for (; taken_ < held_.count && filled_ < room.size(); ++taken_)
+        address_bits_ |= (room[filled_++] = held_[taken_]).address.value;
+    }
+    return true;
+  }
+
   bool parse_next_record() {
+    taken_ = held_.count = 0;
     while (const auto raw_line = lines_.next()) {
       const std::string_view line = trim(*raw_line);
       if (is_blank_or_comment(line)) continue;
-      held_ = parser_->parse(line);
+      held_ = parser_->parse(as_seen_by(*parser_, *raw_line));
       if (held_.kind != Parsed::Kind::references) pass_over(line);
       if (held_.count == 0) continue;
       seen_record_ = true;
@@ -139,8 +150,12 @@ class TextSource final : public TraceSource {
   bool skip_bad_;
   bool seen_record_ = false;
   std::vector<std::string> titles_;
-  Parsed held_;  ///< A record that has been parsed and not yet put in a batch.
+  Parsed held_;    ///< A record that has been parsed and not yet put in a batch.
+  u32 taken_ = 0;  ///< Those of its references that have.
+  // Of the batch being filled.
   ProcessId process_{};
+  std::size_t filled_ = 0;
+  u64 address_bits_ = 0;
 };
 
 }  // namespace
@@ -150,7 +165,15 @@ Parsed& Parsed::add(AccessKind access, std::optional<u64> address, std::optional
   if (!address) return *this = damaged("the address is not a 64-bit number");
   if (!size || *size == 0 || *size > Reference::max_size) return *this = damaged("the size is not from 1 to 65535");
   if (*address + (*size - 1) < *address) return *this = damaged("the access runs past the last address");
-  references.at(count++) = {VirtualAddress{*address}, 0, static_cast<u16>(*size), access};
+  (count++ == 0 ? first : others.emplace_back()) = {VirtualAddress{*address}, 0, static_cast<u16>(*size), access};
+  return *this;
+}
+
+Parsed& Parsed::in_thread(std::optional<u64> thread) {
+  if (kind != Kind::references) return *this;
+  if (!thread || *thread > ~u32{0}) return *this = damaged("the thread is not a 32-bit number");
+  first.thread = static_cast<u32>(*thread);
+  for (Reference& other : others) other.thread = first.thread;
   return *this;
 }
 

@@ -1,0 +1,63 @@
+#include <mmusim/analysis/region_map.h>
+
+#include <algorithm>
+#include <tuple>
+
+namespace mmusim {
+
+void RegionMap::note_event(ProcessId process, const Event& event) {
+  if (event.kind == EventKind::fork) mappings_[event.child] = mappings_[process];
+  if (event.kind != EventKind::map) return;
+  auto& mappings = mappings_[process];
+  const VirtualAddress last = event.start + (event.length - 1);
+  // Keyed by the first page still its own, so that what lies beyond a later mapping keeps its name.
+  if (const auto after = mappings.upper_bound(last); after != mappings.begin()) {
+    const Spot& covering = std::prev(after)->second;
+    if (last - covering.start < covering.bytes - 1) mappings.try_emplace(last + 1, covering);
+  }
+  mappings.erase(mappings.lower_bound(event.start), mappings.upper_bound(last));
+  mappings[event.start] = {process, event.start, event.length, 0, event.name, 0};
+}
+
+const Spot* RegionMap::mapping_of(const Spot& page) const {
+  const auto mapped = mappings_.find(page.process);
+  if (mapped == mappings_.end()) return nullptr;
+  const auto after = mapped->second.upper_bound(page.start);
+  if (after == mapped->second.begin()) return nullptr;
+  const Spot& mapping = std::prev(after)->second;
+  return page.start - mapping.start < mapping.bytes ? &mapping : nullptr;
+}
+
+std::vector<Spot> RegionMap::group(std::vector<Spot> pages) const {
+  std::sort(pages.begin(), pages.end(),
+            [](const Spot& a, const Spot& b) { return std::tie(a.process, a.start) < std::tie(b.process, b.start); });
+  std::map<std::tuple<ProcessId, VirtualAddress, u64>, Spot> regions;
+  Spot* run = nullptr;
+  for (const Spot& page : pages) {
+    Spot* region = run;
+    if (const Spot* const mapping = mapping_of(page)) {
+      region = &regions.try_emplace({page.process, mapping->start, mapping->bytes}, *mapping).first->second;
+      region->process = page.process;
+    } else if (run != nullptr && run->process == page.process && page.start - run->start <= run->bytes + bit(20)) {
+      run->bytes = page.start - run->start + page.bytes;
+    } else {
+      region = run = &(regions[{page.process, page.start, 0}] = {page.process, page.start, page.bytes, 0, {}, 0});
+    }
+    region->count += page.count;
+    ++region->pages;
+  }
+  pages.clear();
+  for (const auto& [place, region] : regions) pages.push_back(region);
+  return pages;
+}
+
+std::vector<Spot> busiest(std::vector<Spot> spots, std::size_t most) {
+  const auto kept = spots.begin() + static_cast<std::ptrdiff_t>(std::min(most, spots.size()));
+  std::partial_sort(spots.begin(), kept, spots.end(), [](const Spot& a, const Spot& b) {
+    return std::tie(b.count, a.process, a.start, a.bytes) < std::tie(a.count, b.process, b.start, b.bytes);
+  });
+  spots.erase(kept, spots.end());
+  return spots;
+}
+
+}  // namespace mmusim

@@ -1,0 +1,36 @@
+// Groups pages into the regions of their processes.
+#pragma once
+
+#include <mmusim/trace/record.h>
+
+#include <map>
+
+namespace mmusim {
+
+/// Pages of one process, at the trace's addresses, and how often something happened in them.
+struct Spot {
+  ProcessId process;
+  VirtualAddress start;
+  u64 bytes;
+  u64 count;
+  std::string name{};
+  u64 pages = 1;  ///< Those in which it did.
+};
+
+class RegionMap {
+ public:
+  /// For a fork, `event.child` is the new process.
+  void note_event(ProcessId process, const Event& event);
+  /// A region is the last mapping that covered its pages, or else a run of pages with no gap above a megabyte.
+  std::vector<Spot> group(std::vector<Spot> pages) const;
+
+ private:
+  const Spot* mapping_of(const Spot& page) const;
+
+  std::map<ProcessId, std::map<VirtualAddress, Spot>> mappings_;
+};
+
+/// The `most` with the highest counts, from the highest.
+std::vector<Spot> busiest(std::vector<Spot> spots, std::size_t most);
+
+}  // namespace mmusim

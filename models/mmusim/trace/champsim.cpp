@@ -1,0 +1,121 @@
+#include <mmusim/trace/champsim.h>
+
+#include <fmt/core.h>
+
+#include <cstring>
+
+namespace mmusim {
+namespace {
+
+/// A record starts with the instruction's address and two branch flags. An address of zero is an empty slot.
+struct RecordLayout {
+  const char* name;
+  std::size_t bytes;
+  std::size_t stores_at;
+  std::size_t stores;
+  std::size_t loads_at;
+  std::size_t asid_at;  ///< Zero if there is none.
+};
+constexpr std::size_t load_slots = 4;
+constexpr RecordLayout champsim_layout{"champsim", 64, 16, 2, 32, 0};
+constexpr RecordLayout cloudsuite_layout{"cloudsuite", 96, 24, 4, 56, 88};
+
+u64 word_in(const char* record, std::size_t offset) {
+  u64 word = 0;
+  std::memcpy(&word, record + offset, sizeof word);
+  return word;
+}
+
+bool has_valid_flags(const char* record) { return static_cast<u8>(record[8]) <= 1 && static_cast<u8>(record[9]) <= 1; }
+
+/// Read at the wrong size, records put empty slots and parts of addresses where these fields should be.
+bool has_layout(ByteStream& stream, const RecordLayout& layout) {
+  const std::string_view head = stream.peek(256 * layout.bytes);
+  const std::size_t records = head.size() / layout.bytes;
+  std::size_t sound = 0;
+  for (std::size_t index = 0; index < records; ++index) {
+    const char* const record = head.data() + index * layout.bytes;
+    const u64 address = word_in(record, 0);
+    sound += address != 0 && address == sign_extend(address, 58) && has_valid_flags(record) ? 1 : 0;
+  }
+  return records > 0 && sound >= records - records / 50 && (records >= 8 || head.size() % layout.bytes == 0);
+}
+
+class ChampSimSource final : public TraceSource {
+ public:
+  ChampSimSource(std::unique_ptr<ByteStream> stream, const RecordLayout& layout, bool skip_bad)
+      : stream_(std::move(stream)), layout_(layout), skip_bad_(skip_bad), buffer_(Batch::capacity / 9 * layout.bytes) {}
+
+  bool read(Batch& batch) override {
+    batch.events.clear();
+    batch.references.clear();
+    address_bits_ = 0;
+    while (batch.references.empty() && (next_ < end_ || refill())) {
+      for (; next_ < end_ && take(&buffer_[next_], batch); next_ += layout_.bytes) ++records_;
+    }
+    batch.ceiling = ceiling_over(address_bits_);
+    return !batch.references.empty();
+  }
+
+  SourceStatus status() const override { return {layout_.name, stream_->fraction_read(), 0, bad_records_, {}}; }
+
+ private:
+  bool refill() {
+    next_ = 0;
+    end_ = stream_->read(buffer_);
+    if (end_ % layout_.bytes != 0) {
+      stream_->refuse(fmt::format("the file is cut short within record {}, or its records are not of {} bytes.",
+                                  records_ + end_ / layout_.bytes + 1, layout_.bytes));
+    }
+    return end_ > 0;
+  }
+
+  /// False if the record belongs in the next batch.
+  bool take(const char* record, Batch& batch) {
+    if (!has_valid_flags(record)) {
+      if (!skip_bad_)
+        stream_->refuse(fmt::format("record {} is damaged, or the records are not of {} bytes. --skip-bad goes on.",
+                                    records_ + 1, layout_.bytes));
+      ++bad_records_;
+      return true;
+    }
+    const ProcessId process{layout_.asid_at == 0 ? 0U : static_cast<u8>(record[layout_.asid_at])};
+    if (!batch.references.empty() && process != batch.process) return false;
+    batch.process = process;
+    const auto add = [&](std::size_t offset, AccessKind kind) {
+      const u64 address = word_in(record, offset);
+      if (address != 0 || kind == AccessKind::fetch) batch.references.push_back({VirtualAddress{address}, 0, 1, kind});
+      address_bits_ |= address;
+    };
+    add(0, AccessKind::fetch);
+    for (std::size_t slot = 0; slot < load_slots; ++slot) add(layout_.loads_at + slot * sizeof(u64), AccessKind::load);
+    for (std::size_t slot = 0; slot < layout_.stores; ++slot)
+      add(layout_.stores_at + slot * sizeof(u64), AccessKind::store);
+    return true;
+  }
+
+  std::unique_ptr<ByteStream> stream_;
+  RecordLayout layout_;
+  bool skip_bad_;
+  std::vector<char> buffer_;  ///< No more records than a batch can take.
+  std::size_t next_ = 0;
+  std::size_t end_ = 0;
+  u64 records_ = 0;
+  u64 bad_records_ = 0;
+  u64 address_bits_ = 0;
+};
+
+}  // namespace
+
+bool is_champsim(ByteStream& stream) { return has_layout(stream, champsim_layout); }
+bool is_cloudsuite(ByteStream& stream) { return has_layout(stream, cloudsuite_layout); }
+
+std::unique_ptr<TraceSource> open_champsim(std::unique_ptr<ByteStream> stream, const ReadOptions& options) {
+  return std::make_unique<ChampSimSource>(std::move(stream), champsim_layout, options.skip_bad);
+}
+
+std::unique_ptr<TraceSource> open_cloudsuite(std::unique_ptr<ByteStream> stream, const ReadOptions& options) {
+  return std::make_unique<ChampSimSource>(std::move(stream), cloudsuite_layout, options.skip_bad);
+}
+
+}  // namespace mmusim

@@ -1,0 +1,100 @@
+// The log of `spike --log-commits`: `core 0: 3 0xPC (0xINSTRUCTION) x5 0xVALUE mem 0xADDRESS`. A value after the
+// address makes it a store. The lines of `spike -l` have no privilege, and no addresses of data.
+#include <mmusim/base/text.h>
+#include <mmusim/base/units.h>
+#include <mmusim/trace/text/line_parser.h>
+
+#include <algorithm>
+
+namespace mmusim {
+namespace {
+
+/// The words of a line, one at a time.
+class SpikeWords {
+ public:
+  explicit SpikeWords(std::string_view line) : rest_(line) { next(); }
+
+  std::string_view peek() const { return word_; }
+  std::string_view next() {
+    rest_.remove_prefix(std::min(rest_.find_first_not_of(" \t:"), rest_.size()));
+    const std::string_view word = rest_.substr(0, rest_.find_first_of(" \t:"));
+    rest_.remove_prefix(word.size());
+    return std::exchange(word_, word);
+  }
+
+ private:
+  std::string_view rest_;
+  std::string_view word_;
+};
+
+bool is_spike_number(std::string_view word) { return equal_ignoring_case(word.substr(0, 2), "0x"); }
+
+/// The log gives no size for a load, so it comes from the instruction. One byte where that is not known.
+u64 size_of_load(u64 instruction, bool is_rv32) {
+  const u64 width = instruction >> 12 & 7;
+  switch (instruction & 0x7f) {
+    case 0x03: return bit(width & 3);
+    case 0x07:
+    case 0x2f: return width >= 1 && width <= 4 ? bit(static_cast<unsigned>(width)) : 1;
+    default: break;
+  }
+  if ((instruction & 1) != 0) return 1;
+  const std::array<u64, 8> compressed{1, 8, 4, is_rv32 ? 4U : 8U, (instruction >> 10 & 7) == 1 ? 2U : 1U, 1, 1, 1};
+  return compressed.at(instruction >> 13 & 7);
+}
+
+class SpikeParser final : public LineParser {
+ public:
+  explicit SpikeParser(const Sample& sample) {
+    has_commits_ = std::any_of(sample.begin(), sample.end(),
+                               [this](std::string_view line) { return parse_line(line, true).count > 0; });
+  }
+
+  Parsed parse(std::string_view line) override { return parse_line(line, has_commits_); }
+  bool allows_other_output() const override { return true; }
+  const char* example() const override { return "core   0: 3 0x80000010 (0x0182b283) x5 0x80000000 mem 0x1018"; }
+
+  void confirm(SourceStatus& status) const override {
+    if (!has_commits_)
+      status.warnings.emplace_back("this log has only fetches. Run Spike with --log-commits for loads and stores");
+  }
+
+ private:
+  static Parsed parse_line(std::string_view line, bool wants_commit) {
+    // The prompt, or output with no newline, may come first. Old versions do not name the core.
+    const std::string_view core = "core";
+    const auto* const start =
+        std::search(line.begin(), line.end(), core.begin(), core.end(), [](char a, char b) { return lower(a) == b; });
+    const bool names_core = start != line.end();
+    SpikeWords words(names_core ? line.substr(start - line.begin() + core.size()) : line);
+    const auto hart = names_core ? parse_digits(words.next(), 10) : 0;
+    const bool is_commit = words.peek().size() == 1 && is_digit(words.peek()[0]);
+    if (is_commit) words.next();
+    const std::string_view counter = words.next();
+    if (!hart || !is_spike_number(counter) || is_commit != wants_commit) return Parsed::foreign();
+    const std::string_view bracketed = words.next();
+    const bool has_brackets = bracketed.size() > 2 && bracketed.front() == '(' && bracketed.back() == ')';
+    const auto instruction = has_brackets ? parse_digits(bracketed.substr(1, bracketed.size() - 2), 16) : std::nullopt;
+    if (!instruction) return names_core ? Parsed::damaged("the instruction is missing") : Parsed::foreign();
+
+    Parsed parsed = Parsed::one(AccessKind::fetch, parse_digits(counter, 16), (*instruction & 3) == 3 ? 4 : 2);
+    while (is_commit && !words.peek().empty()) {
+      if (!equal_ignoring_case(words.next(), "mem")) continue;
+      const auto address = parse_digits(words.next(), 16);
+      const bool is_store = is_spike_number(words.peek());
+      parsed.add(is_store ? AccessKind::store : AccessKind::load, address,
+                 is_store ? (words.peek().size() - 1) / 2 : size_of_load(*instruction, counter.size() == 10));
+    }
+    return parsed.in_thread(hart);
+  }
+
+  bool has_commits_;
+};
+
+}  // namespace
+
+std::unique_ptr<LineParser> make_spike_parser(const Sample& sample, const ReadOptions& /*options*/) {
+  return std::make_unique<SpikeParser>(sample);
+}
+
+}  // namespace mmusim

@@ -1,0 +1,86 @@
+// `mmusim record`: runs a program, and writes its trace.
+#include <cli/options.h>
+#include <cli/output.h>
+#include <cli/program.h>
+#include <record/live_trace.h>
+
+#include <mmusim/base/units.h>
+#include <mmusim/trace/mmt/writer.h>
+
+#include <csignal>
+
+namespace mmusim::cli {
+namespace {
+
+volatile pid_t recorded_program = 0;
+
+/// A signal is the program's to act on, and the trace is finished when that ends. A terminal has sent it there already.
+void pass_signals_to(pid_t program) {
+  recorded_program = program;
+  struct sigaction action {};
+  action.sa_flags = SA_SIGINFO | SA_RESTART;
+  action.sa_sigaction = [](int number, siginfo_t* about, void* /*context*/) {
+    if (about->si_code != SI_KERNEL) kill(recorded_program, number);
+  };
+  for (const int number : {SIGINT, SIGQUIT, SIGTERM, SIGHUP}) sigaction(number, &action, nullptr);
+}
+
+class RecordCommand {
+ public:
+  void declare(CLI::App& parser) {
+    parser.add_option("--out", path_, "The .mmt file to write")->type_name("FILE")->required();
+    add_parsed(
+        parser, "--skip", "N", [this](auto& text) { skip_ = parse_count(text); },
+        "Leave out the first N references, but not their events");
+    add_parsed(
+        parser, "--limit", "N", [this](auto& text) { limit_ = parse_count(text); },
+        "Then keep N. The program still runs to its end");
+    add_operands(parser, "PROGRAM", misplaced_, "After --, with its arguments");
+  }
+
+  void execute() {
+    const host::Words& program = program_words();
+    if (program.empty() || !misplaced_.empty())
+      throw InputError("put the program after --, as in: mmusim record --out ls.mmt -- ls -l");
+    if (path_ == "-") throw InputError("--out: standard output is the program's. Name a file.");
+    for (const std::string& word : program) refuse_overwrite(path_, word);
+    OutputFile file(path_);
+    MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 3);
+    record::LiveTrace trace(program, -1);
+    pass_signals_to(trace.pid());
+    for (Batch batch; writer.references() < limit_ && trace.read(batch);)
+      writer.write(window_of(batch, limit_ - writer.references()));
+    writer.finish();
+    file.commit();
+    const int status = trace.let_finish();
+    for (const std::string& warning : trace.status().all_warnings()) warn(warning);
+    if (writer.references() == 0 && limit_ > 0) warn("the program ended within --skip, so the trace has no references");
+    note(fmt::format("{}: {} references", path_, format_count(writer.references())));
+    if (status != 0) throw CLI::RuntimeError(status);
+  }
+
+ private:
+  Batch& window_of(Batch& batch, u64 room) {
+    std::vector<Reference>& references = batch.references;
+    const u64 skipped = std::min<u64>(skip_, references.size());
+    skip_ -= skipped;
+    references.erase(references.begin(), references.begin() + static_cast<std::ptrdiff_t>(skipped));
+    references.resize(std::min<u64>(references.size(), room));
+    return batch;
+  }
+
+  std::string path_;
+  u64 skip_ = 0;
+  u64 limit_ = ~u64{0};
+  std::vector<std::string> misplaced_;
+};
+
+}  // namespace
+
+void add_record(CLI::App& app) {
+  add_command<RecordCommand>(app, "record", "Run a Linux program under Valgrind, and write its trace",
+                             "  mmusim record --out ls.mmt -- ls -l\n  mmusim record --out cc.mmt --skip 10M --limit "
+                             "100M -- gcc -O2 -c big.c");
+}
+
+}  // namespace mmusim::cli

@@ -1,0 +1,29 @@
+#include <cli/program.h>
+#include <cli/progress.h>
+#include <cli/trace_input.h>
+#include <record/live_trace.h>
+
+#include <unistd.h>
+
+namespace mmusim::cli {
+
+std::unique_ptr<TraceSource> open_program() {
+  return std::make_unique<record::LiveTrace>(program_words(), STDERR_FILENO);
+}
+
+CLI::Option* TraceInput::declare(CLI::App& parser, const std::string& help) {
+  CLI::Option* const operand = parser.add_option("TRACE", path_, help)->type_name("");
+  declare_read_options(parser, reading);
+  return operand;
+}
+
+bool TraceInput::is_given() const { return !path_.empty() || !program_words().empty(); }
+std::string TraceInput::name() const { return program_words().empty() ? path_ : program_words()[0]; }
+
+std::unique_ptr<TraceSource> TraceInput::open() const {
+  if (path_.empty() == program_words().empty())
+    throw InputError("name one trace, or - for standard input, or a program after --.");
+  return with_progress(path_.empty() ? open_program() : open_trace(path_, reading));
+}
+
+}  // namespace mmusim::cli

@@ -1,0 +1,114 @@
+#include <explore/reference_string.h>
+#include <explore/translate.h>
+#include <explore/value_list.h>
+#include <fuzz/targets.h>
+
+#include <mmusim/base/error.h>
+#include <mmusim/platform/machine_config.h>
+#include <mmusim/platform/settings.h>
+#include <mmusim/trace/mmt/format.h>
+#include <mmusim/trace/open.h>
+
+#include <zstd.h>
+
+namespace mmusim::fuzz {
+namespace {
+
+void read_trace(const std::string& input, const std::string& format) {
+  ReadOptions options;
+  options.format = format;
+  options.skip_bad = input.size() % 2 == 1;
+  const auto source = open_trace(open_bytes(input, "input"), options);
+  Batch batch;
+  // A small archive can hold a very long trace.
+  for (int batches = 0; batches < 8 && source->read(batch); ++batches) {
+    for (const Reference& reference : batch.references) {
+      const bool is_sound =
+          reference.size > 0 && reference.address <= reference.last_byte() && reference.last_byte() <= batch.ceiling;
+      if (!is_sound || reference.kind > AccessKind::store)
+        throw Error("a reader gave a reference that breaks the rules");
+    }
+  }
+}
+
+/// Mutations never get past a checksum, so the input becomes the payload of a sound block: its type, its count, the
+/// rest.
+void read_mmt_payload(const std::string& input) {
+  if (input.size() < 2) return;
+  mmt::FileHeader start{mmt::load<u64>(mmt::magic.data()), mmt::version, 0};
+  start.checksum = mmt::header_checksum(start);
+  std::string file(mmt::bytes_of(start));
+  u32 sequence = 0;
+  const auto add_block = [&](mmt::BlockType type, u32 count, std::string_view payload) {
+    std::string stored(ZSTD_compressBound(payload.size()), '\0');
+    stored.resize(ZSTD_compress(stored.data(), stored.size(), payload.data(), payload.size(), 1));
+    mmt::BlockHeader header{type,
+                            sequence++,
+                            {},
+                            count,
+                            static_cast<u32>(stored.size()),
+                            static_cast<u32>(payload.size()),
+                            mmt::checksum(stored),
+                            0};
+    header.checksum = mmt::header_checksum(header);
+    file.append(mmt::bytes_of(header)).append(stored);
+  };
+  const bool has_events = input[0] == 'e';
+  const u32 count = static_cast<u8>(input[1]);
+  add_block(has_events ? mmt::BlockType::events : mmt::BlockType::references, count, std::string_view(input).substr(2));
+  add_block(mmt::BlockType::end, 0, mmt::bytes_of(u64{has_events ? 0 : count}));
+  read_trace(file, "");
+}
+
+/// What a config prints must load again.
+void read_config(const std::string& input) {
+  Settings settings;
+  settings.load_toml(input, "input");
+  const std::string printed = settings.to_toml();
+  try {
+    Settings again;
+    again.load_toml(printed, "printed");
+    again.build();
+  } catch (const InputError& error) {
+    throw Error(std::string("a printed config was refused: ") + error.what());
+  }
+}
+
+Target trace_target(std::string_view format) {
+  return {format, [format](const std::string& input) { read_trace(input, std::string(format)); }};
+}
+
+}  // namespace
+
+const std::vector<Target>& targets() {
+  static const std::vector<Target> all{
+      {"detect", [](const std::string& input) { read_trace(input, ""); }},
+      trace_target("mmt"),
+      {"mmt-payload", read_mmt_payload},
+      trace_target("champsim"),
+      trace_target("cloudsuite"),
+      trace_target("lackey"),
+      trace_target("pin"),
+      trace_target("spike"),
+      trace_target("csv"),
+      trace_target("access"),
+      trace_target("dinero"),
+      trace_target("pages"),
+      {"config", read_config},
+      {"cases", [](const std::string& input) { explore::read_cases(open_bytes(input, "input")); }},
+      {"lists", [](const std::string& input) { explore::expand_values(input); }},
+      {"refs", [](const std::string& input) { explore::parse_reference_string(input, {}); }},
+  };
+  return all;
+}
+
+bool run(const Target& target, const std::string& input) {
+  try {
+    target.read(input);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+}  // namespace mmusim::fuzz

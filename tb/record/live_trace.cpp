@@ -1,0 +1,104 @@
+#include <record/live_trace.h>
+
+#include <mmusim/base/error.h>
+#include <mmusim/base/text.h>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/socket.h>
+
+#include <csignal>
+
+namespace mmusim::record {
+namespace {
+
+host::Words valgrind_words(const host::Words& program, int channel) {
+  if (!host::find_program(program[0]))
+    throw InputError(quote(program[0]) +
+                     " is not a program that can be run. For one in this folder, write ./ before its name.");
+  host::require_program("valgrind", "valgrind");
+  const std::string tool = host::installed_file("libexec/mmusim/recorder");
+  if (!host::fs::exists(tool + "-amd64-linux")) {
+    throw Error(
+        "this mmusim was built without its recorder. On x86-64 Linux, install the valgrind package, and configure and "
+        "build again.");
+  }
+  // Valgrind looks for a tool in its own folder, so the name climbs out of there.
+  std::string climb;
+  for (int level = 0; level < 16; ++level) climb += "../";
+  host::Words words{"valgrind",
+                    "--tool=" + climb + tool.substr(1),
+                    "--command-line-only=yes",
+                    "--quiet",
+                    "--trace-children=yes",
+                    "--vgdb=no",
+                    fmt::format("--channel={}", channel),
+                    "--"};
+  words.insert(words.end(), program.begin(), program.end());
+  return words;
+}
+
+}  // namespace
+
+LiveTrace::LiveTrace(const host::Words& program, int output) {
+  // Datagrams keep the messages of many processes whole and in order, and a closed socket raises no signal in them.
+  std::array<int, 2> ends{-1, -1};
+  socketpair(AF_UNIX, SOCK_DGRAM, 0, ends.data());
+  socket_ = host::Descriptor(ends[0], "a socket for the recorder");
+  const host::Descriptor far_end(ends[1], "a socket for the recorder");
+  fcntl(socket_.get(), F_SETFD, FD_CLOEXEC);
+  const int buffer_bytes = 1 << 22;
+  setsockopt(far_end.get(), SOL_SOCKET, SO_SNDBUF, &buffer_bytes, sizeof buffer_bytes);
+  const timeval patience{0, 10'000};
+  setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
+  host::Launch launch{valgrind_words(program, far_end.get()), {}, {}};
+  launch.output = output;
+  pid_ = host::start(launch);
+}
+
+LiveTrace::~LiveTrace() {
+  if (exit_status_) return;
+  kill(pid_, SIGKILL);
+  let_finish();
+}
+
+int LiveTrace::let_finish() {
+  socket_.close();
+  if (!exit_status_) exit_status_ = host::wait_for(pid_).status;
+  return *exit_status_;
+}
+
+bool LiveTrace::read(Batch& batch) {
+  // More than the socket can hold, so only processes that outlive the program are cut short.
+  constexpr unsigned most_after_exit = 20'000;
+  while (messages_after_exit_ < most_after_exit) {
+    if (!exit_status_) exit_status_ = host::status_if_ended(pid_);
+    messages_after_exit_ += exit_status_ ? 1 : 0;
+    const ssize_t bytes = recv(socket_.get(), message_.data(), message_.size(), exit_status_ ? MSG_DONTWAIT : 0);
+    if (bytes < 0 && exit_status_) break;
+    if (bytes < 0 || !decoder_.decode({message_.data(), static_cast<std::size_t>(bytes)}, batch)) continue;
+    heard_anything_ = true;
+    return true;
+  }
+  if (!heard_anything_)
+    throw Error(
+        fmt::format("Valgrind could not run the program, and ended with status {}. It must be a 64-bit Linux program.",
+                    *exit_status_));
+  const std::vector<u32> living = decoder_.living();
+  left_running_ =
+      std::count_if(living.begin(), living.end(), [](u32 pid) { return kill(static_cast<pid_t>(pid), 0) == 0; });
+  return false;
+}
+
+SourceStatus LiveTrace::status() const {
+  SourceStatus status;
+  status.format = "recorded";
+  if (exit_status_.value_or(0) != 0)
+    status.warnings.push_back(fmt::format("the program ended with status {}", *exit_status_));
+  if (left_running_ > 0)
+    status.warnings.push_back(
+        fmt::format("processes that were still running when the program ended, and are cut short: {}", left_running_));
+  return status;
+}
+
+}  // namespace mmusim::record

@@ -1,0 +1,39 @@
+// A program's trace, read as the program runs under the recorder.
+#pragma once
+
+#include <host/files.h>
+#include <host/process.h>
+#include <record/decoder.h>
+
+#include <mmusim/trace/source.h>
+
+namespace mmusim::record {
+
+/// The trace ends when the program does. If it is dropped before then, the program is killed.
+class LiveTrace final : public TraceSource {
+ public:
+  /// `output` takes the program's standard output. Throws if the program, Valgrind or the recorder is missing.
+  LiveTrace(const host::Words& program, int output);
+  LiveTrace(const LiveTrace&) = delete;
+  LiveTrace& operator=(const LiveTrace&) = delete;
+  ~LiveTrace() override;
+
+  bool read(Batch& batch) override;
+  SourceStatus status() const override;
+
+  pid_t pid() const { return pid_; }
+  /// Stops listening, lets the program run to its end, and returns its exit status.
+  int let_finish();
+
+ private:
+  host::Descriptor socket_;
+  pid_t pid_;
+  std::optional<int> exit_status_;
+  unsigned messages_after_exit_ = 0;
+  bool heard_anything_ = false;
+  std::size_t left_running_ = 0;
+  std::string message_ = std::string(recorder_message_bytes, '\0');
+  Decoder decoder_;
+};
+
+}  // namespace mmusim::record

@@ -1,0 +1,109 @@
+#include <support/command.h>
+
+#include <csignal>
+
+namespace mmusim::test {
+namespace {
+
+class Record : public testing::Test {
+ protected:
+  void SetUp() override {
+    if (!host::fs::exists(MMUSIM_BINARY_DIR "/libexec/mmusim/recorder-amd64-linux"))
+      GTEST_SKIP() << "the recorder is not built";
+  }
+
+  std::string compile(const std::string& name, const std::string& options) const {
+    const host::Finished built = host::run(
+        split("cc " + options, " ") + host::Words{"-o", folder / "program", source_file("tb/tests/support/" + name)});
+    EXPECT_EQ(built.status, 0) << built.errors;
+    return folder / "program";
+  }
+  std::string family() const { return compile("family.c", "-O1 -pthread"); }
+
+  host::ScratchFolder folder;
+  std::string trace = folder / "t.mmt";
+};
+
+TEST_F(Record, SeesWhatLackeySees) {
+  const std::string built = compile("bare.c", "-O3 -static -nostdlib -fno-stack-protector -Wl,-e,begin");
+  output_of({"record", "--out", trace, "--", built});
+  ASSERT_EQ(host::run({"valgrind", "--tool=lackey", "--trace-mem=yes", "--log-file=" + folder / "log", built}).status,
+            0);
+  const auto from_its_own_stack = [](References references) {
+    std::optional<u64> stack;
+    for (Reference& reference : references) {
+      if (reference.address.value < bit(32)) continue;
+      if (!stack) stack = reference.address.value;
+      reference.address = reference.address - *stack;
+    }
+    return references;
+  };
+  const References ours = from_its_own_stack(read_all(*open_trace(trace)));
+  EXPECT_GT(ours.size(), 50'000);
+  EXPECT_EQ(ours, from_its_own_stack(read_all(*open_trace(folder / "log"))));
+}
+
+TEST_F(Record, ForksExecsAndThreadsRunWithNoFalseFault) {
+  EXPECT_EQ(command({"record", "--out", trace, "--", family()}).status, 7);
+  EXPECT_EQ(json_of({"info", trace})["threads"], 1 + 3 + 1);
+  const Json result = json_of({"run", trace, "--check", "--set", "os.frames=64"});
+  EXPECT_EQ(result["warnings"], Json::array());
+  EXPECT_EQ(result["processes"].size(), 2);
+  EXPECT_GT(result["os"]["copies_on_write"], 0);
+}
+
+TEST_F(Record, PassesInputOutputAndStatusThrough) {
+  const host::Finished finished =
+      command({"record", "--out", trace, "--", "sh", "-c", "cat; echo oops >&2; exit 42"}, "hello");
+  EXPECT_EQ(finished.output, "hello");
+  EXPECT_THAT(finished.errors, HasSubstr("oops"));
+  EXPECT_EQ(finished.status, 42);
+}
+
+TEST_F(Record, AWindowKeepsTheEventsBeforeIt) {
+  const std::string built = family();
+  output_of({"record", "--out", trace, "--", built, "child"});
+  output_of({"record", "--out", folder / "w.mmt", "--skip", "90000", "--limit", "5000", "--", built, "child"});
+  const References whole = read_all(*open_trace(trace));
+  const References window = read_all(*open_trace(folder / "w.mmt"));
+  ASSERT_EQ(window.size(), 5000);
+  for (std::size_t index = 0; index < window.size(); ++index) ASSERT_EQ(window[index].kind, whole[90'000 + index].kind);
+  const Json result = json_of({"run", folder / "w.mmt", "--check"});
+  EXPECT_EQ(result["warnings"], Json::array());
+  EXPECT_GT(result["os"]["file_reads"], 0);
+}
+
+TEST_F(Record, ACrashOrAnInterruptLeavesAValidTrace) {
+  const std::string built = family();
+  EXPECT_EQ(command({"record", "--out", trace, "--", built, "crash"}).status, 128 + SIGSEGV);
+  EXPECT_GT(json_of({"info", trace})["references"], 10'000);
+
+  host::Pipe output;
+  host::Launch launch{{program, "record", "--out", folder / "cut.mmt", "--", built, "wait"}, {}, {}};
+  launch.output = output.writing.get();
+  const pid_t recording = host::start(launch);
+  char ready = 0;
+  ASSERT_EQ(read(output.reading.get(), &ready, 1), 1);
+  kill(recording, SIGINT);
+  EXPECT_EQ(host::wait_for(recording).status, 128 + SIGINT);
+  EXPECT_GT(json_of({"info", folder / "cut.mmt"})["references"], 10'000);
+}
+
+TEST_F(Record, RunAndCurveNeedNoFile) {
+  const host::Finished finished = command({"run", "--check", "--json", "-", "--", "echo", "from the program"});
+  EXPECT_EQ(Json::parse(finished.output)["warnings"], Json::array());
+  EXPECT_THAT(finished.errors, HasSubstr("from the program"));
+  EXPECT_EQ(json_of({"curve", "--limit", "200K", "--", family(), "wait"})["references"], 200'000);
+}
+
+TEST_F(Record, SaysWhatIsMissing) {
+  EXPECT_THAT(complaint_of({"record", "--out", trace, "--", "no-such-program"}), HasSubstr("no-such-program"));
+  EXPECT_THAT(complaint_of({"record", "--out", trace, "true"}), HasSubstr("after --"));
+  const host::Finished bare =
+      host::run(host::Launch{{program, "record", "--out", trace, "--", "/bin/true"}, {"PATH=/nowhere"}, {}});
+  EXPECT_THAT(bare.errors, HasSubstr("Install the valgrind package"));
+  EXPECT_FALSE(host::fs::exists(trace));
+}
+
+}  // namespace
+}  // namespace mmusim::test

@@ -1,0 +1,72 @@
+// The socket to mmusim, and the buffer that instrumented code fills.
+#include "recorder.h"
+
+#include <pub_tool_clientstate.h>
+#include <pub_tool_libcbase.h>
+#include <pub_tool_libcfile.h>
+#include <pub_tool_libcprint.h>
+#include <pub_tool_libcproc.h>
+#include <pub_tool_options.h>
+#include <pub_tool_vki.h>
+#include <pub_tool_xarray.h>
+
+// The core has these, and its headers for tools leave them out.
+extern Int VG_(safe_fd)(Int descriptor);
+extern Int VG_(fcntl)(Int descriptor, Int command, Addr argument);
+
+enum { most_references = (recorder_message_bytes - sizeof(struct RecorderHeader)) / sizeof(ULong) };
+
+static struct {
+  struct RecorderHeader header;
+  ULong words[most_references];
+} message;
+static Int channel = -1;
+static UInt current_thread;
+
+ULong* next_reference = message.words;
+ULong* const end_of_references = message.words + most_references;
+
+Bool take_option(const HChar* option) {
+  if (VG_(strncmp)(option, "--channel=", 10) != 0) return False;
+  channel = (Int)VG_(strtoll10)(option + 10, NULL);
+  return True;
+}
+
+/// Moves the socket to where the program cannot close it, and arranges for the tool to find it there after an exec.
+void open_channel(void) {
+  static HChar option[32];
+  if (channel < 0) VG_(fmsg_bad_option)("--channel", "This tool is started by 'mmusim record'.\n");
+  channel = VG_(safe_fd)(channel);
+  VG_(fcntl)(channel, VKI_F_SETFD, 0);
+  VG_(sprintf)(option, "--channel=%d", channel);
+  for (Word index = 0; index < VG_(sizeXA)(VG_(args_for_valgrind)); ++index) {
+    HChar** const word = VG_(indexXA)(VG_(args_for_valgrind), index);
+    if (VG_(strncmp)(*word, "--channel=", 10) == 0) *word = option;
+  }
+}
+
+/// Once mmusim has stopped listening this fails, and the program runs on.
+static void send(struct RecorderHeader header, SizeT body_bytes) {
+  message.header = header;
+  message.header.process = (UInt)VG_(getpid)();
+  message.header.thread = current_thread;
+  while (VG_(write)(channel, &message, (Int)(sizeof header + body_bytes)) == -VKI_EINTR) continue;
+}
+
+void flush_references(void) {
+  if (next_reference == message.words) return;
+  send((struct RecorderHeader){.kind = recorder_references}, (SizeT)(next_reference - message.words) * sizeof(ULong));
+  next_reference = message.words;
+}
+
+void set_thread(UInt number) {
+  if (number != current_thread) flush_references();
+  current_thread = number;
+}
+
+void send_event(struct RecorderHeader header, const HChar* name) {
+  const SizeT bytes = name == NULL ? 0 : VG_(strnlen)(name, VKI_PATH_MAX);
+  flush_references();
+  VG_(memcpy)(message.words, name, bytes);
+  send(header, bytes);
+}

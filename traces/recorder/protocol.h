@@ -1,0 +1,34 @@
+// What the recorder sends to mmusim. Each datagram is a header and one body. This file is both C and C++.
+#pragma once
+
+#include <stdint.h>  // NOLINT(modernize-deprecated-headers): the tool is C, with no library.
+
+enum { recorder_message_bytes = 65536 };
+
+enum RecorderKind {
+  recorder_references,  // 64-bit words, as laid out below.
+  recorder_start,       // The program's name follows. From a process that is known already, it is an exec.
+  recorder_forking,     // `value` numbers this process's forks.
+  recorder_forked,      // From the child: `start` is the parent, and `value` is the fork's number.
+  recorder_exit,
+  recorder_map,  // A file's path may follow, and `value` is the offset in it.
+  recorder_unmap,
+  recorder_protect,
+  recorder_advise,  // `value` is 0 for normal, 1 for sequential and 2 for random.
+};
+
+enum { recorder_read = 1, recorder_write = 2, recorder_execute = 4, recorder_shared = 8 };
+
+// A reference has its address in the top 48 bits, to be sign-extended, then 14 bits of size, then its kind.
+enum { recorder_address_shift = 16, recorder_size_shift = 2 };
+enum { recorder_fetch, recorder_load, recorder_store };
+
+struct RecorderHeader {
+  uint32_t kind;
+  uint32_t process;
+  uint32_t thread;
+  uint32_t flags;
+  uint64_t start;
+  uint64_t length;
+  uint64_t value;
+};
