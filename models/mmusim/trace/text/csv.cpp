@@ -56,9 +56,12 @@ class CsvParser final : public LineParser {
     for (std::size_t line = 0; line < std::min<std::size_t>(sample.size(), 22); ++line) take_if_header(sample[line]);
     if (columns_.empty()) return;
     addresses_ = AddressColumn(as_the_header_says(options));
+    rows_may_follow_ = sample.size() > 22;
     for (const std::string_view line : sample) {
       split_cells(line, delimiter_, cells_);
-      if (line != header_) addresses_.observe(cell(place()));
+      if (line == header_) continue;
+      addresses_.observe(cell(place()));
+      has_rows_ = has_rows_ || parse_digits(cell(place()), 16);
     }
   }
 
@@ -81,12 +84,13 @@ class CsvParser final : public LineParser {
   }
 
   const char* example() const override { return "0x41f7a0,read, under a header such as address,access"; }
+  bool is_announced() const override { return !columns_.empty(); }
   bool keeps_leading_tabs() const override { return delimiter_ == '\t'; }
 
   void confirm(SourceStatus& status) const override {
     if (columns_.empty())
       throw InputError("no header names an address column. Start the file with a line such as: address,access,size");
-    addresses_.confirm(status);
+    if (has_rows_ || rows_may_follow_) addresses_.confirm(status);
     if (has(Column::access) || has(Column::is_write) || cells_in_header_ == columns_.size()) return;
     status.warnings.emplace_back("no column is named access, so every reference is a load");
   }
@@ -140,7 +144,11 @@ class CsvParser final : public LineParser {
   }
 
   std::optional<u64> number(Column column, u64 if_empty) const {
-    const std::string_view text = cell(column);
+    std::string_view text = cell(column);
+    // Data frames write whole numbers with a point.
+    if (const std::size_t point = text.find('.');
+        point > 0 && point < text.size() && text.find_first_not_of('0', point + 1) == std::string_view::npos)
+      text = text.substr(0, point);
     return text.empty() ? if_empty : parse_digits(text, equal_ignoring_case(text.substr(0, 2), "0x") ? 16 : 10);
   }
 
@@ -148,6 +156,8 @@ class CsvParser final : public LineParser {
   std::map<Column, std::size_t> columns_;
   std::string header_;
   std::string place_name_;
+  bool has_rows_ = false;
+  bool rows_may_follow_ = false;
   char delimiter_ = ',';
   std::size_t cells_in_header_ = 0;
   std::vector<std::string_view> cells_;

@@ -58,6 +58,9 @@ const TextFormat& choose_format(const ByteStream& stream, const Sample& sample, 
     best = &format;
   }
   if (best != nullptr) return *best;
+  for (const TextFormat& format : text_formats) {
+    if (format.make(sample, options)->is_announced()) return format;
+  }
   if (sample.empty()) stream.refuse("there are no references here, only blank lines and comments.");
   if (starts_with(trim(sample[0]), "==")) {
     stream.refuse("this Valgrind log holds no references. Run Lackey with --trace-mem=yes.");
