@@ -41,6 +41,8 @@ target_include_directories(tb_record PUBLIC ${PROJECT_SOURCE_DIR}/traces)
 mmusim_tb_library(cli tb_studies tb_record CLI11::CLI11)
 target_compile_definitions(tb_cli PRIVATE MMUSIM_VERSION="${PROJECT_VERSION}")
 mmusim_program(mmusim cli/main.cpp tb_cli)
+# Once installed, it must still find a SystemC that is outside the system's folders.
+set_target_properties(mmusim PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 
 if(MMUSIM_TESTS)
   mmusim_tb_library(soak tb_host mmusim::platform)
@@ -51,6 +53,12 @@ if(MMUSIM_TESTS)
   target_link_libraries(mmusim-bench PRIVATE tb_bench)
   target_compile_definitions(tb_bench PUBLIC MMUSIM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   mmusim_warnings(mmusim-bench)
+
+  # The package check builds and runs these against an installed copy. This target is for the linter.
+  file(GLOB examples CONFIGURE_DEPENDS examples/*.cpp)
+  add_library(tb_examples OBJECT EXCLUDE_FROM_ALL ${examples} fuzz/main.cpp)
+  set_target_properties(tb_examples PROPERTIES UNITY_BUILD OFF)
+  target_link_libraries(tb_examples PRIVATE tb_fuzz)
 
   mmusim_tb_library(fuzz tb_explore PkgConfig::MmusimZstd)
   if(MMUSIM_FUZZ)

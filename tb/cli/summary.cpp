@@ -107,6 +107,11 @@ class Summary {
     }
     if (real("config.memory.slow_share") > 0)
       row("Pages promoted", count("tiers.promotions"), count("tiers.demotions") + " demoted");
+    if (number("disk.errors") > 0) {
+      row("Disk errors", count("disk.errors"),
+          fmt::format("{} retried; {} swap slots retired, {} pages lost", count("os.disk_retries"),
+                      count("os.slots_retired"), count("os.pages_lost")));
+    }
     if (has("check")) row("Loads checked", count("check.loads_compared"), "all matched the shadow memory");
   }
 

@@ -123,6 +123,11 @@ class Chooser {
     set("disk.track_seek", "100");
     set("disk.full_seek", "2000");
     set("disk.rotation", "0 1000");
+    if (!sometimes(0.15)) return;
+    set("disk.read_errors", "0 0.01 0.2");
+    set("disk.write_errors", "0 0.01 0.2 1");
+    set("disk.lasting_errors", "0 0.1 1");
+    set("os.disk_retries", "0 3");
   }
 
   void os() {

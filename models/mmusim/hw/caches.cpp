@@ -56,6 +56,9 @@ std::pair<Cycles, Source> Caches::access(Level& level, u64 line, bool write, Cro
 void Caches::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
   const PhysicalAddress address{payload.get_address()};
   if (!direct_.holds(address, payload.get_data_length())) return bus->b_transport(payload, delay);
+  if (payload.get_byte_enable_ptr() != nullptr) return payload.set_response_status(tlm::TLM_BYTE_ENABLE_ERROR_RESPONSE);
+  if (payload.get_data_length() == 0 || payload.get_streaming_width() < payload.get_data_length())
+    return payload.set_response_status(tlm::TLM_BURST_ERROR_RESPONSE);
   catch_up(delay);
   Timeline time(clock_, delay, nullptr);
   const auto* const info = payload.get_extension<AccessInfo>();

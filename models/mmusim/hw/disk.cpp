@@ -12,6 +12,8 @@ Disk::Disk(const sc_core::sc_module_name& name, const DiskConfig& config, Board 
       clock_(board.clock),
       journal_(board.stats.journal()),
       timing_(config),
+      random_(config.seed),
+      errors_(board.stats.counter("disk.errors")),
       reads_(board.stats.counter("disk.reads")),
       writes_(board.stats.counter("disk.writes")),
       bytes_read_(board.stats.counter("disk.bytes_read")),
@@ -65,7 +67,8 @@ void Disk::serve() {
     wait(clock_.time_of(timing_.serve(start, position, request.bytes(), request.is_write())));
 
     sc_core::sc_time delay;
-    const bool moved = transfer(request, Timeline(clock_, delay, nullptr));
+    const bool moved = !fails(request) && transfer(request, Timeline(clock_, delay, nullptr));
+    errors_ += moved ? 0 : 1;
     wait(delay);
 
     ++(request.is_write() ? writes_ : reads_);
@@ -80,6 +83,15 @@ void Disk::serve() {
     queue_.pop_front();
     interrupt.write(true);
   }
+}
+
+bool Disk::fails(const Request& request) {
+  if (bad_places_.lower_bound({request.volume, request.offset}) !=
+      bad_places_.lower_bound({request.volume, request.offset + request.bytes()}))
+    return true;
+  if (!random_.chance(request.is_write() ? config_.write_errors : config_.read_errors)) return false;
+  if (random_.chance(config_.lasting_errors)) bad_places_.emplace(request.volume, request.offset);
+  return true;
 }
 
 bool Disk::transfer(const Request& request, const Timeline& time) {

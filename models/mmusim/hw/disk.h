@@ -9,6 +9,7 @@
 
 #include <deque>
 #include <map>
+#include <set>
 
 namespace mmusim {
 
@@ -38,6 +39,7 @@ class Disk : public sc_core::sc_module {
   bool submit(u64 command);
   u64 take_completion();
   void serve();
+  bool fails(const Request& request);
   bool transfer(const Request& request, const Timeline& time);
   void toggle_pattern(FileId volume, u64 offset, Span<u8> bytes) const;
 
@@ -51,6 +53,9 @@ class Disk : public sc_core::sc_module {
   sc_core::sc_event submitted_;
   std::map<u64, SparseBytes> volumes_;  ///< Each byte XORed with its original, so that what is unwritten is zero.
 
+  Random random_;
+  std::set<std::pair<u64, u64>> bad_places_;  ///< Volumes and offsets.
+  u64& errors_;
   u64& reads_;
   u64& writes_;
   u64& bytes_read_;

@@ -24,6 +24,12 @@ struct DiskConfig {
   Cycles read_latency{8'000};
   Cycles write_latency{20'000};
 
+  // The shares of requests that fail, and of those failures that leave their first segment's place bad for good.
+  double read_errors = 0;
+  double write_errors = 0;
+  double lasting_errors = 0;
+  u64 seed = 1;
+
   /// Named files hold `original_byte`, not zeros. That costs host memory, so it is for checking.
   bool patterned_files = false;
 };

@@ -1,4 +1,5 @@
 #include <mmusim/hw/mmu.h>
+#include <mmusim/hw/mmu/payload_piece.h>
 
 #include <fmt/core.h>
 
@@ -28,6 +29,8 @@ Mmu::Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, Board boa
       ad_logic_("ad_logic", board),
       walker_("walker", config.walker, ad_logic_, board),
       translator_(config, page_size_, state_, walker_, board),
+      untimed_(config, state_, translator_, memory, board.clock,
+               [this] { cpu->invalidate_direct_mem_ptr(0, ~u64{0}); }),
       register_file_(registers, config.paging, state_, translator_, [this](const auto& which) { on_change(which); }),
       misses_(
           "misses", config.walker.count, board.clock,
@@ -37,6 +40,8 @@ Mmu::Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, Board boa
   if (config.cache.is_virtual()) virtual_cache_.emplace(config.cache, memory, board.stats);
   cpu.register_b_transport(this, &Mmu::transport);
   cpu.register_nb_transport_fw(this, &Mmu::begin_or_end);
+  cpu.register_transport_dbg(this, &Mmu::debug);
+  cpu.register_get_direct_mem_ptr(this, &Mmu::direct);
   ad_logic_.memory.bind(from_ad_logic_);
   walker_.memory.bind(from_walker_);
   for (auto* socket : {&from_ad_logic_, &from_walker_}) {
@@ -52,14 +57,36 @@ void Mmu::end_of_elaboration() {
   if (terms_.needs_addresses || history.size() > 0) burst_addresses_.resize(Batch::capacity);
 }
 
+AccessInfo& Mmu::info_of(const tlm::tlm_generic_payload& payload) {
+  if (auto* const attached = payload.get_extension<AccessInfo>()) return *attached;
+  plain_info_.privilege = static_cast<Privilege>(state_.privilege & 1);
+  return plain_info_;
+}
+
+bool Mmu::direct(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& grant) {
+  return untimed_.grant(access_of(payload, info_of(payload)), grant);
+}
+
+tlm::tlm_response_status Mmu::objection_to(const tlm::tlm_generic_payload& payload) const {
+  if (payload.get_byte_enable_ptr() != nullptr && (payload.get_byte_enable_length() == 0 || virtual_cache_))
+    return tlm::TLM_BYTE_ENABLE_ERROR_RESPONSE;
+  const unsigned width = payload.get_streaming_width();
+  if (payload.get_data_length() == 0 || width == 0) return tlm::TLM_BURST_ERROR_RESPONSE;
+  const bool streams_awkwardly = width < payload.get_data_length() &&
+                                 (virtual_cache_ || width > page_size_.room(VirtualAddress{payload.get_address()}));
+  return streams_awkwardly ? tlm::TLM_BURST_ERROR_RESPONSE : tlm::TLM_OK_RESPONSE;
+}
+
 void Mmu::serve(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay, Track track) {
   misses_.rethrow_any_error();
-  auto* const attached = payload.get_extension<AccessInfo>();
-  AccessInfo& info = attached != nullptr ? *attached : plain_info_;
+  if (const auto objection = objection_to(payload); objection != tlm::TLM_OK_RESPONSE)
+    return payload.set_response_status(objection);
+  AccessInfo& info = info_of(payload);
   Timeline time(clock_, delay, info.account, track);
   const Access access = access_of(payload, info);
-  if (payload.get_data_length() > page_size_.room(access.address)) {
-    return payload.set_response_status(tlm::TLM_BURST_ERROR_RESPONSE);
+  untimed_.note_privilege(access.privilege);
+  if (std::min(payload.get_data_length(), payload.get_streaming_width()) > page_size_.room(access.address)) {
+    return serve_across_pages(payload, access, info, time);
   }
   const Outcome outcome = translate(access, payload.get_data_length(), info, time);
   info.outcome = outcome;
@@ -68,11 +95,30 @@ void Mmu::serve(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay, Trac
   forward(payload, access, outcome.translation, time);
 }
 
-Outcome Mmu::translate(const Access& access, unsigned bytes, AccessInfo& info, Timeline& time) {
-  if (state_.format == nullptr) {
-    const VirtualAddress page = page_size_.base(access.address);
-    return {{page, PhysicalAddress{page.value}, page_size_, {}, PageFlags::all}};
+/// Every page is translated before any byte moves, so a fault leaves memory as it was.
+void Mmu::serve_across_pages(tlm::tlm_generic_payload& payload, Access access, AccessInfo& info, Timeline& time) {
+  std::deque<PayloadPiece> pieces;
+  std::vector<Translation> translations;
+  for (unsigned done = 0; done < payload.get_data_length(); done += pieces.back().get_data_length()) {
+    access.address = VirtualAddress{payload.get_address() + done};
+    const auto bytes =
+        static_cast<unsigned>(std::min<u64>(payload.get_data_length() - done, page_size_.room(access.address)));
+    const Outcome outcome = translate(access, bytes, info, time);
+    info.outcome = outcome;
+    if (outcome.fault != Fault::none) return raise(outcome, access, payload);
+    translations.push_back(outcome.translation);
+    pieces.emplace_back(payload, done, bytes);
   }
+  for (std::size_t index = 0; index < pieces.size() && (payload.is_read() || payload.is_write()); ++index) {
+    access.address = VirtualAddress{pieces[index].get_address()};
+    forward(pieces[index], access, translations[index], time);
+    if (!pieces[index].is_response_ok()) return payload.set_response_status(pieces[index].get_response_status());
+  }
+  payload.set_response_status(tlm::TLM_OK_RESPONSE);
+}
+
+Outcome Mmu::translate(const Access& access, unsigned bytes, AccessInfo& info, Timeline& time) {
+  if (state_.format == nullptr) return {identity_at(access.address, page_size_)};
   const Cycles start = time.now();
   if (info.stage == AccessStage::commit) {
     const Outcome outcome = translator_.finish(info.outcome, access, time);
@@ -110,7 +156,7 @@ void Mmu::forward(tlm::tlm_generic_payload& payload, const Access& access, const
     memory->b_transport(payload, time.delay());
   }
   payload.set_address(access.address.value);
-  payload.set_dmi_allowed(false);
+  if (!untimed_.offers_pointers()) payload.set_dmi_allowed(false);
   time.charge(Cause::memory);
   if (access.is_kernel()) return;
   if (history.size() > 0) history->accessed({&physical, 1});
@@ -132,12 +178,13 @@ tlm::tlm_sync_enum Mmu::begin_or_end(tlm::tlm_generic_payload& payload, tlm::tlm
     Timeline time(clock_, ready, info->account);
     if (const auto found = translator_.search(access_of(payload, *info), attempt_of(*info), time)) {
       info->outcome = *found;
+      // The next request may follow at once, so the latency goes in the extension and not in the delay.
+      info->translation_time = time.now() - clock_.now(delay);
       payload.set_response_status(tlm::TLM_OK_RESPONSE);
-      delay = ready;
       return tlm::TLM_COMPLETED;
     }
   }
-  misses_.add(payload, page_size_.base(VirtualAddress{payload.get_address()}), clock_.now(ready));
+  misses_.add(payload, page_size_.base(VirtualAddress{payload.get_address()}), clock_.next_edge(ready));
   phase = tlm::END_REQ;
   return tlm::TLM_UPDATED;
 }
@@ -160,6 +207,7 @@ void Mmu::serve_queued(const MissQueue::Request& request, sc_core::sc_time& dela
 }
 
 void Mmu::on_change(const std::optional<Invalidation>& which) {
+  untimed_.revoke();
   if (which && virtual_cache_) virtual_cache_->flush(*which, page_size_, registers.access_timeline());
 }
 

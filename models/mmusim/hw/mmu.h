@@ -4,6 +4,7 @@
 #include <mmusim/hw/burst.h>
 #include <mmusim/hw/mmu/miss_queue.h>
 #include <mmusim/hw/mmu/registers.h>
+#include <mmusim/hw/mmu/untimed_access.h>
 #include <mmusim/hw/mmu/virtual_cache.h>
 #include <mmusim/regs/trap.h>
 
@@ -12,7 +13,7 @@
 namespace mmusim {
 
 /// A fault gives an address error response, sets the fault registers and fills in the payload's AccessInfo.
-/// The ignore command translates without accessing memory.
+/// The ignore command translates without accessing memory. docs/embedding.md says what each socket takes.
 class Mmu : public sc_core::sc_module, public BurstTarget {
  public:
   tlm_utils::passthrough_target_socket<Mmu> cpu{"cpu"};
@@ -34,7 +35,13 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
   void pass_down(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) { memory->b_transport(payload, delay); }
   unsigned pass_down_debug(tlm::tlm_generic_payload& payload) { return memory->transport_dbg(payload); }
 
+  unsigned debug(tlm::tlm_generic_payload& payload) { return untimed_.debug(payload, info_of(payload).privilege); }
+  bool direct(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& grant);
+
+  AccessInfo& info_of(const tlm::tlm_generic_payload& payload);
+  tlm::tlm_response_status objection_to(const tlm::tlm_generic_payload& payload) const;
   void serve(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay, Track track);
+  void serve_across_pages(tlm::tlm_generic_payload& payload, Access access, AccessInfo& info, Timeline& time);
   void serve_queued(const MissQueue::Request& request, sc_core::sc_time& delay, Track walker);
   Outcome translate(const Access& access, unsigned bytes, AccessInfo& info, Timeline& time);
   void raise(const Outcome& outcome, const Access& access, tlm::tlm_generic_payload& payload);
@@ -50,6 +57,7 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
   tlm_utils::passthrough_target_socket<Mmu> from_ad_logic_{"from_ad_logic"};
   tlm_utils::passthrough_target_socket<Mmu> from_walker_{"from_walker"};
   Translator translator_;
+  UntimedAccess untimed_;
   MmuRegisters register_file_;
   MissQueue misses_;
   std::optional<VirtualCache> virtual_cache_;

@@ -100,6 +100,7 @@ struct OsConfig {
   TlbFacts tlb;
   u64 frames = 0;  ///< For programs' pages. The kernel and the tables lie beside them.
   u64 swap_bytes = bit(36);
+  unsigned disk_retries = 3;
   PolicyConfig policy;
   Cycles tick{1'000'000};
   DaemonConfig daemon;

@@ -17,6 +17,7 @@ const Region* region_for(AddressSpace& space, const Access& access) {
 FaultHandler::FaultHandler(const OsConfig& config, Drivers& drivers, VirtualMemory& memory, Scheduler& scheduler,
                            PageOut& page_out, Stats& stats)
     : usage_(config.paging.usage),
+      unit_(config.segments.contiguous_size.value_or(memory.page_size)),
       processor_(drivers.processor),
       memory_(memory),
       scheduler_(scheduler),
@@ -35,11 +36,22 @@ Resolution FaultHandler::resolve(Process& process) {
   const Access access = *process.fault;
   const Region* const region = region_for(process.space, access);
   if (region == nullptr) return Resolution::illegal;
+  if (is_lost(process.space, access.address)) return Resolution::lost;
 
   if (!(segments_ ? segments_->resolve(process, access) : resolve_page(process, *region, access)))
     return Resolution::blocked;
   process.fault.reset();
   return Resolution::resolved;
+}
+
+bool FaultHandler::is_lost(const AddressSpace& space, VirtualAddress address) const {
+  if (!page_out_.has_lost_any()) return false;
+  for (VirtualAddress page = unit_.base(address); page - unit_.base(address) < unit_.bytes();
+       page = page + memory_.page_size.bytes()) {
+    const Page* const known = space.find_page(page);
+    if (known != nullptr && known->is_lost) return true;
+  }
+  return false;
 }
 
 /// False if the process has been blocked.

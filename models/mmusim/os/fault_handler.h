@@ -7,7 +7,7 @@
 
 namespace mmusim {
 
-enum class Resolution : u8 { resolved, blocked, illegal };
+enum class Resolution : u8 { resolved, blocked, illegal, lost };
 
 class FaultHandler {
  public:
@@ -25,6 +25,7 @@ class FaultHandler {
   ReadAhead& read_ahead() { return read_ahead_; }
 
  private:
+  bool is_lost(const AddressSpace& space, VirtualAddress address) const;
   bool resolve_page(Process& process, const Region& region, const Access& access);
   Page* obtain(Process& process, Page& page, bool copies);
   bool make_resident(Process& process, Page& page);
@@ -35,6 +36,7 @@ class FaultHandler {
   void map(Page& page, Process& process, const Region& region, const Access& access);
 
   UsageMode usage_;
+  PageSize unit_;  ///< What is brought in whole: a page, or a segment.
   Processor& processor_;
   VirtualMemory& memory_;
   Scheduler& scheduler_;

@@ -3,6 +3,8 @@
 
 #include <mmusim/os/kernel.h>
 
+#include <fmt/core.h>
+
 namespace mmusim {
 namespace {
 
@@ -25,7 +27,7 @@ Kernel::Kernel(const sc_core::sc_module_name& name, OsConfig config, Clock clock
       clock_(clock),
       format_(make_format(config_.paging)),
       layout_(format_->geometry(), config_),
-      drivers_{Processor(bus, core, config_, layout_, stats.journal()), config_.tlb},
+      drivers_(bus, core, config_, layout_, stats),
       processor_(drivers_.processor),
       memory_(config_, layout_, *format_, drivers_, stats),
       scheduler_(config_.time_slice, stats),
@@ -141,9 +143,12 @@ bool Kernel::try_refill(Process& process, const FaultReport& report) {
 
 void Kernel::resolve_fault(Process& process) {
   const Processor::Scope scope(processor_, Cause::page_fault);
-  if (faults_.resolve(process) == Resolution::illegal) {
+  const Resolution resolution = faults_.resolve(process);
+  if (resolution == Resolution::illegal)
     end(process, {Ending::illegal_access, FaultHandler::explain(process, *process.fault)});
-  }
+  if (resolution == Resolution::lost)
+    end(process,
+        {Ending::io_error, fmt::format("a disk error, which lost the page at {:#x}", process.fault->address.value)});
   daemon_.check_watermark();
 }
 

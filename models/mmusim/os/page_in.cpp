@@ -110,8 +110,13 @@ void PageIn::read(std::vector<Page*> run) {
   const DiskCommand command = processor.time().is_frozen() ? DiskCommand::read_at_once : DiskCommand::read;
   DiskRequest request{command, place_of(*run[0]), memory_.page_size.bytes(), {}, {}};
   for (const Page* page : run) request.segments.push_back(*page->frame);
-  request.done = [this, pages = std::move(run)] {
+  request.done = [this, pages = std::move(run)](bool succeeded) {
     for (Page* page : pages) {
+      if (!succeeded && pages.size() > 1) {
+        read({page});  // One bad place must not lose its neighbours.
+        continue;
+      }
+      if (!succeeded) page_out_.lose(*page);
       page->transit = Transit::none;
       Pool::unpin(*page);
       scheduler_.wake_all(ProcessState::awaits_page, page);

@@ -16,7 +16,8 @@ PageOut::PageOut(const OsConfig& config, Drivers& drivers, VirtualMemory& memory
       evictions_(stats.counter("os.evictions")),
       writebacks_(stats.counter("os.writebacks")),
       file_writebacks_(stats.counter("os.file_writebacks")),
-      rescues_(stats.counter("os.rescues")) {
+      rescues_(stats.counter("os.rescues")),
+      lost_(stats.counter("os.pages_lost")) {
   memory.allocation.services().clean = [this](Page& page) { clean(page); };
 }
 
@@ -126,15 +127,35 @@ void PageOut::keep(Span<Page* const> unwritten) {
   }
 }
 
+/// After a failure the page is dirty still. In swap it tries other slots, but a file has only the one place for it.
+void PageOut::on_written(Page& page, bool succeeded) {
+  constexpr u8 most_slots_tried = 8;
+  page.transit = Transit::none;
+  page.failed_writes = succeeded ? 0 : std::min(static_cast<u8>(page.failed_writes + 1), most_slots_tried);
+  if (!succeeded) {
+    memory_.swap.retire(page);
+    page.usage |= PageFlags::dirty;
+    if (page.is_leaving() && (page.writes_to_file || page.failed_writes == most_slots_tried)) lose(page);
+  }
+  if (page.pool != nullptr) scheduler_.wake_all(ProcessState::awaits_frame);  // It can be moved now.
+  settle(page);
+}
+
+void PageOut::lose(Page& page) {
+  ++lost_;
+  page.is_lost = has_lost_any_ = true;
+  page.usage = PageFlags::none;
+  memory_.swap.retire(page);
+  if (page.pool == nullptr) return;
+  page.pool->remove(page);
+  ++leaving_;
+}
+
 void PageOut::write(Span<Page* const> cluster, DiskPlace place) {
   DiskRequest request{DiskCommand::write, place, memory_.page_size.bytes(), {}, {}};
   for (const Page* page : cluster) request.segments.push_back(*page->frame);
-  request.done = [this, pages = std::vector<Page*>(cluster.begin(), cluster.end())] {
-    for (Page* page : pages) {
-      page->transit = Transit::none;
-      if (page->pool != nullptr) scheduler_.wake_all(ProcessState::awaits_frame);  // It can be moved now.
-      settle(*page);
-    }
+  request.done = [this, pages = std::vector<Page*>(cluster.begin(), cluster.end())](bool succeeded) {
+    for (Page* page : pages) on_written(*page, succeeded);
     flush();
   };
   disk_.submit(std::move(request));

@@ -28,6 +28,9 @@ class PageOut {
 
   /// Gives up one owner's hold. The last one's frees the frame and the swap slot.
   void disown(Page& page);
+  /// The page's contents are gone. `settle` must follow.
+  void lose(Page& page);
+  bool has_lost_any() const { return has_lost_any_; }
   /// To be called when a page's transfer has ended.
   void settle(Page& page);
 
@@ -37,11 +40,13 @@ class PageOut {
   void free_frame(Page& page);
 
   void evict_alone(Page& page);
+  void on_written(Page& page, bool succeeded);
   void keep(Span<Page* const> unwritten);
 
   u64 cluster_;
   bool may_kill_;
   bool out_of_swap_ = false;
+  bool has_lost_any_ = false;
   Processor& processor_;
   DiskDriver& disk_;
   VirtualMemory& memory_;
@@ -53,6 +58,7 @@ class PageOut {
   u64& writebacks_;
   u64& file_writebacks_;
   u64& rescues_;
+  u64& lost_;
 };
 
 }  // namespace mmusim

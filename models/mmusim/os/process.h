@@ -16,8 +16,8 @@ enum class ProcessState : u8 {
   ended
 };
 
-enum class Ending : u8 { exited, stopped, illegal_access, out_of_memory };
-inline constexpr std::array ending_names{"exited", "stopped", "illegal_access", "out_of_memory"};
+enum class Ending : u8 { exited, stopped, illegal_access, out_of_memory, io_error };
+inline constexpr std::array ending_names{"exited", "stopped", "illegal_access", "out_of_memory", "io_error"};
 
 struct ProcessReport {
   Ending ending = Ending::stopped;

@@ -77,13 +77,10 @@ void ReadAhead::reload(Process& process, const std::vector<VirtualAddress>& work
 
 bool ReadAhead::lies_on_disk(const AddressSpace& space, const Region& region, const Access& access) const {
   if (access.address < region.first || access.address > region.last) return false;
-  const auto is_out = [](const Page* page) { return !page->frame && page->is_on_disk(); };
-  if (const auto touched = space.pages.find(access.address); touched != space.pages.end())
-    return is_out(touched->second);
-  if (config_.preload) return false;  // Its first touch will be free.
-  if (!region.object) return region.implicit && access.kind == AccessKind::fetch;
-  const auto in_object = region.object->pages.find(region.offset_of(access.address));
-  return in_object != region.object->pages.end() ? is_out(in_object->second) : region.object->file.has_value();
+  // With preloading, a first touch will be free.
+  if (config_.preload && space.pages.count(access.address) == 0) return false;
+  if (const Page* const known = space.find_page(access.address)) return !known->frame && known->is_on_disk();
+  return region.object ? region.object->file.has_value() : region.implicit && access.kind == AccessKind::fetch;
 }
 
 /// False if there is no frame to be had at once.

@@ -11,7 +11,7 @@ namespace {
 
 MachineConfig configured(const Settings& settings, const RunOptions& options) {
   MachineConfig config = settings.build();
-  config.cpu.seed = config.os.policy.seed = options.seed;
+  config.cpu.seed = config.os.policy.seed = config.disk.seed = options.seed;
   for (LevelConfig& level : config.mmu.tlb.levels) level.array.lfsr_seed = lfsr_seed_for(options.seed);
   config.cpu.check = config.mmu.audit = config.disk.patterned_files = options.check;
   config.cpu.story = options.story;

@@ -67,7 +67,8 @@ enum class AccessStage : u8 {
   commit,       ///< `outcome` holds the early translation.
 };
 
-/// On a virtual access to the MMU. Without it, an access is a first attempt at a load or store in user mode.
+/// On a virtual access to the MMU. Without it, an access is a first attempt at a load or store, in the mode
+/// that the MMU's privilege register names.
 struct AccessInfo : Extension<AccessInfo> {
   AccessKind kind = AccessKind::load;  ///< Tells a fetch from a load, and what an ignore command stands for.
   AccessStage stage = AccessStage::whole;

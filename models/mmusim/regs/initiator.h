@@ -41,16 +41,19 @@ struct Transfer {
 /// The low `count` bytes of `word`. Hosts and modelled machines are both little-endian.
 inline Span<u8> low_bytes(u64& word, std::size_t count = sizeof(u64)) { return {reinterpret_cast<u8*>(&word), count}; }
 
+/// A payload deletes the extensions that it still has. These are somebody else's.
+inline void let_go_of_extensions(tlm::tlm_generic_payload& payload) {
+  for (unsigned index = 0; index < tlm::max_num_extensions(); ++index) payload.set_extension(index, nullptr);
+}
+
 class Initiator : public tlm_utils::simple_initiator_socket<Initiator> {
  public:
   explicit Initiator(const char* name) : simple_initiator_socket(name) {}
   Initiator(const Initiator&) = delete;
   Initiator& operator=(const Initiator&) = delete;
-  /// A thread may still be waiting within a call, and the extension on its stack is not the payload's to delete.
+  /// A thread may still be waiting within a call, with an extension on its stack.
   ~Initiator() override {
-    for (const auto& payload : payloads_) {
-      for (unsigned index = 0; index < tlm::max_num_extensions(); ++index) payload->set_extension(index, nullptr);
-    }
+    for (const auto& payload : payloads_) let_go_of_extensions(*payload);
   }
 
   using Backward = std::function<tlm::tlm_sync_enum(tlm::tlm_generic_payload&, tlm::tlm_phase&, sc_core::sc_time&)>;
@@ -58,6 +61,12 @@ class Initiator : public tlm_utils::simple_initiator_socket<Initiator> {
   void on_backward(Backward backward) {
     backward_ = std::move(backward);
     register_nb_transport_bw(this, &Initiator::call_backward);
+  }
+
+  /// For a module that passes direct memory pointers on.
+  void on_pointers_revoked(std::function<void()> listener) {
+    revoked_ = std::move(listener);
+    register_invalidate_direct_mem_ptr(this, &Initiator::call_revoked);
   }
 
   /// False on an error response. It may be called again while an earlier call waits.
@@ -97,6 +106,8 @@ class Initiator : public tlm_utils::simple_initiator_socket<Initiator> {
     return backward_(payload, phase, delay);
   }
 
+  void call_revoked(sc_dt::uint64 /*first*/, sc_dt::uint64 /*last*/) { revoked_(); }
+
   tlm::tlm_generic_payload& take() {
     if (idle_count_ > 0) return *idle_[--idle_count_];
     idle_.push_back(nullptr);
@@ -107,6 +118,7 @@ class Initiator : public tlm_utils::simple_initiator_socket<Initiator> {
   std::vector<tlm::tlm_generic_payload*> idle_;
   std::size_t idle_count_ = 0;
   Backward backward_;
+  std::function<void()> revoked_;
 };
 
 }  // namespace mmusim

@@ -25,6 +25,7 @@ enum class MmuRegister : u16 {
   table_window = 0x38,
   fault_address = 0x40,
   fault_status = 0x48,
+  privilege = 0x50,
   entry_page = 0x80,
   entry_frame = 0x88,
   entry_attributes = 0x90,

@@ -20,6 +20,8 @@ class Clock {
   /// The kernel's time plus `delay`.
   Cycles now(const sc_core::sc_time& delay = sc_core::SC_ZERO_TIME) const { return cycles_in(ticks_at(delay)); }
 
+  /// The same, rounded up.
+  Cycles next_edge(const sc_core::sc_time& delay) const { return cycles_in(ticks_at(delay) + period_ - 1); }
   u64 ticks_at(const sc_core::sc_time& delay) const { return kernel_time_->value() + delay.value(); }
 
   /// The delay from the kernel's time to the start of a cycle, or zero if that has passed.

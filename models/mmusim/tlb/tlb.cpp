@@ -76,12 +76,13 @@ TlbAnswer Tlb::lookup(const Access& access, Asid asid, Attempt attempt) {
   return answer;
 }
 
-bool Tlb::holds(const Access& access, Asid asid) {
-  const auto in = [&](const Level& level) {
-    return std::any_of(level.arrays.begin(), level.arrays.end(),
-                       [&](const auto& array) { return array && array->probe(access.address, asid); });
-  };
-  return in(first_level(access.kind)) || (second_ != nullptr && in(*second_));
+std::optional<Translation> Tlb::peek(const Access& access, Asid asid) {
+  for (const Level* level : {&first_level(access.kind), second_}) {
+    for (std::size_t slot = 0; level != nullptr && slot < level->arrays.size() && level->arrays[slot]; ++slot) {
+      if (const auto hit = level->arrays[slot]->probe(access.address, asid)) return hit->translation;
+    }
+  }
+  return std::nullopt;
 }
 
 void Tlb::fill_into(Level& level, const Translation& translation) {

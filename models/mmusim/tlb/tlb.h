@@ -60,8 +60,9 @@ class Tlb {
   TlbAnswer lookup(const Access& access, Asid asid, Attempt attempt);
   /// Counts a first-level hit that no array gave.
   void count_hit(AccessKind kind, Attempt attempt) { count_hits(first_level(kind), attempt, 1); }
-  /// Whether a lookup would hit. It changes nothing.
-  bool holds(const Access& access, Asid asid);
+  /// What a lookup would find. It changes nothing.
+  std::optional<Translation> peek(const Access& access, Asid asid);
+  bool holds(const Access& access, Asid asid) { return peek(access, asid).has_value(); }
   /// Fills the second level, and the first level that serves `kind`.
   void fill(AccessKind kind, const Translation& translation);
   void update(const Translation& translation);

@@ -1,7 +1,7 @@
 // An MMU alone on a RAM, with Sv39 tables written by hand from the RISC-V specification.
 #pragma once
 
-#include <support/basics.h>
+#include <support/protocol.h>
 
 #include <mmusim/hw/mmu.h>
 #include <mmusim/hw/ram.h>
@@ -39,20 +39,12 @@ class MmuRig : public sc_core::sc_module {
 
   /// Runs `script` as a SystemC thread, with Sv39 on and ASID 1.
   void play(const std::function<void()>& script) {
-    bool finished = false;
-    sc_core::sc_spawn_options options;
-    options.set_stack_size(bit(20));
-    sc_core::sc_spawn(
-        [&] {
-          set(MmuRegister::root, root);
-          set(MmuRegister::asid, 1);
-          set(MmuRegister::format, format_code("sv39"));
-          script();
-          finished = true;
-        },
-        nullptr, &options);
-    sc_core::sc_start();
-    EXPECT_TRUE(finished);
+    test::play([&] {
+      set(MmuRegister::root, root);
+      set(MmuRegister::asid, 1);
+      set(MmuRegister::format, format_code("sv39"));
+      script();
+    });
   }
 
   u64 peek(u64 address) { return ram.contents().read_word(address, 8); }

@@ -22,7 +22,8 @@ void Lookahead::request(const Piece& piece, bool retry, const sc_core::sc_time& 
   ticket.acquire();
   tlm::tlm_phase phase = tlm::BEGIN_REQ;
   sc_core::sc_time delay = ahead;
-  if (mmu_->nb_transport_fw(ticket, phase, delay) == tlm::TLM_COMPLETED) ticket.done = clock_.now(delay);
+  if (mmu_->nb_transport_fw(ticket, phase, delay) == tlm::TLM_COMPLETED)
+    ticket.done = clock_.now(delay) + ticket.info.translation_time;
 }
 
 tlm::tlm_sync_enum Lookahead::respond(tlm::tlm_generic_payload& payload, const tlm::tlm_phase& phase,

@@ -25,6 +25,7 @@ MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& st
   declare_context(bank, MmuRegister::kernel_root, state.kernel_root.address.value);
   declare_context(bank, MmuRegister::kernel_start, state.kernel_start.value);
   declare_context(bank, MmuRegister::table_window, state.table_window);
+  declare_context(bank, MmuRegister::privilege, state.privilege);
 
   bank.declare(
       MmuRegister::fault_address, [this] { return state_.fault_address.value; }, nullptr);

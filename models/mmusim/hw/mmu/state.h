@@ -25,6 +25,8 @@ struct MmuConfig {
   PagingConfig paging;
   /// Compares every TLB hit with the table, and throws a Mismatch if the entry is stale.
   bool audit = false;
+  /// Grants direct memory pointers at virtual addresses. Accesses through one are neither timed nor counted here.
+  bool translated_dmi = false;
 };
 
 struct MmuState {
@@ -36,6 +38,7 @@ struct MmuState {
       0;  ///< Unless zero, a user table's entry is read at its physical address plus this, as a virtual one.
   Asid asid{};
   u64 control = 0;
+  u64 privilege = 0;  ///< Of a payload that does not say. Bit 0 is the supervisor.
   VirtualAddress fault_address;
   FaultStatus fault_status;
   u64 epoch = 0;  ///< Counts invalidations and changes of context, either of which makes a walk in flight start again.

@@ -6,7 +6,7 @@ namespace mmusim {
 void DiskDriver::submit(DiskRequest request) {
   if (request.command == DiskCommand::read_at_once) {
     issue(request);
-    return request.done();
+    return request.done(true);
   }
   requests_.push_back(std::move(request));
   issue_waiting();
@@ -16,12 +16,16 @@ void DiskDriver::on_interrupt() {
   for (;;) {
     const auto completion = static_cast<DiskCompletion>(registers_.read(DiskRegister::completion));
     if (completion == DiskCompletion::none) return;
-    if (completion == DiskCompletion::failed) throw Error("a disk transfer failed");
-    const DiskRequest request = std::move(requests_.front());
+    DiskRequest request = std::move(requests_.front());
     requests_.pop_front();
     --issued_;
     issue_waiting();
-    request.done();
+    if (completion == DiskCompletion::done || request.failures++ == most_retries_) {
+      request.done(completion == DiskCompletion::done);
+    } else {
+      ++retries_;
+      submit(std::move(request));
+    }
   }
 }
 

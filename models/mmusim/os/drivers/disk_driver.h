@@ -19,12 +19,15 @@ struct DiskRequest {
   DiskPlace place;
   u64 segment_bytes;
   std::vector<PhysicalAddress> segments;
-  std::function<void()> done;
+  std::function<void(bool succeeded)> done;
+  unsigned failures = 0;
 };
 
 class DiskDriver {
  public:
-  explicit DiskDriver(Processor& processor) : registers_(processor, DeviceMap::disk) {}
+  /// A request that fails is tried again up to `retries` times.
+  DiskDriver(Processor& processor, unsigned retries, Stats& stats)
+      : registers_(processor, DeviceMap::disk), most_retries_(retries), retries_(stats.counter("os.disk_retries")) {}
 
   void probe() { queue_depth_ = registers_.read(DiskRegister::queue_depth); }
   void submit(DiskRequest request);
@@ -37,6 +40,8 @@ class DiskDriver {
   void issue(const DiskRequest& request);
 
   DeviceWindow<DiskRegister> registers_;
+  unsigned most_retries_;
+  u64& retries_;
   u64 queue_depth_ = 1;
   std::deque<DiskRequest> requests_;
   std::size_t issued_ = 0;  ///< The leading requests that the disk has.

@@ -24,6 +24,15 @@ class AddressSpace {
     regions.add(everything);
   }
 
+  /// The page at an address, which may so far be known only to the file or shared memory that is mapped there.
+  const Page* find_page(VirtualAddress address) const {
+    if (const auto touched = pages.find(address); touched != pages.end()) return touched->second;
+    const Region* const region = regions.find(address);
+    if (region == nullptr || !region->object) return nullptr;
+    const auto in_object = region->object->pages.find(region->offset_of(address));
+    return in_object == region->object->pages.end() ? nullptr : in_object->second;
+  }
+
   /// Calls `visit(address, page)` for each page that has been touched from `first` to `last`.
   template <class Visit>
   void for_each_page(VirtualAddress first, VirtualAddress last, Visit&& visit) const {

@@ -11,10 +11,14 @@ namespace mmusim {
 
 /// Everything through which the OS reaches hardware.
 struct Drivers {
+  Drivers(Initiator& bus, Initiator& core, const OsConfig& config, const MemoryLayout& layout, Stats& stats)
+      : processor(bus, core, config, layout, stats.journal()),
+        mmu(processor, config.tlb),
+        disk(processor, config.disk_retries, stats) {}
+
   Processor processor;
-  TlbFacts tlb;
-  MmuDriver mmu{processor, tlb};
-  DiskDriver disk{processor};
+  MmuDriver mmu;
+  DiskDriver disk;
   DeviceWindow<TimerRegister> timer{processor, DeviceMap::timer};
 };
 

@@ -27,6 +27,8 @@ struct Page {
   std::optional<DiskPlace> file;
   bool writes_to_file = false;
   bool loaded_before = false;
+  bool is_lost = false;  ///< The disk could not keep or return its contents, so whoever touches it is ended.
+  u8 failed_writes = 0;  ///< In a row.
 
   // Its use, which is remembered when it is not resident.
   static constexpr u8 just_used = 0x80;
@@ -49,7 +51,7 @@ struct Page {
   bool is_read_ahead = false;  ///< And has not been used since.
   bool is_padding = false;     ///< It only fills out a huge page, and has never been used.
 
-  bool is_on_disk() const { return swap_slot || file; }
+  bool is_on_disk() const { return !is_lost && (swap_slot || file); }
   bool is_leaving() const { return frame && pool == nullptr; }
 };
 

@@ -11,6 +11,7 @@ SwapSpace::SwapSpace(u64 bytes, PageSize page_size, PageStore& pages, Stats& sta
       slots_(bytes >> page_size.shift()),
       free_(0, slots_),
       pages_(pages),
+      retirements_(stats.counter("os.slots_retired")),
       peak_(stats.gauge("os.peak_swap_slots")) {}
 
 std::size_t SwapSpace::assign_run(Span<Page* const> wanted) {
@@ -21,6 +22,12 @@ std::size_t SwapSpace::assign_run(Span<Page* const> wanted) {
   for (Page* page : wanted) page->swap_slot = slot++;
   peak_ = std::max(peak_, in_use());
   return wanted.size();
+}
+
+void SwapSpace::retire(Page& page) {
+  if (!std::exchange(page.swap_slot, std::nullopt)) return;
+  ++retired_;
+  ++retirements_;
 }
 
 void SwapSpace::release(Page& page) {

@@ -124,6 +124,10 @@ void disk_keys(Section keys, DiskConfig& disk) {
   keys.time("rotation", disk.rotation, "8.333 ms", "Hard disk: one turn.");
   keys.time("read_latency", disk.read_latency, "80 us", "SSD: before a read's transfer.");
   keys.time("write_latency", disk.write_latency, "200 us", "SSD: before a write's transfer.");
+  keys.share("read_errors", disk.read_errors, "0", "The share of reads that fail.");
+  keys.share("write_errors", disk.write_errors, "0", "The share of writes that fail.");
+  keys.share("lasting_errors", disk.lasting_errors, "0",
+             "The share of those failures that leave a place bad for good.");
 }
 
 }  // namespace

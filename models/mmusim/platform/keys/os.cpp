@@ -10,6 +10,7 @@ void os_keys(Section keys, MachineConfig& config) {
   keys.number("frames", &os.frames, "auto", 0, most_frames, "Frames for programs' pages. auto fills memory.size.");
   keys.choice("policy", os.policy.name, names_in(policy_kinds()), "clock", "Page replacement.");
   keys.bytes("swap_size", &os.swap_bytes, "64 GiB", 0, bit(50), "The swap area.");
+  keys.number("disk_retries", &os.disk_retries, "3", 0, 100, "For a request that fails.");
   keys.flag("preload", os.preload, "false", "First touches take no time, for studies of the TLB alone.");
   keys.choice("huge_pages", os.huge.mode, huge_mode_names, "never", "Map private anonymous memory with huge pages.");
   keys.bytes("huge_page_size", &os.huge.bytes, "auto", 16, bit(40), "auto is the format's smallest.");

@@ -1,0 +1,37 @@
+# What `cmake --install` and CPack give. The program finds its own files from where it lies, so a prefix can be moved.
+include(CMakePackageConfigHelpers)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/mmusim)
+install(TARGETS mmusim DESTINATION bin)
+install(DIRECTORY models/mmusim DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} FILES_MATCHING PATTERN *.h PATTERN presets EXCLUDE)
+install(EXPORT mmusim NAMESPACE mmusim:: FILE mmusimTargets.cmake DESTINATION ${package_folder})
+write_basic_package_version_file(${PROJECT_BINARY_DIR}/mmusimConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/mmusimConfig.cmake ${PROJECT_BINARY_DIR}/mmusimConfigVersion.cmake cmake/Dependencies.cmake
+  cmake/SystemC.cmake DESTINATION ${package_folder})
+
+install(DIRECTORY rtl models/mmusim/platform/presets tb/examples DESTINATION share/mmusim)
+install(DIRECTORY traces DESTINATION share/mmusim FILES_MATCHING PATTERN *.mmt PATTERN programs EXCLUDE PATTERN recorder EXCLUDE)
+install(DIRECTORY docs DESTINATION share/doc/mmusim)
+install(FILES README.md DESTINATION share/doc/mmusim)
+install(FILES tb/cli/completion.bash DESTINATION share/bash-completion/completions RENAME mmusim)
+
+set(make_manual ${PROJECT_SOURCE_DIR}/tb/cli/make-manual)
+add_custom_command(OUTPUT mmusim.1 DEPENDS mmusim ${make_manual} VERBATIM COMMAND ${make_manual} $<TARGET_FILE:mmusim> mmusim.1)
+add_custom_target(mmusim_manual ALL DEPENDS mmusim.1)
+install(FILES ${PROJECT_BINARY_DIR}/mmusim.1 DESTINATION share/man/man1)
+
+if(MMUSIM_PACKAGE)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_NAME mmusim)
+  set(CPACK_PACKAGE_VERSION ${PROJECT_VERSION})
+  set(CPACK_PACKAGE_DESCRIPTION_SUMMARY ${PROJECT_DESCRIPTION})
+  set(CPACK_PACKAGE_DESCRIPTION "Runs memory traces through a TLB, page tables, an OS and a disk in SystemC.")
+  set(CPACK_PACKAGE_CONTACT "The mmusim developers")
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "valgrind, verilator, g++, make")
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "yosys, slurm-client, pkg-config, libsystemc-dev, libfmt-dev, libtomlplusplus-dev, \
+nlohmann-json3-dev, zlib1g-dev, liblzma-dev, libzstd-dev")
+  include(CPack)
+endif()

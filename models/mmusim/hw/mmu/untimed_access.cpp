@@ -1,0 +1,80 @@
+#include <mmusim/hw/mmu/untimed_access.h>
+
+namespace mmusim {
+
+UntimedAccess::UntimedAccess(const MmuConfig& config, const MmuState& state, Translator& translator, Initiator& memory,
+                             Clock clock, std::function<void()> revoke)
+    : state_(state),
+      translator_(translator),
+      memory_(memory),
+      clock_(clock),
+      offers_pointers_(config.translated_dmi),
+      revoke_(std::move(revoke)) {
+  memory.on_pointers_revoked([this] { this->revoke(); });
+}
+
+/// The TLB's answer comes first, since that is the one which a real access would get.
+std::optional<Translation> UntimedAccess::find(const Access& access) {
+  if (state_.format == nullptr) return identity_at(access.address, translator_.tlb().page_size());
+  if (const auto held = translator_.tlb().peek(access, state_.asid)) return held;
+  sc_core::sc_time unused;
+  const Outcome walked = translator_.inspect(access, Timeline(clock_, unused, nullptr));
+  return walked.fault == Fault::none ? std::optional(walked.translation) : std::nullopt;
+}
+
+unsigned UntimedAccess::debug(tlm::tlm_generic_payload& payload, Privilege privilege) {
+  unsigned done = 0;
+  while (done < payload.get_data_length()) {
+    const VirtualAddress address{payload.get_address() + done};
+    const std::optional<Translation> page = find({address, AccessKind::load, privilege});
+    if (!page) break;
+    const Span<u8> bytes =
+        Span<u8>(payload.get_data_ptr(), payload.get_data_length()).from(done).first(page->size.room(address));
+    tlm::tlm_generic_payload piece;
+    Transfer{payload.get_command(), page->physical(address).value, bytes}.fill(piece);
+    const unsigned moved = memory_->transport_dbg(piece);
+    done += moved;
+    if (moved < bytes.size()) break;
+  }
+  return done;
+}
+
+bool UntimedAccess::grant(const Access& access, tlm::tlm_dmi& grant) {
+  grant.init();
+  grant.allow_read_write();  // On a refusal this says what is refused, here at every address.
+  if (!offers_pointers_) return false;
+  note_privilege(access.privilege);
+  grant.set_start_address(access.address.value);
+  grant.set_end_address(access.address.value);
+  const std::optional<Translation> page = find(access);
+  const auto allows = [&](AccessKind kind) {
+    if (state_.format == nullptr) return true;
+    return permits(page->flags, {access.address, kind, access.privilege}, state_.controls()) &&
+           has(page->flags, usage_for(kind));
+  };
+  if (!page || !allows(access.kind)) return false;
+
+  tlm::tlm_generic_payload request;
+  request.set_command(access.is_store() ? tlm::TLM_WRITE_COMMAND : tlm::TLM_READ_COMMAND);
+  request.set_address(page->physical(access.address).value);
+  tlm::tlm_dmi physical;
+  if (!memory_->get_direct_mem_ptr(request, physical)) return false;
+  const u64 first = std::max<u64>(physical.get_start_address(), page->frame.value);
+  const u64 last = std::min<u64>(physical.get_end_address(), page->frame.value + (page->size.bytes() - 1));
+  const bool reads = physical.is_read_allowed() && allows(access.is_store() ? AccessKind::load : access.kind);
+  const bool writes = physical.is_write_allowed() && allows(AccessKind::store);
+  grant = physical;
+  grant.set_dmi_ptr(physical.get_dmi_ptr() + (first - physical.get_start_address()));
+  grant.set_start_address(page->page.value + (first - page->frame.value));
+  grant.set_end_address(page->page.value + (last - page->frame.value));
+  grant.set_granted_access(static_cast<tlm::tlm_dmi::dmi_access_e>((reads ? tlm::tlm_dmi::DMI_ACCESS_READ : 0) |
+                                                                   (writes ? tlm::tlm_dmi::DMI_ACCESS_WRITE : 0)));
+  granted_to_ = access.privilege;
+  return true;
+}
+
+void UntimedAccess::revoke() {
+  if (std::exchange(granted_to_, std::nullopt)) revoke_();
+}
+
+}  // namespace mmusim

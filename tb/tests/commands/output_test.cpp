@@ -1,0 +1,64 @@
+// Output that cannot be written.
+#include <support/command.h>
+
+namespace mmusim::test {
+namespace {
+
+/// Each writes to the path that is put after it.
+std::vector<host::Words> writers(const std::string& trace) {
+  return {{"run", trace, "--limit", "1K", "--json"},
+          {"run", trace, "--limit", "1K", "--timeline"},
+          {"curve", trace, "--limit", "1K", "--out"},
+          {"pages", trace, "--limit", "1K", "--frames", "4", "--out"},
+          {"info", trace, "--json"},
+          {"convert", trace, "--out"}};
+}
+
+class Output : public testing::Test {
+ protected:
+  host::ScratchFolder folder;
+  std::string contents = output_of({"generate", "uniform", "--out", "-"});
+  std::string trace = folder.write("t.mmt", contents);
+};
+
+TEST_F(Output, AFullDiskIsAClearError) {
+  for (const host::Words& words : writers(trace))
+    EXPECT_THAT(complaint_of(words + host::Words{"/dev/full"}, 3), HasSubstr("No space left"));
+}
+
+TEST_F(Output, ABadPlaceIsFoundBeforeTheWork) {
+  EXPECT_THAT(complaint_of({"run", "-", "--json", folder / "missing/r.json"}, 2, "not even a trace"),
+              HasSubstr("cannot be written"));
+  for (const host::Words& words : writers(trace))
+    EXPECT_THAT(complaint_of(words + host::Words{folder.path()}), HasSubstr("cannot be written"));
+}
+
+TEST_F(Output, AnInputIsNeverOverwrittenEvenThroughALink) {
+  host::fs::create_symlink(trace, folder / "link");
+  for (const host::Words& words : writers(trace))
+    EXPECT_THAT(complaint_of(words + host::Words{folder / "link"}), HasSubstr("also an input"));
+  EXPECT_EQ(host::read_file(trace), contents);
+}
+
+TEST_F(Output, AnEarlierResultOutlivesAFailedWrite) {
+  const std::string earlier = folder.write("earlier", "kept");
+  for (const host::Words& words : writers(trace)) {
+    const host::Finished finished =
+        host::run(host::Words{"sh", "-c", R"(ulimit -f 1; exec "$@")", "-", program} + words + host::Words{earlier});
+    EXPECT_EQ(finished.status, 3) << words[0];
+    EXPECT_EQ(host::read_file(earlier), "kept");
+  }
+}
+
+TEST_F(Output, AClosedPipeIsAClearError) {
+  host::Pipe pipe;
+  pipe.reading.close();
+  host::Launch launch{{program, "run", trace}, {}, {}};
+  launch.output = pipe.writing.get();
+  const host::Finished finished = host::run(launch);
+  EXPECT_EQ(finished.status, 3);
+  EXPECT_THAT(finished.errors, HasSubstr("standard output"));
+}
+
+}  // namespace
+}  // namespace mmusim::test
