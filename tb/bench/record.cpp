@@ -7,7 +7,8 @@ namespace mmusim::bench {
 
 void bench_record(Bench& bench) {
   const std::string program = bench.scratch() / "sort";
-  Bench::time_program({"cc", "-O2", "-static", "-o", program, MMUSIM_SOURCE_DIR "/traces/programs/sort.c"}, 1);
+  const std::string source = MMUSIM_SOURCE_DIR "/traces/programs/sort.c";
+  Bench::time_program({"cc", "-O2", "-static", "-o", program, source}, 1);
   const Timing ours = Bench::time({"record", "--out", bench.scratch() / "sort.mmt", "--", program});
   const Timing lackey = Bench::time_program(
       {"valgrind", "--tool=lackey", "--trace-mem=yes", "--log-file=" + bench.scratch() / "sort.log", program}, 1);

@@ -35,7 +35,7 @@ ReferenceString parse_reference_string(std::string_view text, PageSize page_size
       return is_letter(letter) || is_digit(letter);
     });
     if (page ? *page >= most_pages : !is_name)
-      throw InputError(quote(typed) + " is not a page. Give numbers or names, as in \"1 2 3w\" or \"A B C:w\"");
+      throw InputError(quote(typed) + R"( is not a page. Give numbers or names, as in "1 2 3w" or "A B C:w")");
     if (!page) {
       page = named.try_emplace(word, most_pages + named.size()).first->second;
       parsed.names.try_emplace(PageNumber{*page}, typed.substr(0, word.size()));

@@ -63,7 +63,7 @@ bool HugePages::assemble(Process& process, const Region& region, VirtualAddress 
     page->loaded_before = page->is_padding = true;
     wasted_ += bytes;
     memory_.frames.place(*page, *run + offset);
-    memory_.allocation.add(*page, *process.account);
+    Allocation::add(*page, *process.account);
     processor_.zero(*page->frame, bytes);
   }
   memory_.mapper.map_huge(space, start, region.protection);

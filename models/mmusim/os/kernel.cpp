@@ -86,7 +86,6 @@ void Kernel::handle(const Trap& frame) {
       scheduler_.wake(frame.other, ProcessState::awaits_turn);
       break;
     case TrapCause::stop:
-
       scheduler_.start_all_now();
       end(*process, {Ending::stopped, {}});
       break;

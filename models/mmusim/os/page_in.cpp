@@ -34,7 +34,7 @@ bool PageIn::make_room(Account& account) {
 void PageIn::settle_in(Page& page, Account& account, std::optional<PhysicalAddress> frame) {
   page.loaded_before = true;
   memory_.frames.assign(page, frame);
-  memory_.allocation.add(page, account);
+  Allocation::add(page, account);
 }
 
 void PageIn::load(Page& page, Account& account, std::optional<PhysicalAddress> frame) {

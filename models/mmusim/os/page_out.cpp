@@ -50,7 +50,7 @@ void PageOut::evict_alone(Page& page) {
 void PageOut::rescue(Page& page, Account& account) {
   ++rescues_;
   --leaving_;
-  memory_.allocation.add(page, account);
+  Allocation::add(page, account);
   // Someone may have been counting on this frame.
   scheduler_.wake_all(ProcessState::awaits_frame);
 }
@@ -123,7 +123,7 @@ void PageOut::keep(Span<Page* const> unwritten) {
     page->usage |= PageFlags::dirty;
     if (page->pool != nullptr) continue;
     --leaving_;
-    memory_.allocation.add(*page, *page->account);
+    Allocation::add(*page, *page->account);
   }
 }
 

@@ -60,8 +60,9 @@ bool is_policy_parameter(const std::string& name) {
   const std::vector<Key> keys = keys_of(config);
   const void* const field =
       std::visit([](const auto* target) -> const void* { return target; }, find_named(keys, name, "key").field);
-  return std::less<const void*>()(&config.os.policy.name, field) &&
-         std::less<const void*>()(field, &config.os.policy + 1);
+  const void* const first = &config.os.policy.name;
+  const void* const end = &config.os.policy + 1;
+  return std::less<>()(first, field) && std::less<>()(field, end);
 }
 
 void Settings::use_preset(const std::string& name) { preset_ = find_named(presets(), name, "preset").name; }

@@ -148,12 +148,12 @@ TEST(Embedding, DebugTransportLeavesNoTraceAndStopsAtAHole) {
   Embedded rig("rig");
   play([&] {
     rig.enable();
-    const sc_core::sc_time before = sc_core::sc_time_stamp();
+    const auto before = sc_core::sc_time_stamp().value();
     EXPECT_EQ(rig.cpu.socket->transport_dbg(rig.cpu.make(write_command, 0x1fff, Bytes(2 * page, 9))), 1 + page);
     EXPECT_EQ(rig.memory.bytes[0x7fff], 9);
     EXPECT_EQ(rig.entry(1), Pte::to(0x3000, Pte::data));
     EXPECT_EQ(rig.stats.counter("tlb.lookups"), 0);
-    EXPECT_EQ(sc_core::sc_time_stamp(), before);
+    EXPECT_EQ(sc_core::sc_time_stamp().value(), before);
   });
 }
 

@@ -20,7 +20,7 @@ class Allocation {
   /// It leaves. Pages that stay resident go to a process that maps them, or else to nobody.
   void close(Account& account);
 
-  void add(Page& page, Account& account);
+  static void add(Page& page, Account& account);
   /// A resident page is about to be mapped by this process, which adopts it if nobody has it.
   void activate(Page& page, Account& account);
   void note_fault(Account& account, const Page& page);

@@ -47,7 +47,7 @@ class SpikeParser final : public LineParser {
  public:
   explicit SpikeParser(const Sample& sample) {
     has_commits_ = std::any_of(sample.begin(), sample.end(),
-                               [this](std::string_view line) { return parse_line(line, true).count > 0; });
+                               [](std::string_view line) { return parse_line(line, true).count > 0; });
   }
 
   Parsed parse(std::string_view line) override { return parse_line(line, has_commits_); }
