@@ -168,7 +168,12 @@ Parsed& Parsed::add(AccessKind access, std::optional<u64> address, std::optional
   if (!address) return *this = damaged("the address is not a 64-bit number");
   if (!size || *size == 0 || *size > Reference::max_size) return *this = damaged("the size is not from 1 to 65535");
   if (*address + (*size - 1) < *address) return *this = damaged("the access runs past the last address");
-  (count++ == 0 ? first : others.emplace_back()) = {VirtualAddress{*address}, 0, static_cast<u16>(*size), access};
+  const Reference reference{VirtualAddress{*address}, 0, static_cast<u16>(*size), access};
+  if (count++ == 0) {
+    first = reference;
+  } else {
+    others.push_back(reference);
+  }
   return *this;
 }
 
