@@ -76,6 +76,11 @@ constexpr bool permits(PageFlags flags, const Access& access, PermissionControls
   return has(flags, permission_for(access.kind));
 }
 
+/// Whether an access may go ahead through an entry as it stands, with no A or D to set first.
+constexpr bool is_ready_for(PageFlags flags, const Access& access, PermissionControls controls) {
+  return permits(flags, access, controls) && has(flags, usage_for(access.kind));
+}
+
 /// One page of any size, and where it lies.
 struct Translation {
   VirtualAddress page;

@@ -16,10 +16,19 @@ struct Burst {
   Breakdown& account;
 };
 
+struct BurstMiss {
+  std::size_t index;  ///< Among the burst's references.
+  Miss kind;
+  Cycles latency;
+};
+
 struct BurstResult {
   HitRun run;
   Cycles cycles;
-  bool met_obstacle = false;  ///< The next reference needs the plain path.
+  Span<const BurstMiss> misses;  ///< Valid until the next burst.
+  bool met_obstacle = false;     ///< The next reference needs the plain path.
+
+  static BurstResult refusal() { return {{}, {}, {}, true}; }
 };
 
 /// The MMU, as the CPU's fast path sees it. No data moves.
@@ -41,14 +50,15 @@ struct BurstMemory : virtual sc_core::sc_interface {
   /// The time that these accesses take, one after another. `physical` may be null unless the terms need it.
   virtual Cycles perform(Span<const Reference> references, const PhysicalAddress* physical) = 0;
 
-  struct Entry {
-    bool found = false;  ///< False if the address is not in RAM.
-    Source source = Source::memory;
-    u64 word = 0;
-    Cycles cycles;
+  /// A table entry, with no effect on time or caches. Nothing if the address is not in RAM.
+  virtual std::optional<u64> peek(PhysicalAddress address, unsigned bytes) const = 0;
+
+  struct Service {
+    Cycles cycles;  ///< No more than the worst access.
+    Source source;
   };
-  /// Reads a table entry while the bus is quiet, within the time of the worst access.
-  virtual Entry read_entry(PhysicalAddress address, unsigned bytes) = 0;
+  /// What it takes to read an entry that `peek` has found.
+  virtual Service read_entry(PhysicalAddress address, unsigned bytes) = 0;
 };
 
 }  // namespace mmusim

@@ -116,15 +116,14 @@ Cycles Caches::perform(Span<const Reference> references, const PhysicalAddress* 
   return taken;
 }
 
-BurstMemory::Entry Caches::read_entry(PhysicalAddress address, unsigned bytes) {
-  if (!direct_.holds(address, bytes)) return {};
+BurstMemory::Service Caches::read_entry(PhysicalAddress address, unsigned /*bytes*/) {
   Cycles taken;
   const auto cross = [&](u64 line) {
     taken += direct_.transfer(PhysicalAddress{line << line_size_.shift()}, line_size_.bytes());
   };
   const auto [latency, source] =
       access(*first_[raw(AccessKind::load)], address.value >> line_size_.shift(), false, cross);
-  return {true, source, direct_.peek(address, bytes), taken + latency};
+  return {taken + latency, source};
 }
 
 }  // namespace mmusim

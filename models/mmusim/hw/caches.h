@@ -25,7 +25,10 @@ class Caches : public sc_core::sc_module, public BurstMemory {
   Terms terms() const override;
   bool is_quiet(Cycles now) const override { return direct_.is_quiet(now); }
   Cycles perform(Span<const Reference> references, const PhysicalAddress* physical) override;
-  Entry read_entry(PhysicalAddress address, unsigned bytes) override;
+  std::optional<u64> peek(PhysicalAddress address, unsigned bytes) const override {
+    return direct_.peek(address, bytes);
+  }
+  Service read_entry(PhysicalAddress address, unsigned bytes) override;
 
  private:
   struct Level {

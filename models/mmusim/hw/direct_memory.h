@@ -12,7 +12,6 @@ class DirectMemory final : public BurstMemory {
   DirectMemory(BusSchedule& bus, Ram& ram, PhysicalAddress base) : bus_(bus), ram_(ram), base_(base) {}
 
   bool holds(PhysicalAddress address, u64 bytes) const { return ram_.holds(address - base_, bytes); }
-  u64 peek(PhysicalAddress address, unsigned bytes) const { return ram_.contents().read_word(address - base_, bytes); }
   /// The time of one transaction on a quiet bus.
   Cycles transfer(PhysicalAddress address, u64 bytes) {
     return bus_.pass_unopposed(1, bytes) + ram_.latency_at(address - base_);
@@ -29,9 +28,13 @@ class DirectMemory final : public BurstMemory {
     return taken;
   }
 
-  Entry read_entry(PhysicalAddress address, unsigned bytes) override {
-    if (!holds(address, bytes)) return {};
-    return {true, Source::memory, peek(address, bytes), transfer(address, bytes)};
+  std::optional<u64> peek(PhysicalAddress address, unsigned bytes) const override {
+    if (!holds(address, bytes)) return std::nullopt;
+    return ram_.contents().read_word(address - base_, bytes);
+  }
+
+  Service read_entry(PhysicalAddress address, unsigned bytes) override {
+    return {transfer(address, bytes), Source::memory};
   }
 
  private:

@@ -23,6 +23,7 @@ Attempt attempt_of(const AccessInfo& info) {
 Mmu::Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, Board board)
     : sc_module(name),
       registers("registers", board.clock),
+      config_(config),
       clock_(board.clock),
       page_size_(make_format(config.paging)->geometry().page_size),
       journal_(board.stats.journal()),
@@ -51,10 +52,9 @@ Mmu::Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, Board boa
 }
 
 void Mmu::end_of_elaboration() {
-  if (burst_memory.size() == 0) return;
-  terms_ = burst_memory->terms();
-  walker_.use_fast_path(*burst_memory[0]);
-  if (terms_.needs_addresses || history.size() > 0) burst_addresses_.resize(Batch::capacity);
+  if (burst_memory.size() == 0 || virtual_cache_) return;
+  bursts_.emplace(config_, state_, translator_.tlb(), walker_, *burst_memory[0],
+                  history.size() > 0 ? history[0] : nullptr);
 }
 
 AccessInfo& Mmu::info_of(const tlm::tlm_generic_payload& payload) {
@@ -209,24 +209,6 @@ void Mmu::serve_queued(const MissQueue::Request& request, sc_core::sc_time& dela
 void Mmu::on_change(const std::optional<Invalidation>& which) {
   untimed_.revoke();
   if (which && virtual_cache_) virtual_cache_->flush(*which, page_size_, registers.access_timeline());
-}
-
-BurstResult Mmu::run(const Burst& burst) {
-  const bool possible = burst_memory.size() > 0 && state_.format != nullptr && !virtual_cache_;
-  if (!possible || !burst_memory->is_quiet(burst.now)) return {{}, {}, true};
-  Tlb& tlb = translator_.tlb();
-  const Cycles worst = burst.issue_overhead + tlb.worst_hit_latency() + terms_.worst_access;
-  Span<const Reference> offered = burst.references.first(Batch::capacity);
-  if (worst * offered.size() >= burst.room) offered = offered.first((burst.room.value - 1) / worst.value);
-
-  PhysicalAddress* const physical = burst_addresses_.empty() ? nullptr : burst_addresses_.data();
-  const HitRun run = tlb.run_hits(offered, {state_.asid, state_.controls(), terms_.widest}, physical);
-  const Cycles looking_up = tlb.latency_of(run);
-  const Cycles accessing = burst_memory->perform(offered.first(run.references), physical);
-  if (history.size() > 0) history->accessed({physical, run.references});
-  burst.account[Cause::tlb_lookup] += looking_up;
-  burst.account[Cause::memory] += accessing;
-  return {run, looking_up + accessing, offered.empty() || run.references < offered.size()};
 }
 
 }  // namespace mmusim

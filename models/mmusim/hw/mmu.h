@@ -1,12 +1,11 @@
 // The MMU as a TLM-2.0 interconnect: virtual accesses come in, physical ones go out.
 #pragma once
 
-#include <mmusim/hw/burst.h>
+#include <mmusim/hw/mmu/burst_unit.h>
 #include <mmusim/hw/mmu/miss_queue.h>
 #include <mmusim/hw/mmu/registers.h>
 #include <mmusim/hw/mmu/untimed_access.h>
 #include <mmusim/hw/mmu/virtual_cache.h>
-#include <mmusim/regs/trap.h>
 
 #include <tlm_utils/passthrough_target_socket.h>
 
@@ -26,7 +25,7 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
 
   Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, Board board);
 
-  BurstResult run(const Burst& burst) override;
+  BurstResult run(const Burst& burst) override { return bursts_ ? bursts_->run(burst) : BurstResult::refusal(); }
 
  private:
   void end_of_elaboration() override;
@@ -48,6 +47,7 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
   void forward(tlm::tlm_generic_payload& payload, const Access& access, const Translation& translation, Timeline& time);
   void on_change(const std::optional<Invalidation>& which);
 
+  MmuConfig config_;
   Clock clock_;
   PageSize page_size_;
   Journal& journal_;
@@ -61,11 +61,9 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
   MmuRegisters register_file_;
   MissQueue misses_;
   std::optional<VirtualCache> virtual_cache_;
+  std::optional<BurstUnit> bursts_;
   AccessInfo plain_info_;  ///< Stands in for the extension where a payload has none.
   u64& merged_;
-
-  BurstMemory::Terms terms_;
-  std::vector<PhysicalAddress> burst_addresses_;  ///< Empty if nobody needs them.
 };
 
 }  // namespace mmusim

@@ -10,6 +10,12 @@ namespace mmusim {
 struct HitRun {
   std::size_t references = 0;
   std::size_t fetches = 0;
+
+  static HitRun of(const Reference& reference) { return {1, reference.kind == AccessKind::fetch ? 1U : 0U}; }
+  void operator+=(HitRun more) {
+    references += more.references;
+    fetches += more.fetches;
+  }
 };
 
 /// Remembers, for a page and a kind of access, that the TLB would hit, permit it and have nothing to update.

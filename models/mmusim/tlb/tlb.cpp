@@ -76,6 +76,17 @@ TlbAnswer Tlb::lookup(const Access& access, Asid asid, Attempt attempt) {
   return answer;
 }
 
+Cycles Tlb::count_miss(AccessKind kind) {
+  Cycles latency;
+  for (const Level* level : {&first_level(kind), second_}) {
+    if (level == nullptr) break;
+    ++*level->counters[raw(Attempt::first)].lookups;
+    ++*level->counters[raw(Attempt::first)].misses;
+    latency += level->latency;
+  }
+  return latency;
+}
+
 std::optional<Translation> Tlb::peek(const Access& access, Asid asid) {
   for (const Level* level : {&first_level(access.kind), second_}) {
     for (std::size_t slot = 0; level != nullptr && slot < level->arrays.size() && level->arrays[slot]; ++slot) {
@@ -111,8 +122,7 @@ bool Tlb::learn(const Reference& reference, const HitContext& context) {
     if (model == nullptr) break;
     const auto hit = model->probe(access.address, context.asid);
     if (!hit) continue;
-    const PageFlags flags = hit->translation.flags;
-    if (!permits(flags, access, context.controls) || !has(flags, usage_for(access.kind))) return false;
+    if (!is_ready_for(hit->translation.flags, access, context.controls)) return false;
 
     memo_.remember(access, hit->translation, model->last_use(hit->index));
     return true;

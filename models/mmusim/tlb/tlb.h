@@ -60,6 +60,8 @@ class Tlb {
   TlbAnswer lookup(const Access& access, Asid asid, Attempt attempt);
   /// Counts a first-level hit that no array gave.
   void count_hit(AccessKind kind, Attempt attempt) { count_hits(first_level(kind), attempt, 1); }
+  /// Counts a first attempt that is known to miss in every level, and returns its latency.
+  Cycles count_miss(AccessKind kind);
   /// What a lookup would find. It changes nothing.
   std::optional<Translation> peek(const Access& access, Asid asid);
   bool holds(const Access& access, Asid asid) { return peek(access, asid).has_value(); }
@@ -72,6 +74,9 @@ class Tlb {
   HitRun run_hits(Span<const Reference> references, const HitContext& context, PhysicalAddress* physical);
   Cycles latency_of(HitRun run) const;
   Cycles worst_hit_latency() const { return std::max(data_->hit_latency, instruction_->hit_latency); }
+  Cycles worst_latency() const {
+    return std::max(data_->latency, instruction_->latency) + levels_[raw(TlbLevel::second)].latency;
+  }
 
   /// Null if there is no such array.
   TlbArray* array(TlbLevel level, bool huge) { return levels_.at(raw(level)).arrays.at(huge ? 1 : 0).get(); }

@@ -14,6 +14,10 @@ bool Cpu::run_burst(Program& program) {
   const Span<const Reference> offered = program.ahead().first(orders_.next_milestone - issued_);
   const BurstResult result = bursts->run({offered, now(), room, config_.instruction, breakdown_});
   ahead_ += clock_.time_of(result.cycles + count_issue(program, result.run));
+  for (const BurstMiss& miss : result.misses) {
+    profile_.note_tlb_miss(program.id(), program.recorded_address(miss.index));
+    profile_.note_latency(miss.kind, miss.latency);
+  }
   program.complete(result.run.references);
   just_resumed_ = false;
   return !result.met_obstacle;
@@ -31,7 +35,7 @@ Cycles Cpu::count_issue(const Program& program, HitRun run) {
 
 void Cpu::issue(Program& program) {
   const Cycles start = now();
-  ahead_ += clock_.time_of(count_issue(program, {1, program.ahead()[0].kind == AccessKind::fetch ? 1U : 0U}));
+  ahead_ += clock_.time_of(count_issue(program, HitRun::of(program.ahead()[0])));
   program.issue(issued_, start);
   run_reference(program);
 }

@@ -56,6 +56,7 @@ class Program {
   Span<const Reference> ahead() const {
     return Span<const Reference>(moved_ ? remapped_ : batch_.references).from(next_);
   }
+  VirtualAddress recorded_address(std::size_t distance) const { return batch_.references[next_ + distance].address; }
   void complete(std::size_t references) {
     next_ += references;
     progress_ += references;

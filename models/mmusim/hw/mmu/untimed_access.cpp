@@ -49,8 +49,7 @@ bool UntimedAccess::grant(const Access& access, tlm::tlm_dmi& grant) {
   const std::optional<Translation> page = find(access);
   const auto allows = [&](AccessKind kind) {
     if (state_.format == nullptr) return true;
-    return permits(page->flags, {access.address, kind, access.privilege}, state_.controls()) &&
-           has(page->flags, usage_for(kind));
+    return is_ready_for(page->flags, {access.address, kind, access.privilege}, state_.controls());
   };
   if (!page || !allows(access.kind)) return false;
 

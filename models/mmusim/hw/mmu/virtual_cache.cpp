@@ -29,7 +29,7 @@ std::optional<Translation> VirtualCache::find(const Access& access, unsigned byt
     const Line* const line = line_at(line_size_.base(access.address + done), asid);
     if (line == nullptr) return std::nullopt;
     found = line->translation;
-    if (!permits(found->flags, access, controls) || !has(found->flags, usage_for(access.kind))) return std::nullopt;
+    if (!is_ready_for(found->flags, access, controls)) return std::nullopt;
   }
   return found;
 }

@@ -17,11 +17,6 @@ Walker::Walker(const sc_core::sc_module_name& name, const WalkerConfig& config, 
                  {&stats_.counter("prefetch.walks"), &stats_.counter("prefetch.reads")},
                  {&uncounted_, &uncounted_}}} {}
 
-void Walker::use_fast_path(BurstMemory& direct) {
-  direct_ = &direct;
-  worst_read_ = direct.terms().worst_access;
-}
-
 void Walker::invalidate(const Invalidation& which) {
   cache_.invalidate(which);
   ++invalidations_;
@@ -33,23 +28,15 @@ void Walker::run_to_end(const TableFormat& format, Walk& walk, WalkPurpose purpo
   const u64 invalidations = invalidations_;
   ++*counters_[raw(purpose)].walks;
   format.begin(walk);
-  // The kernel's table is not cached, since one of its spans can hold programs' addresses too.
-  const bool cached = cache_.exists() && !walk.root.system && !time.is_frozen() && !walk.step.is_final();
+  const bool cached = is_cached(walk) && !time.is_frozen();
   if (cached) consult_cache(format, walk, purpose, time);
 
-  const bool may_hurry =
-      direct_ != nullptr && table_access == nullptr && !time.is_frozen() && direct_->is_quiet(time.now());
-  Cycles room = may_hurry ? time.clock().room(time.delay()) : Cycles{};
   while (!walk.step.is_final()) {
     const bool updates = walk.step.kind == Step::Kind::update;
-    if (updates || table_access != nullptr) {
-      time.charge(cause);
-      room = {};
-    }
+    if (updates || table_access != nullptr) time.charge(cause);
     if (table_access != nullptr && !updates && !(*table_access)(walk.step.address, time))
       return walk.fail(Fault::not_present);
-    const std::optional<u64> word =
-        updates ? ad_logic_.apply(walk.step, time) : read(format, walk, purpose, time, room);
+    const std::optional<u64> word = updates ? ad_logic_.apply(walk.step, time) : read(format, walk, purpose, time);
     const unsigned level = walk.cursor.level;
     word ? format.resume(walk, *word) : walk.fail(Fault::bus_error);
     if (cached && walk.cursor.level > level && invalidations == invalidations_) cache_.remember(walk);
@@ -57,10 +44,41 @@ void Walker::run_to_end(const TableFormat& format, Walk& walk, WalkPurpose purpo
   time.charge(cause);
 }
 
+/// It looks first and counts afterwards. A walk that is given up has only touched the walk cache's entry, which the
+/// plain walk that follows would touch first anyway.
+std::optional<Cycles> Walker::run_quietly(const TableFormat& format, Walk& walk, BurstMemory& direct) {
+  format.begin(walk);
+  const bool cached = is_cached(walk);
+  if (cached) cache_.skip_ahead(format, walk);
+  std::size_t reads = 0;
+  while (walk.step.kind == Step::Kind::read && reads < most_quiet_reads) {
+    const std::optional<u64> word = direct.peek(walk.step.address, walk.step.bytes);
+    if (!word) return std::nullopt;
+    quiet_reads_[reads++] = {walk.step.address, walk.step.bytes, walk.cursor};
+    format.resume(walk, *word);
+  }
+  if (walk.step.kind != Step::Kind::leaf) return std::nullopt;
+
+  const Counters& counters = counters_[raw(WalkPurpose::miss)];
+  ++*counters.walks;
+  *counters.reads += reads;
+  const unsigned first_level = quiet_reads_[0].cursor.level;
+  if (cached) count_skipped_levels(first_level);
+  Cycles taken = config_.step_latency * reads + (cached ? config_.cache_latency : Cycles{});
+  for (const QuietRead& read : Span<const QuietRead>(quiet_reads_).first(reads)) {
+    const BurstMemory::Service service = direct.read_entry(read.address, read.bytes);
+    taken += service.cycles;
+    count_at_level(read.cursor.level, raw(service.source));
+    if (!cached || read.cursor.level <= first_level) continue;
+    walk.cursor = read.cursor;
+    cache_.remember(walk);
+  }
+  return taken;
+}
+
 void Walker::consult_cache(const TableFormat& format, Walk& walk, WalkPurpose purpose, Timeline& time) {
   const bool hit = cache_.skip_ahead(format, walk);
-  for (unsigned level = 0; purpose == WalkPurpose::miss && level < walk.cursor.level; ++level)
-    count_at_level(level, from_cache);
+  if (purpose == WalkPurpose::miss) count_skipped_levels(walk.cursor.level);
   time.pass(config_.cache_latency);
   if (time.narrates(journal_)) {
     journal_.add(
@@ -70,40 +88,33 @@ void Walker::consult_cache(const TableFormat& format, Walk& walk, WalkPurpose pu
   }
 }
 
-/// `room` is the time within which nothing else is due, and a read may go without a payload.
-std::optional<u64> Walker::read(const TableFormat& format, const Walk& walk, WalkPurpose purpose, Timeline& time,
-                                Cycles& room) {
+std::optional<u64> Walker::read(const TableFormat& format, const Walk& walk, WalkPurpose purpose, Timeline& time) {
   const Step& step = walk.step;
   const Cycles start = time.now();
-  BurstMemory::Entry entry = worst_read_ < room ? direct_->read_entry(step.address, step.bytes) : BurstMemory::Entry{};
-  if (entry.found) {
-    room = room - std::min(room, entry.cycles + config_.step_latency);
-  } else {
-    room = {};
-    ServedBy served;
-    if (!memory.send(Transfer::read(step.address, low_bytes(entry.word, step.bytes)), time, &served))
-      return std::nullopt;
-    entry.source = served.source;
-  }
-  time.pass(entry.cycles + config_.step_latency);
+  u64 word = 0;
+  ServedBy served;
+  if (!memory.send(Transfer::read(step.address, low_bytes(word, step.bytes)), time, &served)) return std::nullopt;
+  time.pass(config_.step_latency);
   ++*counters_[raw(purpose)].reads;
-  if (purpose == WalkPurpose::miss) count_at_level(walk.cursor.level, raw(entry.source));
+  if (purpose == WalkPurpose::miss) count_at_level(walk.cursor.level, raw(served.source));
   if (time.narrates(journal_)) {
     journal_.add({time.walker(), start, time.now(), fmt::format("read level {}", walk.cursor.level),
-                  fmt::format("[{:#x}] = {:#x} from {}: {}", step.address.value, entry.word,
-                              source_names.at(raw(entry.source)), format.explain(walk, entry.word))});
+                  fmt::format("[{:#x}] = {:#x} from {}: {}", step.address.value, word,
+                              source_names.at(raw(served.source)), format.explain(walk, word))});
   }
-  return entry.word;
+  return word;
 }
 
-void Walker::count_at_level(unsigned level, std::size_t source) {
+void Walker::count_skipped_levels(unsigned levels) {
+  for (unsigned level = 0; level < levels; ++level) count_at_level(level, from_cache);
+}
+
+u64& Walker::new_counter(unsigned level, std::size_t source) {
   if (level >= by_level_.size()) by_level_.resize(level + 1);
-  u64*& counter = by_level_[level][source];
-  if (counter == nullptr) {
-    counter = &stats_.counter(
-        fmt::format("walker.levels.{}.{}", level, source == from_cache ? "walk_cache" : source_names.at(source)));
-  }
-  ++*counter;
+  const char* const place = source == from_cache ? "walk_cache" : source_names.at(source);
+  u64& counter = stats_.counter(fmt::format("walker.levels.{}.{}", level, place));
+  by_level_[level][source] = &counter;
+  return counter;
 }
 
 }  // namespace mmusim

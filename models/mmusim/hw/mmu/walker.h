@@ -30,8 +30,13 @@ class Walker : public sc_core::sc_module {
   void run_to_end(const TableFormat& format, Walk& walk, WalkPurpose purpose, Timeline& time,
                   const TableAccess* table_access = nullptr);
   void invalidate(const Invalidation& which);
-  /// Lets reads skip the payload while nothing else is due.
-  void use_fast_path(BurstMemory& direct);
+
+  /// The fast path's walk for a miss, which gives its cycles. Nothing, and no counts, unless it reaches a leaf by reads
+  /// alone.
+  std::optional<Cycles> run_quietly(const TableFormat& format, Walk& walk, BurstMemory& direct);
+  Cycles worst_quiet_walk(Cycles worst_read) const {
+    return config_.cache_latency + (worst_read + config_.step_latency) * most_quiet_reads;
+  }
 
  private:
   struct Counters {
@@ -40,11 +45,24 @@ class Walker : public sc_core::sc_module {
   };
   /// The walk cache counts as one more place where an entry can be found.
   static constexpr std::size_t from_cache = source_names.size();
+  static constexpr std::size_t most_quiet_reads = 8;
 
+  struct QuietRead {
+    PhysicalAddress address;
+    unsigned bytes;
+    WalkCursor cursor;
+  };
+
+  /// The kernel's table is not cached, since one of its spans can hold programs' addresses too.
+  bool is_cached(const Walk& begun) const { return cache_.exists() && !begun.root.system && !begun.step.is_final(); }
   void consult_cache(const TableFormat& format, Walk& walk, WalkPurpose purpose, Timeline& time);
-  std::optional<u64> read(const TableFormat& format, const Walk& walk, WalkPurpose purpose, Timeline& time,
-                          Cycles& room);
-  void count_at_level(unsigned level, std::size_t source);
+  std::optional<u64> read(const TableFormat& format, const Walk& walk, WalkPurpose purpose, Timeline& time);
+  void count_skipped_levels(unsigned levels);
+  void count_at_level(unsigned level, std::size_t source) {
+    const bool is_known = level < by_level_.size() && by_level_[level][source] != nullptr;
+    ++(is_known ? *by_level_[level][source] : new_counter(level, source));
+  }
+  u64& new_counter(unsigned level, std::size_t source);
 
   WalkerConfig config_;
   AdLogic& ad_logic_;
@@ -52,8 +70,7 @@ class Walker : public sc_core::sc_module {
   Journal& journal_;
   WalkCache cache_;
   u64 invalidations_ = 0;
-  BurstMemory* direct_ = nullptr;
-  Cycles worst_read_;
+  std::array<QuietRead, most_quiet_reads> quiet_reads_{};
 
   u64 uncounted_ = 0;
   std::array<Counters, 5> counters_;                        ///< By WalkPurpose.
