@@ -56,7 +56,8 @@ bool Decoder::decode(std::string_view message, Batch& batch) {
       break;
     case recorder_exit: by_pid_.erase(header.process); break;
     default:
-      constexpr std::array kinds{EventKind::map, EventKind::unmap, EventKind::protect, EventKind::advise};
+      constexpr std::array kinds{EventKind::map, EventKind::unmap, EventKind::protect, EventKind::advise,
+                                 EventKind::discard};
       event = range_event(kinds.at(header.kind - recorder_map), header, body);
   }
   return true;

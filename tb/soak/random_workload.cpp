@@ -139,6 +139,7 @@ class TraceMaker {
         emit(actor, call);
         actors_.erase(actors_.begin() + static_cast<std::ptrdiff_t>(index));
         return;
+      case 9: return emit(actor, event_on(EventKind::discard, area));
       default: return;
     }
   }

@@ -6,10 +6,14 @@
 #include <pub_tool_libcprint.h>
 #include <pub_tool_libcproc.h>
 #include <pub_tool_machine.h>
+#include <pub_tool_options.h>
 #include <pub_tool_vki.h>
 #include <pub_tool_vkiscnums.h>
 
-enum { grain = 4096, map_shared = 1, advice_random = 1, advice_sequential = 2 };
+// The core has this, and its headers for tools leave it out.
+extern void VG_(discard_translations)(Addr start, ULong length, const HChar* who);
+
+enum { grain = 4096, map_shared = 1, advice_random = 1, advice_sequential = 2, advice_discard = 4 };
 
 static Bool maps_shared;  ///< The mmap under way has asked for it.
 static ULong forks;
@@ -93,13 +97,29 @@ static void before_system_call(ThreadId thread, UInt number, UWord* arguments, U
   flush_references();
 }
 
+static void on_advice(Addr start, SizeT length, UWord advice) {
+  if (advice == advice_discard) send_range(recorder_discard, start, start + length, 0, 0, NULL);
+  if (advice > advice_sequential) return;
+  const ULong ours = advice == advice_sequential ? 1 : advice == advice_random ? 2 : 0;
+  send_range(recorder_advise, start, start + length, 0, ours, NULL);
+}
+
+/// A handler may mend a fault and return, as a collector's write barrier does, and the access must then find every
+/// register as it was. Valgrind sees to that only on request, since it is slower.
+static void keep_registers_exact(void) {
+  if (VG_(clo_px_file_backed) == VexRegUpdAllregsAtMemAccess) return;
+  VG_(clo_px_file_backed) = VexRegUpdAllregsAtMemAccess;
+  VG_(discard_translations)(0, ~0ULL, "mmusim");
+}
+
 // NOLINTNEXTLINE(readability-non-const-parameter): Valgrind fixes the type.
 static void after_system_call(ThreadId thread, UInt number, UWord* arguments, UInt count, SysRes result) {
   (void)thread, (void)count;
   maps_shared = False;
-  if (number != __NR_madvise || sr_isError(result) || arguments[2] > advice_sequential) return;
-  const ULong advice = arguments[2] == advice_sequential ? 1 : arguments[2] == advice_random ? 2 : 0;
-  send_range(recorder_advise, arguments[0], arguments[0] + arguments[1], 0, advice, NULL);
+  if (sr_isError(result)) return;
+  if (number == __NR_madvise) on_advice(arguments[0], arguments[1], arguments[2]);
+  const Bool is_fault = arguments[0] == VKI_SIGSEGV || arguments[0] == VKI_SIGBUS;
+  if (number == __NR_rt_sigaction && is_fault && arguments[1] != 0) keep_registers_exact();
 }
 
 /// The parent announces the fork, so that the child starts from exactly this point of its trace.

@@ -28,7 +28,7 @@ struct CpuConfig {
   CpuPath path = CpuPath::burst;
   unsigned window = 0;  ///< References translated at once, by non-blocking transport. With none, transport is blocking.
   RemapConfig remap;
-  bool follow_regions = true;         ///< Otherwise map, unmap, protect and advise events are dropped.
+  bool follow_regions = true;         ///< Otherwise the events that have a range are dropped.
   bool announce_first_touch = false;  ///< Lets the OS preload each page.
   bool check = false;
   u64 seed = 1;

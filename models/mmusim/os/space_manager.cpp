@@ -69,15 +69,22 @@ void SpaceManager::apply(AddressSpace& space, const Event& event) {
     refresh_protection(space, first, last);
   } else if (event.kind == EventKind::advise) {
     for (Region* region : space.regions.isolate(first, last)) region->advice = event.advice;
+  } else if (event.kind == EventKind::discard) {
+    discard(space, first, last);
   }
 }
 
-void SpaceManager::unmap(AddressSpace& space, VirtualAddress first, VirtualAddress last) {
+/// The regions stay, so the next touch finds zeros, or whatever the file or shared memory holds.
+void SpaceManager::discard(AddressSpace& space, VirtualAddress first, VirtualAddress last) {
   space.for_each_page(first, last, [&](VirtualAddress address, Page& page) {
     memory_.mapper.unmap(page, space, address);
     page_out_.disown(page);
   });
   space.pages.erase(space.pages.lower_bound(first), space.pages.upper_bound(last));
+}
+
+void SpaceManager::unmap(AddressSpace& space, VirtualAddress first, VirtualAddress last) {
+  discard(space, first, last);
   space.regions.remove(first, last);
   drop_unused_objects();
 }

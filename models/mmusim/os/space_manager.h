@@ -17,12 +17,13 @@ class SpaceManager {
   /// Evicts every page that no other space maps, and gives up the table. An empty one holds nothing worth writing.
   void swap_out(AddressSpace& space);
   void build_table(AddressSpace& space);
-  /// A map, unmap, protect or advise.
+  /// A map, unmap, protect, advise or discard.
   void apply(AddressSpace& space, const Event& event);
 
   u64 pages_of_named_objects() const;
 
  private:
+  void discard(AddressSpace& space, VirtualAddress first, VirtualAddress last);
   void unmap(AddressSpace& space, VirtualAddress first, VirtualAddress last);
   void refresh_protection(AddressSpace& space, VirtualAddress first, VirtualAddress last);
   std::shared_ptr<BackingObject> object_for(const Event& event);

@@ -29,7 +29,9 @@ Foresight foresee(Workload& workload, PageSize page_size, const RunOptions& opti
     require_one_process(supplied == Workload::Supply::Kind::batch);
     for (const Event& event : batch.events) {
       require_one_process(event.kind != EventKind::fork);
-      if (!uses.empty() && (event.kind == EventKind::unmap || event.kind == EventKind::exec)) foresight.exact = false;
+      const EventKind kind = event.kind;
+      const bool drops_pages = kind == EventKind::unmap || kind == EventKind::discard || kind == EventKind::exec;
+      if (!uses.empty() && drops_pages) foresight.exact = false;
     }
     batch.process = {};
     writer.write(batch);

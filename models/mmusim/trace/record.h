@@ -22,11 +22,11 @@ struct Reference {
   }
 };
 
-enum class EventKind : u8 { map, unmap, protect, fork, exec, exit, advise };
+enum class EventKind : u8 { map, unmap, protect, fork, exec, exit, advise, discard };
 enum class Backing : u8 { anonymous, file };
 enum class Advice : u8 { normal, sequential, random };
 
-/// A system call. Each kind uses the fields that the call of that name has.
+/// A system call. Each kind uses the fields that the call of that name has. A discard is madvise's MADV_DONTNEED.
 struct Event {
   EventKind kind = EventKind::exit;
   VirtualAddress start;

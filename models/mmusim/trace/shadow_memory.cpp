@@ -9,7 +9,10 @@ void ShadowMemory::apply(ProcessId process, const Event& event) {
   const u64 last = event.start.value + (event.length - 1);
   if (event.kind == EventKind::fork) spaces_[event.child] = space;
   if (event.kind == EventKind::exec) space = {};
-  if (event.kind == EventKind::map || event.kind == EventKind::unmap) clear(space, event.start.value, last);
+  const bool unmaps = event.kind == EventKind::map || event.kind == EventKind::unmap;
+  if (unmaps || event.kind == EventKind::discard)
+    space.own.erase(space.own.lower_bound(event.start.value), space.own.upper_bound(last));
+  if (unmaps) close_windows(space, event.start.value, last);
   if (event.kind == EventKind::map && (event.shared || event.backing == Backing::file)) {
     space.windows[event.start.value] = {last, object_for(event), event.offset, event.shared};
   }
@@ -22,8 +25,7 @@ std::shared_ptr<ShadowMemory::Object> ShadowMemory::object_for(const Event& even
   return named_.try_emplace({event.backing, event.name}, fresh).first->second;
 }
 
-void ShadowMemory::clear(Space& space, u64 first, u64 last) {
-  space.own.erase(space.own.lower_bound(first), space.own.upper_bound(last));
+void ShadowMemory::close_windows(Space& space, u64 first, u64 last) {
   auto next = space.windows.upper_bound(last);
   while (next != space.windows.begin() && std::prev(next)->second.last >= first) {
     const auto [start, window] = *std::prev(next);

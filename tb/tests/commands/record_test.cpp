@@ -52,6 +52,17 @@ TEST_F(Record, ForksExecsAndThreadsRunWithNoFalseFault) {
   EXPECT_GT(result["os"]["copies_on_write"], 0);
 }
 
+TEST_F(Record, AProgramThatMendsItsOwnFaultsComputesTheSame) {
+  EXPECT_EQ(command({"record", "--out", trace, "--", family(), "barrier"}).status, 54);
+  EXPECT_EQ(json_of({"run", trace, "--check"})["warnings"], Json::array());
+}
+
+TEST_F(Record, DiscardedPagesAreZeroFilledAgain) {
+  const Json result = json_of({"run", "--check", "--", family(), "discard"});
+  EXPECT_GT(result["os"]["zero_fills"], 10 * 100);
+  EXPECT_LT(result["os"]["peak_frames"], 400);
+}
+
 TEST_F(Record, PassesInputOutputAndStatusThrough) {
   const host::Finished finished =
       command({"record", "--out", trace, "--", "sh", "-c", "cat; echo oops >&2; exit 42"}, "hello");

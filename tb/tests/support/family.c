@@ -48,8 +48,42 @@ static int raise_a_family(char* self) {
   return shared[0];
 }
 
+static volatile char* guarded;
+
+static void unguard(int number, siginfo_t* about, void* context) {
+  (void)number, (void)context;
+  mprotect(about->si_addr, page, PROT_READ | PROT_WRITE);
+}
+
+/// A write barrier, with a sum in a register across each fault. It comes to 3 * (3 * (3 * 1 + 2) + 3) = 54.
+static int store_through_barriers(void) {
+  const struct sigaction action = {.sa_sigaction = unguard, .sa_flags = SA_SIGINFO};
+  sigaction(SIGSEGV, &action, NULL);
+  guarded = mmap(NULL, (size_t)4 * page, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  size_t sum = 0;
+  for (size_t index = 0; index < (size_t)counter + 4; ++index) {
+    sum += index;
+    guarded[index * page] = 1;
+    sum *= 3;
+  }
+  return (int)sum;
+}
+
+static int discard_pages(void) {
+  enum { pages = 100, rounds = 10 };
+  volatile char* const heap =
+      mmap(NULL, (size_t)pages * page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  for (int round = 0; round < rounds; ++round) {
+    for (size_t index = 0; index < pages; ++index) ++heap[index * page];
+    madvise((void*)heap, (size_t)pages * page, MADV_DONTNEED);
+  }
+  return heap[0];
+}
+
 int main(int count, char** words) {
   if (count == 1) return raise_a_family(words[0]);
+  if (strcmp(words[1], "barrier") == 0) return store_through_barriers();
+  if (strcmp(words[1], "discard") == 0) return discard_pages();
   if (strcmp(words[1], "crash") == 0) raise(SIGSEGV);
   if (strcmp(words[1], "wait") != 0) return 0;
   puts("ready");

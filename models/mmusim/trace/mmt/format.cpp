@@ -7,7 +7,7 @@ namespace mmusim::mmt {
 namespace {
 
 bool is_valid(const Event& event) {
-  if (event.kind > EventKind::advise || event.backing > Backing::file || event.advice > Advice::random) return false;
+  if (event.kind > EventKind::discard || event.backing > Backing::file || event.advice > Advice::random) return false;
   if (!has(PageFlags::protection, event.protection) || event.name.size() > Event::max_name) return false;
   if (!event.has_range()) return true;
   const bool aligned = (event.start.value | event.length | event.offset) % Event::grain.bytes() == 0;
