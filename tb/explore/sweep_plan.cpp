@@ -26,30 +26,43 @@ class TraceStore {
 
   /// The path within the folder.
   const std::string& stage(const std::string& path, PageSize page_size) {
+    Copies& copies = staged_[path];
+    const unsigned shift = page_size.shift();
+    if (!copies.by_shift.empty() && !copies.counts_pages) return copies.by_shift.begin()->second;
+    if (copies.by_shift.count(shift) != 0) return copies.by_shift[shift];
+    const bool is_file = host::fs::is_regular_file(path);
+    if (!is_file && !copies.by_shift.empty())
+      throw InputError(path + ": page numbers must be read again for each page size. Save them to a file.");
+
     ReadOptions reading = request_.reading;
-    if (reading.number_format() == NumberFormat::pages) reading.page_size = page_size;
-    std::string& staged = staged_[{path, reading.page_size.shift()}];
-    if (!staged.empty()) return staged;
-    if (!host::fs::is_regular_file(path)) return staged = stage_pipe(path, reading);
+    reading.page_size = page_size;
+    auto source = open_trace(path, reading);
+    copies.counts_pages = source->status().counts_pages;
+    if (!is_file) return copies.by_shift[shift] = stage_pipe(path, std::move(source));
     const std::string how =
-        fmt::format("{} {} {} {}", reading.format, reading.page_size.shift(), reading.skip_bad, needed());
-    staged = fmt::format("traces/{}.mmt", host::hash_of({program_, host::hash_of_file(path), how}));
-    if (!host::fs::exists(folder_ / staged)) convert(path, reading, folder_ / staged);
-    return staged;
+        fmt::format("{} {} {} {}", reading.format, copies.counts_pages ? shift : 0, reading.skip_bad, needed());
+    const std::string staged = fmt::format("traces/{}.mmt", host::hash_of({program_, host::hash_of_file(path), how}));
+    if (!host::fs::exists(folder_ / staged)) convert(path, std::move(source), folder_ / staged);
+    return copies.by_shift[shift] = staged;
   }
 
  private:
+  /// A trace of page numbers has a copy for each page size.
+  struct Copies {
+    bool counts_pages = false;
+    std::map<unsigned, std::string> by_shift;
+  };
+
   u64 needed() const { return request_.options.last_reference(); }
 
-  std::string stage_pipe(const std::string& path, const ReadOptions& reading) const {
-    convert(path, reading, folder_ / "traces/piped");
+  std::string stage_pipe(const std::string& path, std::unique_ptr<TraceSource> source) const {
+    convert(path, std::move(source), folder_ / "traces/piped");
     std::string staged = fmt::format("traces/{}.mmt", host::hash_of_file(folder_ / "traces/piped"));
     host::fs::rename(folder_ / "traces/piped", folder_ / staged);
     return staged;
   }
 
-  void convert(const std::string& path, const ReadOptions& reading, const std::string& target) const {
-    auto opened = open_trace(path, reading);
+  void convert(const std::string& path, std::unique_ptr<TraceSource> opened, const std::string& target) const {
     const bool may_stop_early = opened->independent_processes().empty();
     const auto source = read_ahead(std::move(opened));
     OutputFile file(target);
@@ -69,7 +82,7 @@ class TraceStore {
   const SweepRequest& request_;
   const SweepFolder& folder_;
   std::string program_;
-  std::map<std::pair<std::string, unsigned>, std::string> staged_;
+  std::map<std::string, Copies> staged_;
 };
 
 /// A trace goes by its file name, unless another has the same.

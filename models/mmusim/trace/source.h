@@ -14,6 +14,7 @@ struct SourceStatus {
   u64 other_lines = 0;  ///< Lines that were no records, in a format that allows them.
   u64 bad_records = 0;  ///< Damaged records that were skipped on request.
   std::vector<std::string> warnings;
+  bool counts_pages = false;  ///< The file holds page numbers, so its addresses depend on the page size.
 
   /// `warnings`, and one about any damaged records.
   std::vector<std::string> all_warnings() const;

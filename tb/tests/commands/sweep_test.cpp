@@ -118,6 +118,12 @@ TEST_F(Sweep, AFailedPointIsReportedAndTheOthersGoOn) {
   EXPECT_THAT(column_of(out, "os.page_faults"), ElementsAre("", "10"));
 }
 
+TEST_F(Sweep, PageNumbersStayPagesAtEveryPageSize) {
+  const std::string pages = folder.write("p.csv", "page,op\n1,R\n2,R\n3,R\n");
+  output_of(sweep_of({pages, "--set", "paging.format=radix", "--vary", "paging.page_size=4K,64K"}));
+  EXPECT_THAT(column_of(out, "os.page_faults"), ElementsAre("3", "3"));
+}
+
 TEST_F(Sweep, KeepsOutOfAFolderOfOtherResults) {
   host::fs::create_directory(out);
   folder.write("out/results.csv", "mine");

@@ -71,6 +71,19 @@ TEST(Csv, ColumnsGoByName) {
   EXPECT_THAT(error_of([] { parse("address,access\n0xa,R\n1.4E+14,R\n"); }), HasSubstr("t:3:"));
 }
 
+TEST(Csv, AHeaderThatGivesTheNumbersTheirMeaningIsNeverTakenForATitle) {
+  EXPECT_EQ(parse("page,op\n10,R\n2b,W\n"), (References{load(0x10 * page), store(0x2b * page)}));
+  EXPECT_EQ(parse("page,op\n10,R\n", "hex"), References{load(0x10 * page)});
+  EXPECT_EQ(parse("pid,page\n1,1a\n"), References{load(0x1a * page)});
+  EXPECT_THAT(error_of([] { parse("address (dec),op\n1000,R\n1a00,W\n"); }), HasSubstr("t:3:"));
+  EXPECT_EQ(parse("type,address\n2,40a\n"), References{fetch(0x40a)}) << "Dinero under a title";
+}
+
+TEST(Dinero, AReferenceStringIsNotOneOfItsRecords) {
+  for (const char* format : {"", "pages"})
+    EXPECT_THAT(error_of([&] { parse("1 2 3 4 1 2 5\n", format); }), HasSubstr("--refs"));
+}
+
 TEST(Csv, AProcessColumnMakesProcesses) {
   const auto source = open_trace(open_bytes("pid,address\n7,0xa\n7,0xb\n9,0xa\n", "t"));
   Batch batch;

@@ -60,6 +60,10 @@ TEST(AccessTrace, ReadsTheSameHoweverItIsSaved) {
   }
 }
 
+TEST(AccessTrace, ADamagedFirstRecordIsNotTakenForATitle) {
+  EXPECT_THAT(error_of([] { parse("c000l000 R\nffffe000 W\n"); }), HasSubstr("t:1:"));
+}
+
 TEST(AccessTrace, ReadsUtf16) {
   std::string wide = "\xff\xfe";
   for (const char letter : std::string("0xa0 W\r\n")) wide += {letter, '\0'};

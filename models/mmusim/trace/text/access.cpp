@@ -21,13 +21,12 @@ class AccessParser final : public LineParser {
   Parsed parse(std::string_view line) override {
     const Fields fields(line);
     if (fields.size() == 0) return Parsed::nothing();
-    const bool numeric = is_digit(fields[0][0]) || parse_digits(fields[0], 16);
+    const bool numeric = looks_numeric(fields[0]);
     if (fields.size() == 2) {
       if (const auto kind = parse_access_word(fields[1]); kind && numeric) {
         return Parsed::one(*kind, addresses_.parse(fields[0]));
       }
-      const bool address_follows = is_digit(fields[1][0]) || parse_digits(fields[1], 16);
-      if (const auto kind = parse_access_word(fields[0]); kind && address_follows) {
+      if (const auto kind = parse_access_word(fields[0]); kind && looks_numeric(fields[1])) {
         return Parsed::one(*kind, addresses_.parse(fields[1]));
       }
     }

@@ -55,7 +55,7 @@ class CsvParser final : public LineParser {
     // A title may hold the word "address" too, so the header is the last line that could be one.
     for (std::size_t line = 0; line < std::min<std::size_t>(sample.size(), 22); ++line) take_if_header(sample[line]);
     if (columns_.empty()) return;
-    addresses_ = AddressColumn(as_the_header_says(options));
+    addresses_ = AddressColumn(as_the_header_says(options), place() == Column::page);
     rows_may_follow_ = sample.size() > 22;
     for (const std::string_view line : sample) {
       split_cells(line, delimiter_, cells_);
@@ -73,8 +73,7 @@ class CsvParser final : public LineParser {
       return Parsed::nothing();
     const auto address = addresses_.parse(cell(place()));
     const auto kind = access_kind();
-    if (!address && (!kind || columns_.size() == 1) && !is_digit(cell(place()).empty() ? ' ' : cell(place())[0]))
-      return Parsed::foreign();
+    if (!address && (!kind || columns_.size() == 1) && !looks_numeric(cell(place()))) return Parsed::foreign();
     if (!kind) return Parsed::damaged("the access is not a read, a write or a fetch");
     const auto process = number(Column::process, 0);
     if (!process || *process > ~u32{0}) return Parsed::damaged("the process is not a 32-bit number");
@@ -85,6 +84,10 @@ class CsvParser final : public LineParser {
 
   const char* example() const override { return "0x41f7a0,read, under a header such as address,access"; }
   bool is_announced() const override { return !columns_.empty(); }
+  bool changes_meaning() const override {
+    return !columns_.empty() &&
+           (place() == Column::page || has(Column::process) || starts_with(place_name_, "addressdec"));
+  }
   bool keeps_leading_tabs() const override { return delimiter_ == '\t'; }
 
   void confirm(SourceStatus& status) const override {
@@ -129,7 +132,6 @@ class CsvParser final : public LineParser {
 
   ReadOptions as_the_header_says(ReadOptions options) const {
     if (options.number_format()) return options;
-    if (place() == Column::page) options.format = "pages";
     if (place_name_ == "addresshex") options.format = "hex";
     if (starts_with(place_name_, "addressdec")) options.format = "decimal";
     return options;

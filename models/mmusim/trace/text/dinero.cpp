@@ -24,7 +24,7 @@ class DineroParser final : public LineParser {
   Parsed parse(std::string_view line) override {
     const Fields fields(line);
     if (fields.size() == 0) return Parsed::nothing();
-    if (is_ruled_out_ || fields[0].size() != 1) return Parsed::foreign();
+    if (is_ruled_out_ || fields[0].size() != 1 || is_row_of_numbers(fields)) return Parsed::foreign();
     // Read, write, fetch, miscellaneous, and two commands to a cache.
     const bool is_extended = !is_digit(fields[0][0]);
     const std::size_t type = std::string_view(is_extended ? "rwimcv" : "012345").find(lower(fields[0][0]));

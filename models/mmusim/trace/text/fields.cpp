@@ -50,8 +50,23 @@ std::optional<AccessKind> parse_access_word(std::string_view word) {
   return std::nullopt;
 }
 
-AddressColumn::AddressColumn(const ReadOptions& options)
-    : stated_(options.number_format()), page_size_(options.page_size) {}
+bool looks_numeric(std::string_view field) {
+  if (field.empty()) return false;
+  const auto digits = static_cast<std::size_t>(std::count_if(field.begin(), field.end(), is_digit));
+  return is_digit(field[0]) || 2 * digits > field.size() || parse_digits(field, 16);
+}
+
+bool is_row_of_numbers(const Fields& fields) {
+  for (std::size_t index = 0; index < 5; ++index) {
+    if (!parse_digits(fields[index], 10)) return false;
+  }
+  return true;
+}
+
+AddressColumn::AddressColumn(const ReadOptions& options, bool holds_pages)
+    : stated_(options.number_format()),
+      holds_pages_(holds_pages || stated_ == NumberFormat::pages),
+      page_size_(options.page_size) {}
 
 void AddressColumn::observe(std::string_view field) {
   if (!parse_digits(field, 16)) return;
@@ -67,7 +82,8 @@ void AddressColumn::observe(std::string_view field) {
 }
 
 void AddressColumn::confirm(SourceStatus& status) const {
-  if (stated_ || has_letters_ || (has_prefix_ && !has_plain_)) return;
+  status.counts_pages = holds_pages_;
+  if (stated_ || holds_pages_ || has_letters_ || (has_prefix_ && !has_plain_)) return;
   if (is_padded_ && has_leading_zero_) {
     status.warnings.emplace_back("zero-padded addresses were read as hexadecimal; --format decimal says otherwise");
     return;
@@ -78,9 +94,9 @@ void AddressColumn::confirm(SourceStatus& status) const {
 }
 
 std::optional<u64> AddressColumn::parse(std::string_view field) const {
-  const NumberFormat format = stated_.value_or(NumberFormat::hex);
-  const auto number = parse_digits(field, format == NumberFormat::hex || has_hex_prefix(field) ? 16 : 10);
-  if (!number || format != NumberFormat::pages) return number;
+  const bool is_hex = stated_ ? stated_ == NumberFormat::hex : has_letters_ || !holds_pages_;
+  const auto number = parse_digits(field, is_hex || has_hex_prefix(field) ? 16 : 10);
+  if (!number || !holds_pages_) return number;
   if (*number > low_bits(64 - page_size_.shift())) return std::nullopt;
   return page_size_.start(PageNumber{*number}).value;
 }

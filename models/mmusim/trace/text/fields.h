@@ -26,10 +26,17 @@ class Fields {
 /// `R`, `write`, `ifetch` and the like, in any case.
 std::optional<AccessKind> parse_access_word(std::string_view word);
 
+/// Whether a field was meant as a number, even if it is damaged.
+bool looks_numeric(std::string_view field);
+
+/// More numbers than a record has, as in a reference string.
+bool is_row_of_numbers(const Fields& fields);
+
 /// Decides the base of a column of addresses, from `--format` or else from the first of them.
 class AddressColumn {
  public:
-  explicit AddressColumn(const ReadOptions& options);
+  /// Page numbers are decimal, unless they have letters or the format says otherwise.
+  explicit AddressColumn(const ReadOptions& options, bool holds_pages = false);
 
   void observe(std::string_view field);
   /// Throws an InputError if the addresses seen could be in either base.
@@ -38,6 +45,7 @@ class AddressColumn {
 
  private:
   std::optional<NumberFormat> stated_;
+  bool holds_pages_;
   PageSize page_size_;
   std::string first_;
   bool has_letters_ = false;

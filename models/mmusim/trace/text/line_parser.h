@@ -58,6 +58,8 @@ class LineParser {
   virtual bool allows_other_output() const { return false; }
   /// Whether the sample has a header that says it is in this format, even if no record is sound.
   virtual bool is_announced() const { return false; }
+  /// Whether that header gives the numbers a meaning that another format would lose, by taking it for a title.
+  virtual bool changes_meaning() const { return false; }
   /// Whether `parse` must see a line's empty leading cells.
   virtual bool keeps_leading_tabs() const { return false; }
   /// A record, for error messages.

@@ -33,6 +33,7 @@ class NumberParser final : public LineParser {
           "this is a column of bare numbers. Say what they are with --format pages (page numbers), --format decimal "
           "or --format hex (byte addresses).");
     }
+    addresses_.confirm(status);
     status.format = number_format_names.at(raw(*format_));
   }
 

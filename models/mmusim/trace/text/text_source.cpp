@@ -1,5 +1,6 @@
 #include <mmusim/base/text.h>
 #include <mmusim/trace/io/line_reader.h>
+#include <mmusim/trace/text/fields.h>
 #include <mmusim/trace/text/line_parser.h>
 #include <mmusim/trace/text/text_source.h>
 
@@ -57,13 +58,18 @@ const TextFormat& choose_format(const ByteStream& stream, const Sample& sample, 
     most = understood;
     best = &format;
   }
-  if (best != nullptr) return *best;
+  const bool header_may_be_output = best != nullptr && best->make(sample, options)->allows_other_output();
   for (const TextFormat& format : text_formats) {
-    if (format.make(sample, options)->is_announced()) return format;
+    const auto parser = format.make(sample, options);
+    if (best == nullptr ? parser->is_announced() : parser->changes_meaning() && !header_may_be_output) return format;
   }
+  if (best != nullptr) return *best;
   if (sample.empty()) stream.refuse("there are no references here, only blank lines and comments.");
   if (starts_with(trim(sample[0]), "==")) {
     stream.refuse("this Valgrind log holds no references. Run Lackey with --trace-mem=yes.");
+  }
+  if (is_row_of_numbers(Fields(sample.back()))) {
+    stream.refuse("a trace has one number on each line. For a reference string, pass it to 'mmusim pages --refs'.");
   }
   throw InputError(fmt::format("{}:1: {} is in no known trace format. The formats are {}.", stream.name(),
                                quote(sample[0]), join(trace_format_names(), ", ")));
