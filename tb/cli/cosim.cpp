@@ -76,8 +76,9 @@ class CosimCommand : public RunCommand {
       }
     }
     other_inputs_ = source_.files;
+    for (const std::string& list : verilator_options_["-f"]) other_inputs_.push_back(list);
     if (wave_.format() == cosim::WaveFormat::none) return;
-    for (const std::string& input : inputs()) refuse_overwrite(wave_.path, input);
+    claim_output(wave_.path, inputs());
     const OutputFile can_be_written(wave_.path);
   }
 

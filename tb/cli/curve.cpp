@@ -49,7 +49,7 @@ class CurveCommand {
     Json curve = explore::compute_curve(*input_.open(), request_);
     curve["command"] = reproducing_command({"--json", "--out"});
     warn_all(curve["warnings"]);
-    if (!output_.prints_text() && !page_.is_wanted()) return output_.deliver(curve, "");
+    if (!standard_output_is_free() && !page_.is_wanted()) return output_.deliver(curve, "");
     const report::Page page = report::curve_page(curve);
     if (page_.is_wanted()) page_.write(to_html(page));
     output_.deliver(curve, page_as_text(page));

@@ -19,13 +19,17 @@ void warn_all(const Json& warnings);
 /// A page's title, first chart, tables and findings.
 std::string page_as_text(const report::Page& page);
 
+/// Throws an InputError if `path` is one of the inputs, a word of the program after `--`, or another output.
+void claim_output(const std::string& path, const std::vector<std::string>& inputs);
+/// Unless an output has taken its place.
+bool standard_output_is_free();
+
 /// An output file that an option may name. It is opened before the work, so that a bad path is found at once.
 class OptionalOutput {
  public:
   CLI::Option* declare(CLI::App& parser, const std::string& option, const std::string& help);
   void open(const std::vector<std::string>& inputs);
   bool is_wanted() const { return file_.has_value(); }
-  const std::string& path() const { return path_; }
   /// Does nothing unless a file was named.
   void write(std::string_view contents);
 
@@ -41,7 +45,6 @@ class ResultOutput {
     return json_.declare(parser, "--json", "Write the result as JSON; - is standard output");
   }
   void open(const std::vector<std::string>& inputs) { json_.open(inputs); }
-  bool prints_text() const { return json_.path() != "-"; }
   void deliver(const Json& document, std::string_view text) { deliver_raw(to_text(document), text); }
   void deliver_raw(std::string_view json, std::string_view text);
 

@@ -54,7 +54,7 @@ class PagesCommand {
     Json pages = explore::replay_pages(*open_source(), request_);
     pages["command"] = reproducing_command({"--json", "--out"});
     warn_all(pages["warnings"]);
-    if (!output_.prints_text() && !page_.is_wanted()) return output_.deliver(pages, "");
+    if (!standard_output_is_free() && !page_.is_wanted()) return output_.deliver(pages, "");
     const report::Page page = report::pages_page(pages);
     if (page_.is_wanted()) page_.write(to_html(page));
     output_.deliver(pages, page_as_text(page));

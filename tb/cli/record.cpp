@@ -43,7 +43,7 @@ class RecordCommand {
     if (program.empty() || !misplaced_.empty())
       throw InputError("put the program after --, as in: mmusim record --out ls.mmt -- ls -l");
     if (path_ == "-") throw InputError("--out: standard output is the program's. Name a file.");
-    for (const std::string& word : program) refuse_overwrite(path_, word);
+    claim_output(path_, {});
     OutputFile file(path_);
     MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 3);
     record::LiveTrace trace(program, -1);

@@ -50,7 +50,7 @@ void RunCommand::prepare_story(const MachineConfig& config) {
     if (timeline_.is_wanted()) timeline_.write(as_trace_events(notes, hertz, walkers));
     if (!explains_ || notes.empty()) return;
     const std::string story = tell_story(notes) + "\n";
-    output_.prints_text() ? print(story) : void(std::fputs(story.c_str(), stderr));
+    standard_output_is_free() ? print(story) : void(std::fputs(story.c_str(), stderr));
   };
 }
 

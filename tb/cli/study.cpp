@@ -51,7 +51,7 @@ class StudyCommand {
     file.write(to_html(page));
     file.commit();
     page.charts.clear();
-    if (output_.prints_text()) print(fmt::format("{}Report: {}\n\n", page_as_text(page), path));
+    if (standard_output_is_free()) print(fmt::format("{}Report: {}\n\n", page_as_text(page), path));
     return json_of(study, findings);
   }
 

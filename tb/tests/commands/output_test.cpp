@@ -40,6 +40,17 @@ TEST_F(Output, AnInputIsNeverOverwrittenEvenThroughALink) {
   EXPECT_EQ(host::read_file(trace), contents);
 }
 
+TEST_F(Output, AProgramsFilesAreInputsToo) {
+  EXPECT_THAT(complaint_of({"run", "--json", trace, "--", "wc", trace}), HasSubstr("also an input"));
+  EXPECT_THAT(complaint_of({"curve", "--out", trace, "--", "wc", trace}), HasSubstr("also an input"));
+}
+
+TEST_F(Output, TwoOutputsCannotShareAPlace) {
+  for (const std::string& path : {folder / "both", std::string("-")})
+    EXPECT_THAT(complaint_of({"run", trace, "--json", path, "--timeline", path}), HasSubstr("two outputs"));
+  EXPECT_EQ(Json::parse(output_of({"run", trace, "--limit", "9", "--timeline", "-"}))["schema"], "mmusim.timeline/1");
+}
+
 TEST_F(Output, AnEarlierResultOutlivesAFailedWrite) {
   const std::string earlier = folder.write("earlier", "kept");
   for (const host::Words& words : writers(trace)) {
