@@ -32,8 +32,9 @@ class CosimCommand : public RunCommand {
     for (auto& [flag, values] : verilator_options_)
       add_repeated(parser, flag, "TEXT", values, "As for Verilator")->needs(top);
     add_parsed(
-        parser, "--rtl-latency", "N", [this](auto& text) { latency_ = std::min<u64>(parse_count(text), 1000); },
-        "Cycles until a lookup's answer, if it has no lookup_done_o");
+        parser, "--rtl-latency", "N", [this](auto& text) { latency_ = parse_within(text, 0, 1000); },
+        "Cycles until a lookup's answer, if it has no lookup_done_o")
+        ->needs(top);
     parser.add_option("--checker", checker_, "scoreboard, the default for yours, or lockstep")
         ->check(CLI::IsMember({"lockstep", "scoreboard"}))
         ->type_name("");
@@ -44,8 +45,7 @@ class CosimCommand : public RunCommand {
     check_usage();
     cosim::RtlParameters parameters = cosim::RtlParameters::of(settings.build(), level_);
     parameters.array.lfsr_seed = lfsr_seed_for(options_.seed);
-    cosim::Device device(cosim::load_rtl(source_, parameters, wave_.format()), parameters,
-                         static_cast<unsigned>(latency_), wave_);
+    cosim::Device device(cosim::load_rtl(source_, parameters, wave_.format()), parameters, latency_, wave_);
     cosim::Harness harness(device, is_lockstep() ? cosim::make_lockstep(parameters.array) : cosim::make_scoreboard());
     try {
       stress_ ? run_stress(harness) : run_machine(harness, settings);
@@ -83,7 +83,8 @@ class CosimCommand : public RunCommand {
   }
 
   Json describe(const cosim::Harness& harness) const {
-    return {{"compared", harness.compared()},
+    return {{"top", source_.top.empty() ? "mmusim_tlb" : source_.top},
+            {"compared", harness.compared()},
             {"mismatches", harness.failed_at() ? 1 : 0},
             {"rtl_cycles", harness.device().cycle()},
             {"checker", is_lockstep() ? "lockstep" : "scoreboard"},
@@ -92,8 +93,9 @@ class CosimCommand : public RunCommand {
 
   std::string verdict(const cosim::Harness& harness) const {
     if (harness.hits() == 0) warn("the RTL never hit, so none of its translations was checked");
-    return fmt::format("\nThe RTL passed: {} operations compared {}, with no mismatch.\n",
-                       format_count(harness.compared()), is_lockstep() ? "in lockstep" : "by the scoreboard");
+    return fmt::format("\n{}: {} operations compared {}, with no mismatch.\n",
+                       harness.hits() == 0 ? "No verdict" : "The RTL passed", format_count(harness.compared()),
+                       is_lockstep() ? "in lockstep" : "by the scoreboard");
   }
 
   void run_machine(cosim::Harness& harness, Settings& settings) {
@@ -104,16 +106,22 @@ class CosimCommand : public RunCommand {
       if (!settings.is_automatic(wired)) throw InputError(wired + ": the design has no port set_wired_i. Set it to 0.");
       settings.set(wired, "0");
     }
+    const cosim::Pins& pins = harness.device().pins();
+    if (settings.build().mmu.paging.usage == UsageMode::tlb &&
+        !(pins.can_write() && pins.can_read() && pins.can_update()))
+      throw InputError("paging.ad_update: with tlb, the design needs the ports write_i, read_valid_o and update_i.");
     options_.configure = [&](MachineConfig& machine) {
       // One access at a time, so that a mismatch is placed at its reference and cycle.
       if (machine.cpu.path == CpuPath::burst) machine.cpu.path = CpuPath::plain;
       machine.mmu.tlb.replace_array = [&](TlbLevel level, const ArrayConfig&) {
-        return level == level_ ? std::make_unique<cosim::RtlTlb>("rtl_tlb", harness) : nullptr;
+        return level == level_ ? std::make_unique<cosim::RtlTlb>("rtl_tlb", harness, level) : nullptr;
       };
     };
     Json result = simulate_traces(settings);
     result["schema"] = schema;
     result["cosim"] = describe(harness);
+    // The scoreboard does not hold a design to the configured size.
+    if (!is_lockstep()) result[tlb_level_names.at(raw(level_))].erase("reach_bytes");
     deliver(result, verdict(harness));
   }
 
@@ -145,7 +153,7 @@ class CosimCommand : public RunCommand {
   cosim::WaveRequest wave_;
   cosim::RtlSource source_;
   std::map<std::string, host::Words> verilator_options_{{"-I", {}}, {"-D", {}}, {"-G", {}}, {"-f", {}}};
-  u64 latency_ = 0;
+  unsigned latency_ = 0;
   std::string checker_;
 };
 

@@ -77,6 +77,13 @@ void declare_rtl_level(CLI::App& parser, TlbLevel& level) {
   add_parsed(parser, "--rtl-level", "LEVEL", take, "The fully associative level that the RTL is: tlb, itlb or stlb");
 }
 
+unsigned parse_within(const std::string& text, unsigned least, unsigned most) {
+  const u64 number = parse_count(text);
+  if (number < least || number > most)
+    throw InputError(fmt::format("{} is not from {} to {}", quote(text), least, most));
+  return static_cast<unsigned>(number);
+}
+
 std::pair<u64, u64> parse_count_range(const std::string& text) {
   const std::size_t dots = text.find("..");
   const u64 first = parse_count(text.substr(0, dots));

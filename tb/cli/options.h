@@ -49,6 +49,7 @@ void declare_page_size(CLI::App& parser, PageSize& page_size);
 PageSize parse_page_size(std::string_view text);
 /// --rtl-level.
 void declare_rtl_level(CLI::App& parser, TlbLevel& level);
+unsigned parse_within(const std::string& text, unsigned least, unsigned most);
 /// `N` or `N..M`, both ends included.
 std::pair<u64, u64> parse_count_range(const std::string& text);
 void declare_seed(CLI::App& parser, u64& seed);

@@ -34,6 +34,7 @@ class Summary {
   }
 
   std::string tlb_in_words() const {
+    if (!has("tlb.reach_bytes")) return word("cosim.top") + " as the TLB";
     if (result_["config"]["tlb"]["perfect"].get<bool>()) return "perfect TLB";
     if (number("config.tlb.entries") == 0) return "no TLB";
     return fmt::format("{}-entry {} TLB", number("config.tlb.entries"), word("config.tlb.policy"));
@@ -57,9 +58,10 @@ class Summary {
   void translation() {
     const auto level = [&](const std::string& name, std::string_view label) {
       if (!has(name)) return;
+      const std::string reach = name + ".reach_bytes";
       row(label, fmt::format("{:.3f} %", 100 * real(name + ".hit_rate")),
-          fmt::format("{} misses, {:.2f} per 1,000 instructions; reach {}", count(name + ".misses"),
-                      real(name + ".mpki"), format_rough_size(number(name + ".reach_bytes"))));
+          fmt::format("{} misses, {:.2f} per 1,000 instructions{}", count(name + ".misses"), real(name + ".mpki"),
+                      has(reach) ? "; reach " + format_rough_size(number(reach)) : ""));
     };
     level("itlb", "I-TLB hit rate");
     level("tlb", has("itlb") ? "D-TLB hit rate" : "TLB hit rate");

@@ -23,8 +23,7 @@ class SweepCommand {
         ->type_name("DIR")
         ->required();
     add_parsed(
-        parser, "--jobs", "N",
-        [this](auto& text) { jobs_ = static_cast<unsigned>(std::clamp<u64>(parse_count(text), 1, 4096)); },
+        parser, "--jobs", "N", [this](auto& text) { jobs_ = parse_within(text, 1, 4096); },
         "Points at a time; by default one for each core");
     parser.add_flag("--area", area_, "Add the figures of 'mmusim synth' to each point that the RTL can build");
     machine_.declare(parser);

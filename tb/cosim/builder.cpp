@@ -46,7 +46,7 @@ class Builder {
   }
 
   fs::path build() const {
-    const host::Words own = {is_own() ? hash_of_own_rtl() : fs::current_path().string()};
+    const host::Words own = is_own() ? host::Words{hash_of_own_rtl()} : host::Words{fs::current_path(), preprocessed()};
     const std::string key =
         host::hash_of(host::Words{tools_, source_.top} + own + source_.files + source_.options + overrides({}));
     return host::cached(
@@ -55,6 +55,11 @@ class Builder {
 
  private:
   bool is_own() const { return source_.top.empty(); }
+
+  /// A new header can hide an old one, with no change to any file that was read before.
+  std::string preprocessed() const {
+    return host::run(host::Words{"verilator", "-E", "-P"} + source_.options + source_.files).output;
+  }
 
   /// The machine's parameters, less those that the design lacks or the user has set.
   host::Words overrides(const host::Words& lacking) const {

@@ -14,6 +14,11 @@ class Harness {
   /// do with a lookup, or with an invalidation and a fill.
   Answer perform(const Operation& operation);
 
+  /// The same Mismatch, for a fault that shows only over many operations.
+  [[noreturn]] void reject(const Operation& operation, const std::string& expected, const std::string& actual) {
+    fail({device_.cycle(), operation, {}}, expected, actual);
+  }
+
   const Device& device() const { return device_; }
   u64 compared() const { return compared_; }
   u64 hits() const { return hits_; }

@@ -9,7 +9,8 @@ namespace mmusim::cosim {
 
 class RtlTlb final : public sc_core::sc_module, public TlbArray {
  public:
-  RtlTlb(const sc_core::sc_module_name& name, Harness& harness) : sc_module(name), harness_(harness) {}
+  RtlTlb(const sc_core::sc_module_name& name, Harness& harness, TlbLevel level)
+      : sc_module(name), harness_(harness), is_first_level_(level != TlbLevel::second) {}
 
   std::optional<TlbHit> lookup(VirtualAddress address, Asid asid) override {
     return search(Search::lookup, address, asid);
@@ -18,6 +19,7 @@ class RtlTlb final : public sc_core::sc_module, public TlbArray {
     return search(Search::probe, address, asid);
   }
   std::optional<unsigned> fill(const Translation& translation) override {
+    if (is_first_level_) note_fill(translation);
     return store(Store::fill, 0, translation).victim;
   }
   void update(const Translation& translation) override { store(Store::update, 0, translation); }
@@ -45,6 +47,11 @@ class RtlTlb final : public sc_core::sc_module, public TlbArray {
   }
 
  private:
+  struct Fills {
+    PageSize size;
+    unsigned count = 0;
+  };
+
   std::optional<TlbHit> search(Search kind, VirtualAddress address, Asid asid) {
     Operation operation;
     operation.search = kind;
@@ -52,7 +59,26 @@ class RtlTlb final : public sc_core::sc_module, public TlbArray {
     operation.asid = asid;
     const Answer answer = harness_.perform(operation);
     if (!answer.hit) return std::nullopt;
+    if (!fruitless_fills_.empty()) note_hit(address);
     return TlbHit{*answer.hit, answer.hit_index.value_or(0)};
+  }
+
+  /// The access is retried after each fill, and under software refill would be for ever.
+  void note_fill(const Translation& translation) {
+    Fills& fills = fruitless_fills_[translation.page];
+    fills.size = translation.size;
+    if (++fills.count <= 1000) return;
+    Operation fill;
+    fill.store = Store::fill;
+    fill.entry = translation;
+    harness_.reject(fill, "a hit on this page after one of its fills", "1,000 fills, and no hit");
+  }
+
+  void note_hit(VirtualAddress address) {
+    auto filled = fruitless_fills_.upper_bound(address);
+    if (filled == fruitless_fills_.begin()) return;
+    --filled;
+    if (filled->second.size.base(address) == filled->first) fruitless_fills_.erase(filled);
   }
 
   Answer store(Store kind, unsigned index, const std::optional<Translation>& entry) {
@@ -65,6 +91,8 @@ class RtlTlb final : public sc_core::sc_module, public TlbArray {
   }
 
   Harness& harness_;
+  bool is_first_level_;
+  std::map<VirtualAddress, Fills> fruitless_fills_;  ///< By page, since its last hit.
 };
 
 }  // namespace mmusim::cosim

@@ -82,6 +82,10 @@ TEST(Cosim, TheExampleOfAnotherDesignPassesTheScoreboard) {
   EXPECT_EQ(json_of(host::Words{"cosim", "--stress", "100k"} + example_tlb())["cosim"]["mismatches"], 0);
   EXPECT_THAT(complaint_of(host::Words{"cosim", sample("sort"), "--set", "tlb.wired=2"} + example_tlb()),
               HasSubstr("set_wired_i"));
+  const host::Words bits_in_tlb = split("--set walker.kind=software --set paging.ad_update=tlb", " ");
+  EXPECT_THAT(complaint_of(host::Words{"cosim", sample("sort")} + bits_in_tlb + example_tlb()), HasSubstr("write_i"));
+  EXPECT_THAT(output_of(host::Words{"cosim", sample("sort"), "--limit", "1K"} + example_tlb()),
+              AllOf(HasSubstr("two_way_wrapper as the TLB"), Not(HasSubstr("reach"))));
 }
 
 TEST(Cosim, TheScoreboardNamesEachKindOfWrongAnswer) {
@@ -132,7 +136,7 @@ TEST(Cosim, AWaveformHoldsTheValueChangesOfItsWindow) {
 
 TEST(Cosim, ParallelJobsBuildOnceAndAChangedIncludeBuildsAgain) {
   const host::ScratchFolder folder;
-  host::fs::create_directory(folder / "with space");
+  for (const char* name : {"first", "with space"}) host::fs::create_directory(folder / name);
   const auto include = [&](const char* hit) {
     folder.write("with space/hit.svh", fmt::format("assign hit_o = {};\n", hit));
   };
@@ -141,10 +145,21 @@ TEST(Cosim, ParallelJobsBuildOnceAndAChangedIncludeBuildsAgain) {
       "module mine #(parameter P = 0) (input clk_i, rst_ni, lookup_i, fill_i, flush_i, input [63:0] lookup_vpn_i, "
       "lookup_asid_i, entry_vpn_i, entry_asid_i, entry_ppn_i, entry_flags_i, output hit_o, output [63:0] hit_ppn_o, "
       "hit_flags_o);\n`include \"hit.svh\"\nwire [1:0] narrow = 9'd`D;\ninitial $display(\"hello\");\nendmodule\n");
-  const host::Words words{"cosim",  "--stress", "100",  "--rtl-latency",
-                          "2",      "--top",    "mine", "-I" + folder / "with space",
-                          "-DD=0",  "-GP=1",    "-f",   folder.write("list", folder / "mine.sv"),
-                          "--json", "-"};
+  const host::Words words{"cosim",
+                          "--stress",
+                          "100",
+                          "--rtl-latency",
+                          "2",
+                          "--top",
+                          "mine",
+                          "-I" + folder / "first",
+                          "-I" + folder / "with space",
+                          "-DD=0",
+                          "-GP=1",
+                          "-f",
+                          folder.write("list", folder / "mine.sv"),
+                          "--json",
+                          "-"};
   include("P != 1");
   auto other = std::async(std::launch::async, [&] { return command(words); });
   const host::Finished one = command(words);
@@ -152,6 +167,14 @@ TEST(Cosim, ParallelJobsBuildOnceAndAChangedIncludeBuildsAgain) {
   EXPECT_GT(Json::parse(one.output)["cosim"]["rtl_cycles"], 200) << one.errors;
   EXPECT_THAT(both, AllOf(HasSubstr("%Warning-WIDTH"), HasSubstr("never hit")));
   EXPECT_EQ(both.find("building mine"), both.rfind("building mine"));
+  host::Words in_machine = words;
+  in_machine.erase(in_machine.begin() + 1, in_machine.begin() + 3);
+  in_machine = in_machine + host::Words{sample("sort"), "--set", "walker.kind=software"};
+  EXPECT_THAT(complaint_of(in_machine, 1), HasSubstr("1,000 fills, and no hit"));
+
+  folder.write("first/hit.svh", "assign hit_o = 1;\n");
+  EXPECT_THAT(complaint_of(words, 1), HasSubstr("this translation is wrong")) << "a new header hides the old";
+  host::fs::remove(folder / "first/hit.svh");
   include("P == 1");
   EXPECT_THAT(complaint_of(words, 1), HasSubstr("this translation is wrong"));
 }
