@@ -21,15 +21,15 @@ class AccessParser final : public LineParser {
   Parsed parse(std::string_view line) override {
     const Fields fields(line);
     if (fields.size() == 0) return Parsed::nothing();
-    const bool numeric = looks_numeric(fields[0]);
     if (fields.size() == 2) {
-      if (const auto kind = parse_access_word(fields[1]); kind && numeric) {
+      if (const auto kind = parse_access_word(fields[1]); kind && looks_numeric(fields[0])) {
         return Parsed::one(*kind, addresses_.parse(fields[0]));
       }
       if (const auto kind = parse_access_word(fields[0]); kind && looks_numeric(fields[1])) {
         return Parsed::one(*kind, addresses_.parse(fields[1]));
       }
     }
+    const bool numeric = is_digit(fields[0][0]) || parse_digits(fields[0], 16);
     if (!numeric || fields.size() > 3) return Parsed::foreign();
     return Parsed::damaged("this is not an address and an access");
   }

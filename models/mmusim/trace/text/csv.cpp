@@ -73,7 +73,8 @@ class CsvParser final : public LineParser {
       return Parsed::nothing();
     const auto address = addresses_.parse(cell(place()));
     const auto kind = access_kind();
-    if (!address && (!kind || columns_.size() == 1) && !looks_numeric(cell(place()))) return Parsed::foreign();
+    if (!address && (!kind || columns_.size() == 1) && !is_digit(cell(place()).empty() ? ' ' : cell(place())[0]))
+      return Parsed::foreign();
     if (!kind) return Parsed::damaged("the access is not a read, a write or a fetch");
     const auto process = number(Column::process, 0);
     if (!process || *process > ~u32{0}) return Parsed::damaged("the process is not a 32-bit number");
