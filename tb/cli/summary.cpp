@@ -82,8 +82,8 @@ class Summary {
     }
     if (has("prefetch.accuracy")) {
       row("Prefetches", count("prefetch.walks"),
-          fmt::format("accuracy {:.1f} %, coverage {:.1f} %", 100 * real("prefetch.accuracy"),
-                      100 * real("prefetch.coverage")));
+          fmt::format("accuracy {:.1f} %, coverage {:.1f} %; {} late", 100 * real("prefetch.accuracy"),
+                      100 * real("prefetch.coverage"), count("prefetch.late")));
     }
     if (word("config.os.huge_pages") != "never") {
       row("Huge pages", count("huge.made"),

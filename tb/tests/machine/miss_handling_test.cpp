@@ -228,6 +228,15 @@ TEST(Prefetch, ACoveredMissCostsNoWalk) {
   EXPECT_LE(result["breakdown.walk"] - 4 * Cost::table_read, 4) << "each read may meet the prefetcher's on the bus";
 }
 
+TEST(Prefetch, AMissWaitsForOneThatIsUnderWay) {
+  const Result result =
+      run_after(costed("tlb.entries=1 tlb.prefetch=next"), sweep(AccessKind::load, 64), sweep(AccessKind::load, 20));
+  EXPECT_EQ(result["walker.walks"], 1);
+  EXPECT_EQ(result["prefetch.useful"], 19);
+  EXPECT_GE(result["prefetch.late"], 18) << "a hit is shorter than a walk";
+  EXPECT_NEAR(result["cycles"], 20 * 4 * Cost::table_read, 4 * Cost::table_read) << "the prefetcher sets the pace";
+}
+
 TEST(Prefetch, EachPredictorLearnsItsOwnPattern) {
   const std::vector<u64> strided{0, 5, 10, 15, 20, 25};
   const std::vector<u64> alternating{0, 3, 10, 13, 20, 23, 30, 33};

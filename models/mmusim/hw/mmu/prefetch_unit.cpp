@@ -14,13 +14,17 @@ PrefetchUnit::PrefetchUnit(const sc_core::sc_module_name& name, const PrefetchCo
       queue_limit_(config.buffer_entries),
       filled_(board.stats.counter("prefetch.filled")),
       useful_(board.stats.counter("prefetch.useful")),
+      late_(board.stats.counter("prefetch.late")),
       not_covered_(board.stats.counter("prefetch.not_covered")) {
   SC_THREAD(work);
 }
 
-std::optional<Translation> PrefetchUnit::on_miss(const Access& access, const Timeline& time) {
+std::optional<Translation> PrefetchUnit::on_miss(const Access& access, Timeline& time) {
   catch_up(time.delay());
   const PageSize page_size = tlb_.page_size();
+  const VirtualAddress missed = page_size.base(access.address);
+  const auto is_overtaken = [&](const Request& request) { return request.access.address == missed; };
+  queue_.erase(std::remove_if(queue_.begin(), queue_.end(), is_overtaken), queue_.end());
   for (const PageNumber page : predictor_.on_miss(page_size.number(access.address))) {
     if (queue_.size() < queue_limit_)
       queue_.push_back({{page_size.start(page), access.kind}, state_.epoch, time.now()});
@@ -28,11 +32,22 @@ std::optional<Translation> PrefetchUnit::on_miss(const Access& access, const Tim
   // It acts a tick into each cycle, so it never ties with the CPU for the bus and the outcome is the same on any path.
   if (!queue_.empty()) requested_.notify(clock_.until(time.now() + Cycles{1}) + sc_core::sc_time::from_value(1));
 
+  const bool waits = walking_for_ == missed;
+  if (waits) await_walk(time);
   const auto hit = buffer_.probe(access.address, state_.asid);
+  late_ += waits && hit ? 1 : 0;
   ++(hit ? useful_ : not_covered_);
   if (!hit) return std::nullopt;
   buffer_.write(hit->index, std::nullopt);
   return hit->translation;
+}
+
+void PrefetchUnit::await_walk(Timeline& time) {
+  const Cycles start = time.now();
+  wait(walked_);
+  // The walk ends a tick into a cycle, and the miss goes on at the next edge.
+  time.delay() = clock_.until(std::max(start, clock_.next_edge(sc_core::SC_ZERO_TIME)));
+  time.charge(Cause::walk);
 }
 
 void PrefetchUnit::work() {
@@ -58,8 +73,11 @@ void PrefetchUnit::prefetch(const Request& request, sc_core::sc_time& delay) {
   if (buffer_.probe(access.address, state_.asid) || tlb_.holds(access, state_.asid)) return;
   walk.needs = PageFlags::none;
   walk.checks_permission = false;
+  walking_for_ = access.address;
   walker_.run_to_end(*state_.format, walk, WalkPurpose::prefetch, time);
   synchronise(delay);
+  walking_for_.reset();
+  walked_.notify(sc_core::SC_ZERO_TIME);
   if (walk.fault != Fault::none || request.epoch != state_.epoch) return;
   ++filled_;
   buffer_.fill(walk.leaf);

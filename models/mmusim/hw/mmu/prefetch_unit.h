@@ -13,8 +13,9 @@ class PrefetchUnit : public sc_core::sc_module {
   PrefetchUnit(const sc_core::sc_module_name& name, const PrefetchConfig& config, const MmuState& state, Tlb& tlb,
                Walker& walker, Board board);
 
-  /// On a miss in every TLB level: hands over the translation if it was prefetched, and predicts the next.
-  std::optional<Translation> on_miss(const Access& access, const Timeline& time);
+  /// On a miss in every TLB level: predicts the next, and hands over the translation if it was prefetched. If its
+  /// walk is under way, the miss waits for it.
+  std::optional<Translation> on_miss(const Access& access, Timeline& time);
   void invalidate(const Invalidation& which) { buffer_.invalidate(which); }
 
  private:
@@ -26,6 +27,7 @@ class PrefetchUnit : public sc_core::sc_module {
     Cycles earliest;
   };
 
+  void await_walk(Timeline& time);
   void work();
   void prefetch(const Request& request, sc_core::sc_time& delay);
 
@@ -38,9 +40,12 @@ class PrefetchUnit : public sc_core::sc_module {
   std::size_t queue_limit_;
   std::deque<Request> queue_;
   sc_core::sc_event requested_;
+  std::optional<VirtualAddress> walking_for_;
+  sc_core::sc_event walked_;
 
   u64& filled_;
   u64& useful_;
+  u64& late_;
   u64& not_covered_;
 };
 
