@@ -9,7 +9,8 @@
 namespace mmusim {
 
 /// `first_walker` makes the walks that the CPU waits for in order. Those that overlap have the tracks after it.
-enum class Track : u8 { cpu, os, disk, prefetcher, first_walker };
+/// `window` has the lookups that are made ahead of their references' turns.
+enum class Track : u8 { cpu, window, os, disk, prefetcher, first_walker };
 
 constexpr Track walker_track(unsigned walker) { return static_cast<Track>(raw(Track::first_walker) + 1 + walker); }
 

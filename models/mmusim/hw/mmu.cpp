@@ -175,7 +175,7 @@ tlm::tlm_sync_enum Mmu::begin_or_end(tlm::tlm_generic_payload& payload, tlm::tlm
   if (phase != tlm::BEGIN_REQ) return tlm::TLM_ACCEPTED;
   sc_core::sc_time ready = delay;
   if (auto* const info = payload.get_extension<AccessInfo>(); info != nullptr && info->is_early()) {
-    Timeline time(clock_, ready, info->account);
+    Timeline time(clock_, ready, info->account, Track::window);
     if (const auto found = translator_.search(access_of(payload, *info), attempt_of(*info), time)) {
       info->outcome = *found;
       // The next request may follow at once, so the latency goes in the extension and not in the delay.

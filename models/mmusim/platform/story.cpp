@@ -10,7 +10,7 @@ namespace mmusim {
 namespace {
 
 std::string name_of(Track track) {
-  constexpr std::array names{"CPU", "OS", "disk", "prefetcher", "walker"};
+  constexpr std::array names{"CPU", "window", "OS", "disk", "prefetcher", "walker"};
   return track <= Track::first_walker ? names.at(raw(track))
                                       : fmt::format("walker {}", raw(track) - raw(Track::first_walker));
 }

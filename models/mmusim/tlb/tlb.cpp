@@ -96,14 +96,31 @@ std::optional<Translation> Tlb::peek(const Access& access, Asid asid) {
   return std::nullopt;
 }
 
-void Tlb::fill_into(Level& level, const Translation& translation) {
-  const bool apart = translation.size != page_size_ && level.arrays[1];
-  if (const auto& array = level.arrays[apart ? 1 : 0]) array->fill(translation);
+std::optional<unsigned> Tlb::fill_into(Level& level, const Translation& translation) {
+  TlbArray* const array = array_for(level, translation.size);
+  return array != nullptr ? array->fill(translation) : std::nullopt;
 }
 
 void Tlb::fill(AccessKind kind, const Translation& translation) {
   if (second_ != nullptr) fill_into(*second_, translation);
   fill_into(first_level(kind), translation);
+}
+
+std::string Tlb::fill_and_tell(AccessKind kind, const Translation& translation) {
+  Level& level = first_level(kind);
+  TlbArray* const array = array_for(level, translation.size);
+  const auto victim = array != nullptr ? array->victim_for(translation.page, translation.size) : std::nullopt;
+  std::optional<Translation> held;
+  unsigned subpage = 0;
+  const unsigned subpages = array == level.arrays[0].get() ? level.subpages : 1;
+  for (; victim && !held && subpage < subpages; ++subpage) held = array->read(*victim, subpage);
+
+  if (second_ != nullptr) fill_into(*second_, translation);
+  const std::optional<unsigned> index = fill_into(level, translation);
+  if (!index) return describe(translation);
+  // A page that joins an entry of several evicts nothing.
+  const bool evicted = held && !(array->read(*victim, subpage - 1) == held);
+  return "entry " + std::to_string(*index) + (evicted ? ", in place of " + describe(*held) : "");
 }
 
 void Tlb::update(const Translation& translation) {

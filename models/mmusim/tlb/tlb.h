@@ -67,6 +67,8 @@ class Tlb {
   bool holds(const Access& access, Asid asid) { return peek(access, asid).has_value(); }
   /// Fills the second level, and the first level that serves `kind`.
   void fill(AccessKind kind, const Translation& translation);
+  /// The same, for a story: which first-level entry took it, and what that held, as far as the array can tell.
+  std::string fill_and_tell(AccessKind kind, const Translation& translation);
   void update(const Translation& translation);
   void invalidate(const Invalidation& which);
 
@@ -108,7 +110,10 @@ class Tlb {
     *level.counters[raw(attempt)].lookups += hits;
     *level.counters[raw(attempt)].hits += hits;
   }
-  void fill_into(Level& level, const Translation& translation);
+  TlbArray* array_for(const Level& level, PageSize size) const {
+    return level.arrays[size != page_size_ && level.arrays[1] ? 1 : 0].get();
+  }
+  std::optional<unsigned> fill_into(Level& level, const Translation& translation);
   bool learn(const Reference& reference, const HitContext& context);
 
   TlbConfig config_;

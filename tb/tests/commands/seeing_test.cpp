@@ -16,6 +16,15 @@ TEST(Explain, TellsOfAFaultFromLookupToRetry) {
   EXPECT_THAT(story, Not(HasSubstr("reference 2")));
 }
 
+TEST(Explain, NamesTheTlbsVictimWhoeverRefillsIt) {
+  for (const char* walker : {"walker.kind=hardware", "walker.kind=software"}) {
+    EXPECT_THAT(
+        output_of({"run", "-", "--preset", "textbook", "--set", "tlb.entries=2", "--set", walker, "--explain", "4"},
+                  "0x1000 R\n0x2000 R\n0x1000 R\n0x3000 R\n"),
+        HasSubstr("TLB fill: entry 1, in place of 0x2000"));
+  }
+}
+
 TEST(Explain, ChangesNoResult) {
   const host::Words words{"run", sample("hash"), "--limit", "50K", "--set", "os.frames=16"};
   host::Words explained = words;
@@ -25,8 +34,25 @@ TEST(Explain, ChangesNoResult) {
 
 TEST(Timeline, HasATrackForEachPartWithProperlyNestedSpans) {
   const host::ScratchFolder folder;
-  output_of({"run", sample("hash"), "--limit", "20K", "--set", "os.frames=8", "--set", "tlb.entries=4", "--set",
-             "cpu.window=16", "--set", "walker.count=2", "--timeline", folder / "t.json", "--timeline-window",
+  output_of({"run",
+             sample("hash"),
+             "--limit",
+             "20K",
+             "--set",
+             "os.frames=8",
+             "--set",
+             "tlb.entries=4",
+             "--set",
+             "cpu.window=16",
+             "--set",
+             "walker.count=2",
+             "--set",
+             "tlb.latency=2",
+             "--set",
+             "stlb.entries=8",
+             "--timeline",
+             folder / "t.json",
+             "--timeline-window",
              "1..3000"});
   std::map<u64, std::string> names;
   std::map<std::string, std::vector<u64>> open_ends;
@@ -42,8 +68,8 @@ TEST(Timeline, HasATrackForEachPartWithProperlyNestedSpans) {
     ends.push_back(end);
   }
   using testing::Key;
-  EXPECT_THAT(open_ends,
-              ElementsAre(Key("CPU"), Key("OS"), Key("disk"), Key("walker"), Key("walker 1"), Key("walker 2")));
+  EXPECT_THAT(open_ends, ElementsAre(Key("CPU"), Key("OS"), Key("disk"), Key("walker"), Key("walker 1"),
+                                     Key("walker 2"), Key("window")));
 }
 
 TEST(Intervals, AddUpToTheWholeRun) {

@@ -5,15 +5,16 @@ namespace mmusim {
 
 MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& state, Translator& translator,
                            Listener changed)
-    : paging_(std::move(paging)),
+    : bank_(bank),
+      paging_(std::move(paging)),
       state_(state),
       translator_(translator),
       changed_(std::move(changed)),
       asid_mask_(low_bits(translator.tlb().config().asid_bits)) {
   bank.declare(
       MmuRegister::format, [this] { return format_; }, [this](u64 code) { return set_format(code); });
-  declare_context(bank, MmuRegister::root, state.root.address.value);
-  declare_context(bank, MmuRegister::bound, state.root.bound);
+  declare_context(MmuRegister::root, state.root.address.value);
+  declare_context(MmuRegister::bound, state.root.bound);
   bank.declare(
       MmuRegister::asid, [this] { return raw(state_.asid); },
       [this](u64 asid) {
@@ -21,11 +22,11 @@ MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& st
         context_changed();
         return true;
       });
-  declare_context(bank, MmuRegister::control, state.control);
-  declare_context(bank, MmuRegister::kernel_root, state.kernel_root.address.value);
-  declare_context(bank, MmuRegister::kernel_start, state.kernel_start.value);
-  declare_context(bank, MmuRegister::table_window, state.table_window);
-  declare_context(bank, MmuRegister::privilege, state.privilege);
+  declare_context(MmuRegister::control, state.control);
+  declare_context(MmuRegister::kernel_root, state.kernel_root.address.value);
+  declare_context(MmuRegister::kernel_start, state.kernel_start.value);
+  declare_context(MmuRegister::table_window, state.table_window);
+  declare_context(MmuRegister::privilege, state.privilege);
 
   bank.declare(
       MmuRegister::fault_address, [this] { return state_.fault_address.value; }, nullptr);
@@ -48,8 +49,8 @@ MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& st
       MmuRegister::dirty_bitmap, [this] { return dirty_bitmap_; }, nullptr);
 }
 
-void MmuRegisters::declare_context(RegisterBank& bank, MmuRegister offset, u64& value) {
-  bank.declare(
+void MmuRegisters::declare_context(MmuRegister offset, u64& value) {
+  bank_.declare(
       offset, [&value] { return value; },
       [this, &value](u64 written) {
         value = written;
@@ -119,14 +120,14 @@ bool MmuRegisters::execute(u64 command) {
   if (command > raw(TlbCommand::take_usage)) return false;
   const VirtualAddress page{entry_page_};
   const std::optional<Translation> entry = staged();
+  const AccessKind kind = select_ == TlbSelect::instruction ? AccessKind::fetch : AccessKind::load;
   switch (static_cast<TlbCommand>(command)) {
     case TlbCommand::probe:
     case TlbCommand::read:
     case TlbCommand::write_indexed:
     case TlbCommand::take_usage: return access_by_index(static_cast<TlbCommand>(command));
     case TlbCommand::write_by_policy:
-      if (entry)
-        translator_.tlb().fill(select_ == TlbSelect::instruction ? AccessKind::fetch : AccessKind::load, *entry);
+      if (entry) translator_.fill(kind, *entry, bank_.access_timeline());
       break;
     case TlbCommand::update:
       if (entry) translator_.tlb().update(*entry);

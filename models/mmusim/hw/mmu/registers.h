@@ -18,7 +18,7 @@ class MmuRegisters {
   MmuRegisters& operator=(const MmuRegisters&) = delete;
 
  private:
-  void declare_context(RegisterBank& bank, MmuRegister offset, u64& value);
+  void declare_context(MmuRegister offset, u64& value);
   void context_changed();
   bool set_format(u64 code);
   bool set_wired(u64 count);
@@ -34,6 +34,7 @@ class MmuRegisters {
   std::optional<Translation> staged() const;
   void stage(const std::optional<Translation>& translation);
 
+  RegisterBank& bank_;
   PagingConfig paging_;
   MmuState& state_;
   Translator& translator_;

@@ -28,19 +28,28 @@ std::optional<Outcome> Translator::search(const Access& access, Attempt attempt,
 
 Outcome Translator::refill(const Access& access, Attempt attempt, bool speculative, Timeline& time) {
   if (state_.refills_by_software()) return {{}, Fault::refill, Miss::refill};
+  const Cycles start = time.now();
   const bool prefetches = prefetch_ && attempt == Attempt::first;
   const auto prefetched = prefetches ? prefetch_->on_miss(access, time) : std::nullopt;
   if (prefetched) audit(*prefetched, access, time);
+  if (prefetched && time.narrates(journal_))
+    journal_.add(
+        {time.track(), start, time.now(), "prefetch buffer", start < time.now() ? "hit, once its walk ends" : "hit"});
   const PageFlags needs = speculative ? PageFlags::accessed : usage_for(access.kind);
   Outcome outcome = prefetched
                         ? Outcome{*prefetched, Fault::none, Miss::prefetched}
                         : walk(access, needs, access.is_kernel() ? WalkPurpose::kernel : WalkPurpose::miss, time);
   if (outcome.fault != Fault::none) return outcome;
-  tlb_.fill(access.kind, outcome.translation);
+  fill(access.kind, outcome.translation, time);
   // The access is replayed through the TLB. One with no room for the entry leaves it the walker's answer.
   const TlbAnswer replayed = look_up(access, access.is_kernel() ? Attempt::uncounted : Attempt::retry, time);
   outcome.translation = replayed.translation.value_or(outcome.translation);
   return outcome;
+}
+
+void Translator::fill(AccessKind kind, const Translation& translation, const Timeline& time) {
+  if (!time.narrates(journal_) || !has(translation.flags, PageFlags::user)) return tlb_.fill(kind, translation);
+  journal_.add({time.track(), time.now(), time.now(), "TLB fill", tlb_.fill_and_tell(kind, translation)});
 }
 
 Outcome Translator::finish(const Outcome& found, const Access& access, Timeline& time) {
@@ -56,11 +65,17 @@ Outcome Translator::finish(const Outcome& found, const Access& access, Timeline&
 TlbAnswer Translator::look_up(const Access& access, Attempt attempt, Timeline& time) {
   const TlbAnswer answer = tlb_.lookup(access, state_.asid, attempt);
   time.spend(Cause::tlb_lookup, answer.latency);
-  if (time.narrates(journal_) && !access.is_kernel()) {
-    const char* const level = answer.from_second_level ? " in the second level" : "";
-    journal_.add({time.track(), time.now() - answer.latency, time.now(),
-                  attempt == Attempt::first ? "lookup" : "lookup again",
-                  answer.translation ? fmt::format("hit{}: {}", level, describe(*answer.translation)) : "miss"});
+  if (!time.narrates(journal_) || access.is_kernel()) return answer;
+  const Cycles start = time.now() - answer.latency;
+  const char* const name = attempt == Attempt::first ? "lookup" : "lookup again";
+  const char* const level = answer.from_second_level ? " in the second level" : "";
+  const std::string result = answer.translation ? fmt::format("hit{}: {}", level, describe(*answer.translation))
+                                                : fmt::format("miss at {:#x}", access.address.value);
+  if (time.track() == Track::window) {
+    // These overlap one another, which spans on one track may not.
+    journal_.add({Track::window, start, start, name, fmt::format("{}, in {} cycles", result, answer.latency.value)});
+  } else {
+    journal_.add({time.track(), start, time.now(), name, result});
   }
   return answer;
 }

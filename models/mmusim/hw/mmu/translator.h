@@ -28,6 +28,7 @@ class Translator {
   /// Under --check, throws a Mismatch if a cached translation is out of date.
   void audit(const Translation& entry, const Access& access, const Timeline& time);
 
+  void fill(AccessKind kind, const Translation& translation, const Timeline& time);
   void invalidate(const Invalidation& which);
   Tlb& tlb() { return tlb_; }
 
