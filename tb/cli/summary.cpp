@@ -94,7 +94,8 @@ class Summary {
   void paging() {
     row("Page faults", count("os.page_faults"),
         fmt::format("{} zero-filled, {} from files, {} from swap", count("os.zero_fills"), count("os.file_reads"),
-                    count("os.swap_ins")));
+                    count("os.swap_ins")) +
+            (number("os.copies_on_write") > 0 ? ", " + count("os.copies_on_write") + " copied" : ""));
     if (number("os.evictions") > 0) {
       row("Evictions", count("os.evictions"),
           fmt::format("{} by the daemon; {} written back in {} disk writes", count("daemon.evictions"),

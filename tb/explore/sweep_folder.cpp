@@ -2,6 +2,8 @@
 
 #include <mmusim/base/output_file.h>
 #include <mmusim/base/text.h>
+#include <mmusim/base/units.h>
+#include <mmusim/platform/settings.h>
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -21,6 +23,12 @@ std::string csv_cell(const Json& value) {
   std::string quoted = "\"";
   for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
   return quoted + "\"";
+}
+
+std::string with_unit(const std::string& key, const Json& value) {
+  const std::string unit = value.is_number_unsigned() ? unit_of_key(key) : "";
+  if (unit == "Hz") return fmt::format("{} MHz", ratio(value, 1'000'000));
+  return unit == "bytes" ? format_size(value) : plain_text(value);
 }
 
 }  // namespace
@@ -81,7 +89,7 @@ SweepResults SweepFolder::collect() const {
 
 std::string describe_values(const Json& values) {
   std::vector<std::string> parts;
-  for (const auto& [key, value] : values.items()) parts.push_back(fmt::format("{}={}", key, plain_text(value)));
+  for (const auto& [key, value] : values.items()) parts.push_back(fmt::format("{}={}", key, with_unit(key, value)));
   return join(parts, ", ");
 }
 

@@ -108,6 +108,14 @@ host::Words run_arguments(const RunOptions& options) {
   return words;
 }
 
+std::vector<std::string> values_of(const std::string& key, const std::string& list) {
+  try {
+    return expand_values(list);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("--vary {}: {}", key, error.what()));
+  }
+}
+
 /// Replaces the typed values by their effective ones, so that 4K and 4096 are the same point.
 void settle_values(Variant& variant) {
   Json config;
@@ -132,7 +140,7 @@ std::vector<Variant> expand_variants(const SweepRequest& request) {
     const std::string key = canonical_key(variation.substr(0, equals));
     if (variants[0].values.contains(key))
       throw InputError("--vary: " + key + " is varied twice. List its values once.");
-    const std::vector<std::string> values = expand_values(variation.substr(equals + 1));
+    const std::vector<std::string> values = values_of(key, variation.substr(equals + 1));
     if (variants.size() * values.size() * request.workloads.size() > most_points) {
       throw InputError("--vary: this makes more than the limit of 100,000 points. Split the sweep.");
     }

@@ -18,7 +18,14 @@ void expand_range(const std::string& item, std::vector<std::string>& values) {
   const std::size_t colon = std::min(item.find(':', dots), item.size());
   const std::string step = colon == item.size() ? "1" : lower(trim(item.substr(colon + 1)));
   const bool is_time = spell_time(item.substr(0, dots)).has_value();
-  const auto number = [&](const std::string& text) {
+  const auto is_fraction = [](const std::string& text) {
+    return text.find_first_of(".%") != std::string::npos &&
+           text.find_first_not_of("0123456789.% ") == std::string::npos;
+  };
+  const bool in_billionths =
+      is_fraction(item.substr(0, dots)) || is_fraction(item.substr(dots + 2, colon - dots - 2)) || is_fraction(step);
+  const auto number = [&](const std::string& text) -> u64 {
+    if (in_billionths) return std::llround(std::min(parse_real(text), 1e9) * 1e9);
     if (is_time && !spell_time(text))
       throw InputError(fmt::format("in {}, the ends and the step must all be times", quote(item)));
     return is_time ? parse_duration(text, 1'000'000'000'000).value : parse_size(text);
@@ -34,7 +41,9 @@ void expand_range(const std::string& item, std::vector<std::string>& values) {
   for (long double value = first; std::round(value) <= last; value = value * factor + stride) {
     if (values.size() == most_values)
       throw InputError(fmt::format("{} makes more than the limit of 100,000 values", quote(item)));
-    values.push_back(fmt::format("{}{}", static_cast<u64>(std::round(value)), is_time ? "ps" : ""));
+    const auto whole = static_cast<u64>(std::round(value));
+    values.push_back(in_billionths ? fmt::format("{}", ratio(whole, 1'000'000'000))
+                                   : fmt::format("{}{}", whole, is_time ? "ps" : ""));
   }
 }
 

@@ -1,4 +1,4 @@
-// Lists of values as people type them: `4,8,16`, `8..1024:x2`, `10..50:10`, `4K..2M:x8`, `1ms..100ms:x10`.
+// Lists of values as people type them: `4,8,16`, `8..1024:x2`, `0.1..0.5:0.1`, `4K..2M:x8`, `1ms..100ms:x10`.
 #pragma once
 
 #include <mmusim/base/types.h>

@@ -39,7 +39,8 @@ std::string curve_finding(const Json& curve, const Json& series) {
   if (curve["target"].contains("mpki"))
     goals.push_back(fmt::format("at most {:.6g} misses per 1,000 instructions", curve["target"]["mpki"].get<double>()));
   const Json& smallest = series["smallest_meeting_target"];
-  return text + (smallest.is_null() ? fmt::format(" No size gives {}.", join(goals, " and "))
+  return text + (smallest.is_null() ? fmt::format(" No size{} gives {}.",
+                                                  series["ways"] == "full" ? "" : " in the table", join(goals, " and "))
                                     : fmt::format(" The smallest TLB with {} has {} entries.", join(goals, " and "),
                                                   format_count(smallest)));
 }

@@ -19,6 +19,7 @@ Page runs_page(const std::vector<NamedRun>& runs);
 
 /// Stacked bars of cycles per instruction by cause, with or without the time spent waiting.
 Chart breakdown_chart(const std::vector<NamedRun>& runs, bool with_waiting);
+double nanoseconds_a_cycle(const Json& result);
 /// A result's `config` as a file that --config takes.
 std::string config_as_toml(const Json& result);
 

@@ -10,18 +10,37 @@
 namespace mmusim::report {
 namespace {
 
+/// Whether any run's `aspect` differs from the first's.
+template <class Aspect>
+bool varies(const std::vector<NamedRun>& runs, Aspect aspect) {
+  return std::any_of(runs.begin(), runs.end(),
+                     [&](const NamedRun& run) { return aspect(run.result) != aspect(runs[0].result); });
+}
+
+std::string trace_names(const Json& result) {
+  std::vector<std::string> names;
+  for (const Json& trace : result.at("traces")) names.push_back(trace.at("name"));
+  return join(names, " + ");
+}
+
 std::string runs_finding(const std::vector<NamedRun>& runs) {
-  const auto cpi = [](const NamedRun& run) { return run.result.at("busy_cpi").get<double>(); };
+  const bool by_time = varies(runs, nanoseconds_a_cycle);
+  const auto cost = [&](const NamedRun& run) {
+    return run.result.at("busy_cpi").get<double>() * (by_time ? nanoseconds_a_cycle(run.result) : 1);
+  };
   const auto translating = [](const NamedRun& run) {
     return format_number(100 * run.result.at("translation_overhead").get<double>());
   };
   const auto [best, worst] =
-      std::minmax_element(runs.begin(), runs.end(), [&](const auto& a, const auto& b) { return cpi(a) < cpi(b); });
-  std::string text = fmt::format("{} takes {} busy cycles per instruction, and spends {} % of them on translation.",
-                                 best->name, format_number(cpi(*best)), translating(*best));
-  if (runs.size() == 1 || cpi(*best) == 0) return text;
-  return fmt::format("{} The slowest, {}, takes {:.1f} % more, and spends {} % on translation.", text, worst->name,
-                     100 * (cpi(*worst) / cpi(*best) - 1), translating(*worst));
+      std::minmax_element(runs.begin(), runs.end(), [&](const auto& a, const auto& b) { return cost(a) < cost(b); });
+  std::string text =
+      fmt::format("{} takes {} busy {} per instruction, and spends {} % of them on translation.", best->name,
+                  format_number(cost(*best)), by_time ? "nanoseconds" : "cycles", translating(*best));
+  if (runs.size() == 1 || cost(*best) == 0) return text;
+  const bool other_work = varies(runs, [](const Json& result) { return result.at("instructions"); });
+  return fmt::format("{} The slowest, {}, takes {:.1f} % more, and spends {} % on translation.{}", text, worst->name,
+                     100 * (cost(*worst) / cost(*best) - 1), translating(*worst),
+                     other_work ? " The runs are not of the same instructions, so this compares workloads too." : "");
 }
 
 /// A row for each scalar that `wanted` picks, and a column for each run.
@@ -125,6 +144,10 @@ std::string command_of(const NamedRun& run) {
 
 }  // namespace
 
+double nanoseconds_a_cycle(const Json& result) {
+  return 1e9 / result.at("config").at("cpu").at("frequency").get<double>();
+}
+
 Chart breakdown_chart(const std::vector<NamedRun>& runs, bool with_waiting) {
   Chart chart{"Where the cycles go",
               with_waiting ? "" : "Time spent waiting for the disk is left out",
@@ -166,6 +189,10 @@ Page runs_page(const std::vector<NamedRun>& runs) {
         return is_config(key) &&
                std::count(values.begin(), values.end(), values[0]) < static_cast<std::ptrdiff_t>(values.size());
       });
+  if (varies(runs, trace_names)) {
+    std::vector<Json>& row = settings.rows.emplace_back(1, "traces");
+    for (const NamedRun& run : runs) row.emplace_back(trace_names(run.result));
+  }
   if (!settings.rows.empty()) page.tables.push_back(std::move(settings));
   add_latencies(runs, page);
   add_series_over_time(runs, page);

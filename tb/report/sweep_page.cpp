@@ -18,13 +18,19 @@ struct Metric {
   const char* path;
   double scale = 1;
 
-  double of(const SweepRow& row) const { return scale * find_path(row.result, path)->get<double>(); }
+  bool is_time = false;  ///< `path` is in cycles, and this is in nanoseconds.
+
+  double of(const SweepRow& row) const {
+    return (is_time ? nanoseconds_a_cycle(row.result) : scale) * find_path(row.result, path)->get<double>();
+  }
 };
 
 constexpr Metric miss_rate{"TLB miss rate", "Misses (% of lookups)", "tlb.miss_rate", 100};
 constexpr Metric overhead{"Translation overhead", "Translation (% of busy cycles)", "translation_overhead", 100};
 constexpr Metric busy_cpi{"Cycles per instruction", "Busy cycles per instruction", "busy_cpi"};
 constexpr Metric total_cpi{"Cycles per instruction, with waiting", "Cycles per instruction", "cpi"};
+constexpr Metric busy_time{"Time per instruction", "Busy nanoseconds per instruction", "busy_cpi", 1, true};
+constexpr Metric total_time{"Time per instruction, with waiting", "Nanoseconds per instruction", "cpi", 1, true};
 constexpr Metric page_faults{"Page faults", "Faults", "os.page_faults"};
 
 class SweepReport {
@@ -50,6 +56,8 @@ class SweepReport {
       if (keys_.size() >= 2) heat_maps();
       pareto_front();
       breakdown();
+    } else if (!done_.empty()) {
+      page_.findings.emplace_back("No instruction was counted, so there is nothing to compare.");
     }
     if (const std::size_t failed = sweep_.rows.size() - done_.size(); failed > 0) {
       page_.findings.push_back(fmt::format("{} of {} points have no result.", failed, sweep_.rows.size()));
@@ -71,11 +79,17 @@ class SweepReport {
     double mean() const { return std::exp(log_sum / static_cast<double>(workloads)); }
   };
 
-  const Metric& speed() const { return about_paging_ ? total_cpi : busy_cpi; }
+  bool varies_clock() const { return std::count(keys_.begin(), keys_.end(), "cpu.frequency") > 0; }
+
+  const Metric& speed() const {
+    if (varies_clock()) return about_paging_ ? total_time : busy_time;
+    return about_paging_ ? total_cpi : busy_cpi;
+  }
 
   void score_variants() {
     std::map<std::string, std::size_t> places;
     for (const SweepRow* row : done_) {
+      if (row->result["instructions"] == 0) continue;
       const std::size_t place = places.try_emplace(row->values.dump(), scores_.size()).first->second;
       if (place == scores_.size()) scores_.push_back({row});
       scores_[place].log_sum += std::log(std::max(speed().of(*row), 1e-9));
@@ -108,7 +122,9 @@ class SweepReport {
     const std::string unit =
         lower(speed().axis) + (workloads_ > 1 ? fmt::format(" (geometric mean of {} workloads)", workloads_) : "");
     if (worst.mean() < best.mean() * 1.0005) {
-      return page_.findings.push_back(fmt::format("Every setting gives {} {}.", format_number(best.mean()), unit));
+      const char* const which = done_.size() < sweep_.rows.size() ? " that has a result" : "";
+      return page_.findings.push_back(
+          fmt::format("Every setting{} gives {} {}.", which, format_number(best.mean()), unit));
     }
     page_.findings.push_back(
         fmt::format("The best setting, {}, takes {} {}, which is {:.1f} % fewer than the worst, {}.",
@@ -122,8 +138,8 @@ class SweepReport {
         least = &score;
     }
     if (least != &best)
-      page_.findings.push_back(
-          fmt::format("{}={} already comes within 1 % of that.", key, plain_text(least->row->values[key])));
+      page_.findings.push_back(explore::describe_values({{key, least->row->values[key]}}) +
+                               " already comes within 1 % of that.");
   }
 
   bool is_numeric(const std::string& key) const {
@@ -139,6 +155,7 @@ class SweepReport {
     const Axis axis{unit.empty() ? key : fmt::format("{} ({})", key, unit), numeric && positive && unit != "cycles"};
     std::vector<Metric> metrics{miss_rate, overhead, busy_cpi};
     if (about_paging_) metrics.insert(metrics.end(), {page_faults, total_cpi});
+    if (varies_clock()) metrics.push_back(speed());
     for (const Metric& metric : metrics) {
       Chart chart{metric.title, subtitle_for(held), axis, {metric.axis}};
       for (const SweepRow* row : done_) {

@@ -124,6 +124,19 @@ TEST_F(Sweep, PageNumbersStayPagesAtEveryPageSize) {
   EXPECT_THAT(column_of(out, "os.page_faults"), ElementsAre("3", "3"));
 }
 
+TEST_F(Sweep, ClocksAreComparedByTimeAndNothingByNoCount) {
+  EXPECT_THAT(output_of(sweep_of({ten, "--vary", "cpu.frequency=100MHz,1GHz"})),
+              HasSubstr("The best setting, cpu.frequency=1000 MHz"));
+  EXPECT_THAT(output_of(sweep_of({ten, "--vary", "tlb.entries=8,16", "--warmup", "1M"})),
+              HasSubstr("nothing to compare"));
+}
+
+TEST_F(Sweep, ARangeMayBeOfFractions) {
+  output_of(sweep_of({ten, "--vary", "os.huge_threshold=0.1..0.3:0.1"}));
+  EXPECT_THAT(column_of(out, "os.huge_threshold"), ElementsAre("0.1", "0.2", "0.3"));
+  EXPECT_THAT(complaint_of(sweep_of({ten, "--vary", "tlb.entries=8..x"})), HasSubstr("--vary tlb.entries"));
+}
+
 TEST_F(Sweep, KeepsOutOfAFolderOfOtherResults) {
   host::fs::create_directory(out);
   folder.write("out/results.csv", "mine");
