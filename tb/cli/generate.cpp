@@ -11,6 +11,7 @@ namespace {
 class GenerateCommand {
  public:
   void declare(CLI::App& parser) {
+    parser_ = &parser;
     parser.add_option("WORKLOAD", config_.kind, "One of those below")->type_name("")->required();
     output_.declare(parser);
     add_positive(parser, "--references", config_.references, parse_count, "How many; each workload has a default");
@@ -31,9 +32,29 @@ class GenerateCommand {
     add_positive(parser, "--phases", config_.phases, parse_count, "phases: by default 8");
   }
 
-  void execute() { output_.write(*with_progress(generate(config_))); }
+  void execute() {
+    auto source = generate(config_);
+    refuse_unused_options();
+    output_.write(*with_progress(std::move(source)));
+  }
 
  private:
+  void refuse_unused_options() const {
+    const std::string kind = lower(trim(config_.kind));
+    const bool is_matrix = kind == "rows" || kind == "columns";
+    for (const auto& [option, applies] : {std::pair{"--pages", !is_matrix},
+                                          {"--stride", kind == "strided" || kind == "loop"},
+                                          {"--skew", kind == "zipf"},
+                                          {"--rows", is_matrix},
+                                          {"--columns", is_matrix},
+                                          {"--element", is_matrix},
+                                          {"--phases", kind == "phases"}}) {
+      if (!applies && parser_->count(option) > 0)
+        throw InputError(fmt::format("{}: it has no effect on the {} workload. Leave it out.", option, kind));
+    }
+  }
+
+  const CLI::App* parser_ = nullptr;
   GeneratorConfig config_;
   TraceOutput output_;
 };

@@ -15,7 +15,8 @@ void complete_devices(MachineConfig& config, const Geometry& geometry) {
                       layout.bytes_taken_from_programs,
                       config.cpu.remap.fold,
                       geometry.traits.segment_size,
-                      geometry.traits.splits_instructions};
+                      geometry.traits.splits_instructions,
+                      config.cpu.follow_regions};
   config.cpu.announce_first_touch = config.os.preload;
 
   DiskConfig& disk = config.disk;

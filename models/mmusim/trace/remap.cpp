@@ -70,10 +70,8 @@ u64 AddressRemap::choose_place(VirtualAddress address) {
       if (taken_.count(--next_spare_) == 0) return next_spare_;
     }
   }
-  throw InputError(
-      fmt::format("{}: the trace's regions need more room than {}-bit addresses have. Choose a wider machine, or pass "
-                  "--set os.regions=false to place only what is touched.",
-                  name_, bits));
+  throw InputError(fmt::format("{}: the trace's regions need more room than {}-bit addresses have. {}", name_, bits,
+                               config_.advice()));
 }
 
 std::vector<Event> AddressRemap::operator()(const Event& event) {

@@ -17,6 +17,13 @@ struct RemapConfig {
   /// For a segmented machine, whose processes each have a SegmentRemap.
   std::optional<PageSize> segment_size{};
   bool splits_instructions = false;
+  bool is_given_regions = true;  ///< Which take room whether or not they are touched.
+
+  /// What to tell a user whose trace has run out of room.
+  std::string advice() const {
+    return std::string("Choose a wider machine or a smaller trace") +
+           (is_given_regions ? ", or pass --set os.regions=false to place only what is touched." : ".");
+  }
 };
 
 /// Throws the InputError that offers to fold.

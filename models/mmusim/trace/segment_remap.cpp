@@ -19,10 +19,8 @@ u64 SegmentRemap::take_segment(Space& space, VirtualAddress address, bool must_b
   if (!config_.fold && address.value > low_bits(bits)) refuse_wide_address(*name_, address, bits);
   if (!must_be_fresh && !space.freed.empty()) return space.freed.extract(space.freed.begin()).value();
   if (space.fresh < space.end) return space.fresh++;
-  throw InputError(
-      fmt::format("{}: a process needs more than this machine's {} segments of {}. Choose a wider machine or a smaller "
-                  "trace, or pass --set os.regions=false to place only what is touched.",
-                  *name_, bit(bits - size_.shift()), format_size(size_.bytes())));
+  throw InputError(fmt::format("{}: a process needs more than this machine's {} segments of {}. {}", *name_,
+                               bit(bits - size_.shift()), format_size(size_.bytes()), config_.advice()));
 }
 
 VirtualAddress SegmentRemap::operator()(VirtualAddress address, AccessKind kind) {

@@ -4,6 +4,10 @@
 namespace mmusim::test {
 namespace {
 
+TEST(Generate, RefusesAnOptionOfAnotherWorkload) {
+  EXPECT_THAT(complaint_of({"generate", "loop", "--skew", "2", "--out", "-"}), HasSubstr("--skew: it has no effect"));
+}
+
 TEST(Pages, PointsOutBeladysAnomalyAndComparesWithOpt) {
   const host::Words words{"pages", "--refs", "1,2,3,4,1,2,5,1,2,3,4,5", "--frames", "3,4", "--policy", "FIFO"};
   EXPECT_THAT(output_of(words), HasSubstr("Belady's anomaly: fifo faults 9 times in 3 frames, and 10 times in 4."));

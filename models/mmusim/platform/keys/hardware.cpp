@@ -78,8 +78,10 @@ void walker_keys(Section keys, MachineConfig& config) {
   keys.choice("kind", config.walker_kind, walker_kind_names, "hardware",
               "With software, a miss traps and the OS refills the TLB.");
   keys.number("count", &walker.count, "1", 1, 64, "Walks at once, within cpu.window.");
-  keys.add(KeyType::list, "cache_entries", &walker.cache_entries, "0", 0, 4096,
-           "Walk cache entries for each level above the last, from the root, as in 2+4+32. One number is for all.");
+  keys.add(
+      KeyType::list, "cache_entries", &walker.cache_entries, "0", 0, 4096,
+      "Walk cache entries by level, as in 2+4+32. The list ends with the level above the leaves, and a level that it "
+      "does not reach has none. One number is for all.");
   keys.time("cache_latency", walker.cache_latency, "1", "To look in the walk caches.");
   keys.time("step_latency", config.mmu.walker.step_latency, "1", "To judge each table entry, after it has been read.");
 }
