@@ -6,6 +6,13 @@ namespace mmusim {
 
 namespace {
 
+/// The place of its last character.
+std::size_t end_of_comment(std::string_view text, std::size_t start) {
+  const bool is_block = text.substr(start, 2) == "/*";
+  const std::size_t end = is_block ? text.find("*/", start + 2) : text.find_first_of("\r\n", start);
+  return end == std::string_view::npos ? text.size() : end + (is_block ? 1 : 0);
+}
+
 /// The parser's own callback could count this, but it then takes quadratic time over a long array.
 long nesting_of(std::string_view text) {
   long depth = 0;
@@ -14,9 +21,7 @@ long nesting_of(std::string_view text) {
     if (text[at] == '"') {
       for (++at; at < text.size() && text[at] != '"'; ++at) at += text[at] == '\\' ? 1 : 0;
     } else if (text[at] == '/') {
-      at = std::min(text.substr(at, 2) == "/*" ? text.find("*/", at + 2) : text.find_first_of("\r\n", at) - 1,
-                    text.size()) +
-           1;
+      at = end_of_comment(text, at);
     } else if (text[at] == '[' || text[at] == '{') {
       deepest = std::max(deepest, ++depth);
     } else if (text[at] == ']' || text[at] == '}') {
