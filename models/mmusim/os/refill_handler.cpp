@@ -138,10 +138,11 @@ void RefillHandler::drive(Walk& walk) {
                                                 VirtualAddress{step.address.value + layout_.table_window()}, step.bytes)
                          : processor_.load(step.address, step.bytes);
     reads_ += walk.root.system ? 0 : 1;
-    processor_.note(start, "read", [&] {
-      return fmt::format("level {}, [{:#x}] = {:#x}: {}", walk.cursor.level, step.address.value, word,
-                         format_.explain(walk, word));
-    });
+    if (processor_.narrates()) {
+      processor_.note(start, fmt::format("read level {}", walk.cursor.level), [&] {
+        return fmt::format("[{:#x}] = {:#x}: {}", step.address.value, word, format_.explain(walk, word));
+      });
+    }
     format_.resume(walk, word);
   }
 }

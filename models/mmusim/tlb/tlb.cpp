@@ -109,17 +109,23 @@ void Tlb::fill(AccessKind kind, const Translation& translation) {
 std::string Tlb::fill_and_tell(AccessKind kind, const Translation& translation) {
   Level& level = first_level(kind);
   TlbArray* const array = array_for(level, translation.size);
-  const auto victim = array != nullptr ? array->victim_for(translation.page, translation.size) : std::nullopt;
-  std::optional<Translation> held;
-  unsigned subpage = 0;
   const unsigned subpages = array == level.arrays[0].get() ? level.subpages : 1;
-  for (; victim && !held && subpage < subpages; ++subpage) held = array->read(*victim, subpage);
+  const auto first_page_in = [&](unsigned index) -> std::optional<Translation> {
+    for (unsigned subpage = 0; subpage < subpages; ++subpage) {
+      if (const auto page = array->read(index, subpage)) return page;
+    }
+    return std::nullopt;
+  };
+  std::optional<Translation> held;
+  if (array != nullptr) {
+    if (const auto victim = array->victim_for(translation.page, translation.size)) held = first_page_in(*victim);
+  }
 
   if (second_ != nullptr) fill_into(*second_, translation);
   const std::optional<unsigned> index = fill_into(level, translation);
   if (!index) return describe(translation);
   // A page that joins an entry of several evicts nothing.
-  const bool evicted = held && !(array->read(*victim, subpage - 1) == held);
+  const bool evicted = held && !array->probe(held->page, held->asid);
   return "entry " + std::to_string(*index) + (evicted ? ", in place of " + describe(*held) : "");
 }
 

@@ -234,7 +234,9 @@ TEST(Prefetch, AMissWaitsForOneThatIsUnderWay) {
   EXPECT_EQ(result["walker.walks"], 1);
   EXPECT_EQ(result["prefetch.useful"], 19);
   EXPECT_GE(result["prefetch.late"], 18) << "a hit is shorter than a walk";
-  EXPECT_NEAR(result["cycles"], 20 * 4 * Cost::table_read, 4 * Cost::table_read) << "the prefetcher sets the pace";
+  const u64 walk = 4 * Cost::table_read;
+  EXPECT_THAT(result["cycles"], AllOf(testing::Ge(19 * walk), testing::Le(21 * walk)))
+      << "the prefetcher sets the pace";
 }
 
 TEST(Prefetch, EachPredictorLearnsItsOwnPattern) {
@@ -253,6 +255,20 @@ TEST(Prefetch, NeverFaultsOrSetsABit) {
   EXPECT_EQ(result["os.page_faults"], 1);
   EXPECT_EQ(result["ad.accessed_sets"], 1);
   EXPECT_EQ(result.json["processes"][0]["ending"], "exited");
+}
+
+TEST(Designs, MissesWithinABurstCostWhatPayloadsWould) {
+  Random random(4);
+  const Traces traces{soak::random_trace({{}, 48, 60, 20'000}, random)};
+  for (const std::string design :
+       {"tlb.latency=1", "tlb.entries=0", "itlb.entries=4 stlb.entries=16", "walker.cache_entries=1+2+2",
+        "cache.l1_size=1K cache.l2_size=4K", "paging.format=hashed paging.fold=true", "os.policy=lru os.frames=50"}) {
+    const std::string keys = "tlb.entries=8 disk.kind=ssd " + design;
+    const Result burst = run(machine("classic", keys), traces, {});
+    EXPECT_GT(burst["walker.walks"], 2 * burst["os.page_faults"]) << design;
+    EXPECT_EQ(soak::differences(burst.json, run(machine("classic", keys + " cpu.path=plain"), traces, {}).json), "")
+        << design;
+  }
 }
 
 TEST(Designs, EachPassesTheCheckUnderSwapping) {

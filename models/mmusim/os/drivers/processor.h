@@ -41,10 +41,11 @@ class Processor {
   /// `handler` deals with a fault of such an access, which is then tried again.
   void on_kernel_fault(std::function<void()> handler) { kernel_fault_ = std::move(handler); }
 
+  bool narrates() const { return time_->narrates(journal_); }
   /// Tells the journal, if it is listening, of something that began at `start`. `detail` makes the words.
   template <class Detail>
   void note(Cycles start, std::string_view name, Detail&& detail) {
-    if (time_->narrates(journal_)) journal_.add({Track::os, start, now(), std::string(name), detail()});
+    if (narrates()) journal_.add({Track::os, start, now(), std::string(name), detail()});
   }
 
   // Physical addresses. A bus error throws an Error.
