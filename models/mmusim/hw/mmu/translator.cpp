@@ -73,7 +73,8 @@ TlbAnswer Translator::look_up(const Access& access, Attempt attempt, Timeline& t
                                                 : fmt::format("miss at {:#x}", access.address.value);
   if (time.track() == Track::window) {
     // These overlap one another, which spans on one track may not.
-    journal_.add({Track::window, start, start, name, fmt::format("{}, in {} cycles", result, answer.latency.value)});
+    const std::string taking = answer.latency == Cycles{} ? "" : fmt::format(", in {} cycles", answer.latency.value);
+    journal_.add({Track::window, start, start, name, result + taking});
   } else {
     journal_.add({time.track(), start, time.now(), name, result});
   }
