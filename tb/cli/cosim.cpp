@@ -118,6 +118,7 @@ class CosimCommand : public RunCommand {
       };
     };
     Json result = simulate_traces(settings);
+    if (level_ != TlbLevel::second) harness.require_a_hit();
     result["schema"] = schema;
     result["cosim"] = describe(harness);
     // The scoreboard does not hold a design to the configured size.

@@ -107,8 +107,10 @@ void Device::present(const Operation& operation) const {
   if (const auto& flush = operation.flush) {
     pins_.flush_by_vpn_i.drive(flush->address.has_value());
     pins_.flush_by_asid_i.drive(flush->asid.has_value());
-    pins_.flush_vpn_i.set(vpn_of(flush->address.value_or(VirtualAddress{})));
-    pins_.flush_asid_i.set(raw(flush->asid.value_or(Asid{})));
+    // What an invalidation does not name keeps its last value, which the design must ignore.
+    if (flush->address || !pins_.flush_by_vpn_i.exists())
+      pins_.flush_vpn_i.set(vpn_of(flush->address.value_or(VirtualAddress{})));
+    if (flush->asid || !pins_.flush_by_asid_i.exists()) pins_.flush_asid_i.set(raw(flush->asid.value_or(Asid{})));
   }
   if (operation.wired) pins_.wired_i.set(*operation.wired);
 }

@@ -46,6 +46,15 @@ Answer Harness::perform_as_is(const Operation& operation) {
   return record.answer;
 }
 
+void Harness::require_a_hit() {
+  const auto is_fill = [](const Record& record) { return record.operation.store == Store::fill; };
+  const std::vector<Record>& records = changes_.records;
+  const auto fills = std::count_if(records.begin(), records.end(), is_fill);
+  if (hits_ > 0 || fills < 100) return;
+  reject(std::find_if(records.rbegin(), records.rend(), is_fill)->operation, "a hit on some page that was filled",
+         "no hit in the whole run");
+}
+
 void Harness::fail(const Record& record, const std::string& expected, const std::string& actual) {
   failed_at_ = record.cycle;
   const Operation& operation = record.operation;

@@ -19,6 +19,9 @@ class Harness {
     fail({device_.cycle(), operation, {}}, expected, actual);
   }
 
+  /// Throws one if the design has been filled many times, and has never hit.
+  void require_a_hit();
+
   const Device& device() const { return device_; }
   u64 compared() const { return compared_; }
   u64 hits() const { return hits_; }

@@ -79,8 +79,11 @@ class Stimulus {
                                            (random_.chance(0.7) ? 0 : sizes_[random_.below(sizes_.size())]));
     const u64 difference = u64{1} << random_.below(address_bits());
     const bool alone = pages_.empty() || random_.chance(0.3);
+    // Page 0 is among them, since some designs take zero for a wildcard.
     const u64 address =
-        canonical(alone ? random_.next() : pages_[random_.below(pages_.size())].page.value ^ difference);
+        pages_.size() == 2 && !std::exchange(has_page_zero_, true)
+            ? 0
+            : canonical(alone ? random_.next() : pages_[random_.below(pages_.size())].page.value ^ difference);
     const Translation page{
         size.base(VirtualAddress{address}), {}, size, {}, flag_if(pages_.size() % 5 == 3, PageFlags::global)};
     const auto overlaps = [&](const Translation& other) {
@@ -147,6 +150,7 @@ class Stimulus {
   bool exact_;
   std::vector<unsigned> sizes_;
   std::vector<Translation> pages_;
+  bool has_page_zero_ = false;
   std::array<Asid, 4> asids_{};
   Asid asid_{};
   std::size_t last_page_ = 0;
@@ -167,6 +171,7 @@ Coverage stress(Harness& harness, u64 operations, u64 seed, bool exact) {
     stimulus.observe(operation, answer);
     coverage.sample(operation, answer);
   }
+  harness.require_a_hit();
   return coverage;
 }
 

@@ -172,6 +172,10 @@ TEST(Cosim, ParallelJobsBuildOnceAndAChangedIncludeBuildsAgain) {
   in_machine = in_machine + host::Words{sample("sort"), "--set", "walker.kind=software"};
   EXPECT_THAT(complaint_of(in_machine, 1), HasSubstr("1,000 fills, and no hit"));
 
+  host::Words longer = words;
+  longer[2] = "10K";
+  EXPECT_THAT(complaint_of(longer, 1), HasSubstr("no hit in the whole run"));
+
   folder.write("first/hit.svh", "assign hit_o = 1;\n");
   EXPECT_THAT(complaint_of(words, 1), HasSubstr("this translation is wrong")) << "a new header hides the old";
   host::fs::remove(folder / "first/hit.svh");
