@@ -5,12 +5,9 @@
 namespace mmusim {
 
 Replay::Replay(const PolicyConfig& config, u64 frames, const PageIndex& index)
-    : frames_(frames),
-      index_(index),
-      sees_uses_(find_policy(config.name).sees_every_use()),
-      policy_(find_policy(config.name).make(*this, config)) {}
+    : frames_(frames), index_(index), kind_(find_policy(config.name)), policy_(kind_.make(*this, config)) {}
 
-void Replay::run(Span<const PageUse> uses) { sees_uses_ ? run_with<true>(uses) : run_with<false>(uses); }
+void Replay::run(Span<const PageUse> uses) { kind_.sees_every_use() ? run_with<true>(uses) : run_with<false>(uses); }
 
 void Replay::tick() {
   ++ticks_;
@@ -48,6 +45,7 @@ void Replay::fault(PageUse use) {
     page_in_.emplace_back();
   } else {
     slot = policy_->choose_victim();
+    if (raw(slot) >= page_in_.size()) refuse_victim(kind_.name, slot);
     policy_->on_remove(slot);
     clean(slot);
     in(slot) = {};
@@ -55,7 +53,7 @@ void Replay::fault(PageUse use) {
   page_in_[raw(slot)] = use.page();
   in(slot) = {raw(slot), static_cast<u8>(mapped | used | (use.is_store() ? written : 0))};
   policy_->on_load(slot, PageId{use.page()});
-  if (sees_uses_) policy_->on_first_use(slot);
+  if (kind_.sees_every_use()) policy_->on_first_use(slot);
 }
 
 bool Replay::test_and_clear_referenced(Slot slot) {

@@ -61,7 +61,7 @@ class Replay final : private PolicyHost {
 
   u64 frames_;
   const PageIndex& index_;
-  bool sees_uses_;
+  const PolicyKind& kind_;
   std::unique_ptr<Policy> policy_;
   std::vector<PageState> pages_;
   std::vector<u32> page_in_;  ///< By slot.

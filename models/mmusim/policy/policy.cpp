@@ -50,6 +50,11 @@ const PolicyKind& find_policy(const std::string& name) {
   return find_named(policy_kinds(), spelled, "policy");
 }
 
+void refuse_victim(const std::string& policy, Slot slot) {
+  throw Error("the policy " + quote(policy) + " chose slot " + std::to_string(raw(slot)) +
+              ", which holds no evictable page. It must ask PolicyHost::evictable.");
+}
+
 void register_policy(PolicyKind kind) {
   kind.name = lower(kind.name);
   std::replace(kind.name.begin(), kind.name.end(), '-', '_');

@@ -107,6 +107,8 @@ struct PolicyKind {
 const std::deque<PolicyKind>& policy_kinds();
 /// Adds a policy of one's own, which `os.policy` and the untimed replay then take by name.
 void register_policy(PolicyKind kind);
+/// Throws the Error for a policy whose `choose_victim` has broken its contract.
+[[noreturn]] void refuse_victim(const std::string& policy, Slot slot);
 /// Throws an InputError that suggests a name.
 const PolicyKind& find_policy(const std::string& name);
 

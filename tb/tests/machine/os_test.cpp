@@ -32,6 +32,18 @@ RunOptions sabotaged(PhysicalAddress target, const std::function<void(u64&)>& sa
 
 }  // namespace
 
+TEST(OwnPolicy, AVictimThatIsNoPageIsAnErrorThatNamesIt) {
+  struct Wild final : Policy {
+    void on_load(Slot /*slot*/, PageId /*page*/) override {}
+    void on_remove(Slot /*slot*/) override {}
+    Slot choose_victim() override { return Slot{99}; }
+  };
+  register_policy({"wild", "", PolicyInput::usage_bits, [](auto&, auto&) { return std::make_unique<Wild>(); }});
+  EXPECT_THAT(
+      error_of<Error>([] { run(machine("textbook", "os.policy=wild os.frames=2"), sweep(AccessKind::load, 3)); }),
+      HasSubstr("'wild' chose slot 99"));
+}
+
 TEST(Os, TextbookCountsAreTheTextbooks) {
   const References belady = pages_in("1 2 3 4 1 2 5 1 2 3 4 5");
   EXPECT_EQ(run(machine("textbook", "os.policy=fifo os.frames=3"), belady)["os.page_faults"], 9);

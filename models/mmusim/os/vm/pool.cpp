@@ -43,7 +43,11 @@ Page* Pool::choose_victim() {
     first_to_go_.remove(slot);
     if (evictable(slot) && !referenced(slot)) return pages_[slot];
   }
-  return has_victim() ? pages_[policy_->choose_victim()] : nullptr;
+  if (!has_victim()) return nullptr;
+  const Slot victim = policy_->choose_victim();
+  if (raw(victim) >= pages_.size() || pages_[victim] == nullptr || !evictable(victim))
+    refuse_victim(services_.config.policy.name, victim);
+  return pages_[victim];
 }
 
 void Pool::drop_first(Page& page) {
