@@ -38,9 +38,9 @@ void Bus::transport_in_turn(tlm::tlm_generic_payload& payload, sc_core::sc_time&
 }
 
 void Bus::transport_for_dma(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
+  const PhysicalAddress address{payload.get_address()};
   transport(payload, delay);
-  if (dma_listener_ && payload.is_write())
-    dma_listener_(PhysicalAddress{payload.get_address()}, payload.get_data_length());
+  if (dma_listener_ && payload.is_write()) dma_listener_(address, payload.get_data_length());
 }
 
 void Bus::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
@@ -51,7 +51,6 @@ void Bus::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) 
   if (window == nullptr) return payload.set_response_status(tlm::TLM_ADDRESS_ERROR_RESPONSE);
   payload.set_address(address - window->base);
   window->target->b_transport(payload, delay);
-  payload.set_address(address);
 }
 
 unsigned Bus::debug(tlm::tlm_generic_payload& payload) {
@@ -59,9 +58,7 @@ unsigned Bus::debug(tlm::tlm_generic_payload& payload) {
   const Window* window = decode(address, payload.get_data_length());
   if (window == nullptr) return 0;
   payload.set_address(address - window->base);
-  const unsigned moved = window->target->transport_dbg(payload);
-  payload.set_address(address);
-  return moved;
+  return window->target->transport_dbg(payload);
 }
 
 bool Bus::direct(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& grant) {
@@ -74,7 +71,6 @@ bool Bus::direct(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& grant) {
   }
   payload.set_address(address - window->base);
   const bool granted = window->target->get_direct_mem_ptr(payload, grant);
-  payload.set_address(address);
   const sc_core::sc_time crossing = clock_.time_of(schedule_.crossing(1));
   grant.set_start_address(window->base + grant.get_start_address());
   grant.set_end_address(window->base + std::min<u64>(grant.get_end_address(), window->bytes - 1));

@@ -80,8 +80,9 @@ void Caches::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& dela
 
 void Caches::transport_for_os(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
   if (payload.get_data_length() <= sizeof(u64)) return transport(payload, delay);
+  const PhysicalAddress address{payload.get_address()};
   bus->b_transport(payload, delay);
-  if (payload.is_write()) drop(PhysicalAddress{payload.get_address()}, payload.get_data_length());
+  if (payload.is_write()) drop(address, payload.get_data_length());
 }
 
 void Caches::drop(PhysicalAddress address, u64 bytes) {

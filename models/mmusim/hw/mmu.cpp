@@ -23,7 +23,7 @@ Attempt attempt_of(const AccessInfo& info) {
 Mmu::Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, Board board)
     : sc_module(name),
       registers("registers", board.clock),
-      config_(config),
+      config_(config.checked()),
       clock_(board.clock),
       page_size_(make_format(config.paging)->geometry().page_size),
       journal_(board.stats.journal()),
@@ -59,7 +59,7 @@ void Mmu::end_of_elaboration() {
 
 AccessInfo& Mmu::info_of(const tlm::tlm_generic_payload& payload) {
   if (auto* const attached = payload.get_extension<AccessInfo>()) return *attached;
-  plain_info_.privilege = static_cast<Privilege>(state_.privilege & 1);
+  plain_info_.privilege = static_cast<Privilege>(state_.privilege);
   return plain_info_;
 }
 
@@ -98,16 +98,19 @@ void Mmu::serve(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay, Trac
 /// Every page is translated before any byte moves, so a fault leaves memory as it was.
 void Mmu::serve_across_pages(tlm::tlm_generic_payload& payload, Access access, AccessInfo& info, Timeline& time) {
   std::deque<PayloadPiece> pieces;
-  std::vector<Translation> translations;
   for (unsigned done = 0; done < payload.get_data_length(); done += pieces.back().get_data_length()) {
-    access.address = VirtualAddress{payload.get_address() + done};
-    const auto bytes =
-        static_cast<unsigned>(std::min<u64>(payload.get_data_length() - done, page_size_.room(access.address)));
-    const Outcome outcome = translate(access, bytes, info, time);
-    info.outcome = outcome;
-    if (outcome.fault != Fault::none) return raise(outcome, access, payload);
-    translations.push_back(outcome.translation);
-    pieces.emplace_back(payload, done, bytes);
+    const u64 room = page_size_.room(access.address + done);
+    pieces.emplace_back(payload, done, static_cast<unsigned>(std::min<u64>(payload.get_data_length() - done, room)));
+  }
+  std::vector<Translation> translations;
+  for (u64 epoch = state_.epoch; translations.size() < pieces.size();) {
+    const PayloadPiece& piece = pieces[translations.size()];
+    access.address = VirtualAddress{piece.get_address()};
+    info.outcome = translate(access, piece.get_data_length(), info, time);
+    if (info.outcome.fault != Fault::none) return raise(info.outcome, access, payload);
+    // An invalidation while one page was walked may have been for those before it.
+    const bool starts_again = std::exchange(epoch, state_.epoch) != state_.epoch && !translations.empty();
+    starts_again ? translations.clear() : translations.push_back(info.outcome.translation);
   }
   for (std::size_t index = 0; index < pieces.size() && (payload.is_read() || payload.is_write()); ++index) {
     access.address = VirtualAddress{pieces[index].get_address()};
@@ -132,7 +135,8 @@ Outcome Mmu::translate(const Access& access, unsigned bytes, AccessInfo& info, T
   }
   const Outcome outcome = translator_.translate(access, attempt_of(info), time);
   info.translation_time = time.now() - start;
-  return outcome;
+  // Translation may have been turned off during a walk.
+  return state_.format != nullptr ? outcome : Outcome{identity_at(access.address, page_size_)};
 }
 
 void Mmu::raise(const Outcome& outcome, const Access& access, tlm::tlm_generic_payload& payload) {
@@ -155,7 +159,6 @@ void Mmu::forward(tlm::tlm_generic_payload& payload, const Access& access, const
   } else {
     memory->b_transport(payload, time.delay());
   }
-  payload.set_address(access.address.value);
   if (!untimed_.offers_pointers()) payload.set_dmi_allowed(false);
   time.charge(Cause::memory);
   if (access.is_kernel()) return;
@@ -184,7 +187,9 @@ tlm::tlm_sync_enum Mmu::begin_or_end(tlm::tlm_generic_payload& payload, tlm::tlm
       return tlm::TLM_COMPLETED;
     }
   }
-  misses_.add(payload, page_size_.base(VirtualAddress{payload.get_address()}), clock_.next_edge(ready));
+  const VirtualAddress first{payload.get_address()};
+  const VirtualAddress last = first + (std::max(payload.get_data_length(), 1U) - 1);
+  misses_.add(payload, {page_size_.number(first), page_size_.number(std::max(first, last))}, clock_.next_edge(ready));
   phase = tlm::END_REQ;
   return tlm::TLM_UPDATED;
 }

@@ -45,6 +45,7 @@ struct MmuControl {
   static constexpr u64 usage_faults = bit(2);
   static constexpr u64 software_refill = bit(3);
   static constexpr u64 usage_in_tlb = bit(4);
+  static constexpr u64 all = low_bits(5);
 };
 
 /// MmuRegister::select: a level, to which `huge_array` may be added.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mmusim/base/breakdown.h>
+#include <mmusim/base/error.h>
 #include <mmusim/base/journal.h>
 
 #include <systemc>
@@ -13,10 +14,12 @@ class Clock {
  public:
   /// A cycle of two units of SystemC's time resolution, which leaves room for the longest runs.
   Clock() = default;
-  explicit Clock(const sc_core::sc_time& period) : period_(std::max<u64>(period.value(), shortest)) {}
+  explicit Clock(const sc_core::sc_time& period) : period_(period.value()) {
+    if (period_ == 0) throw InputError("a Clock's period cannot be shorter than SystemC's time resolution.");
+  }
 
   sc_core::sc_time time_of(Cycles cycles) const { return sc_core::sc_time::from_value(cycles.value * period_); }
-  Cycles cycles_in(u64 ticks) const { return Cycles{period_ == shortest ? ticks / shortest : ticks / period_}; }
+  Cycles cycles_in(u64 ticks) const { return Cycles{period_ == usual ? ticks / usual : ticks / period_}; }
   /// The kernel's time plus `delay`.
   Cycles now(const sc_core::sc_time& delay = sc_core::SC_ZERO_TIME) const { return cycles_in(ticks_at(delay)); }
 
@@ -38,8 +41,8 @@ class Clock {
 
  private:
   const sc_core::sc_time* kernel_time_ = &sc_core::sc_time_stamp();
-  static constexpr u64 shortest = 2;
-  u64 period_ = shortest;
+  static constexpr u64 usual = 2;
+  u64 period_ = usual;
 };
 
 /// sc_start(), for as long as there is anything to do.

@@ -124,6 +124,59 @@ TEST(Embedding, AFaultOnTheSecondPageWritesNothing) {
   });
 }
 
+TEST(Embedding, AnInvalidationDuringTheSecondPagesWalkReachesTheFirst) {
+  Embedded rig("rig");
+  play([&] {
+    rig.enable();
+    rig.cpu.blocking(rig.cpu.make(write_command, 0, {0}));
+    sc_core::sc_spawn([&] {
+      rig.entry(0) = 0;
+      rig.set(MmuRegister::command, raw(TlbCommand::invalidate_address));
+    });
+    EXPECT_EQ(rig.cpu.blocking(rig.cpu.make(write_command, 0xfff, {1, 2})), tlm::TLM_ADDRESS_ERROR_RESPONSE);
+    EXPECT_EQ(rig.memory.bytes[0x5fff], 0);
+  });
+}
+
+TEST(Embedding, RequestsThatShareAPageKeepTheirOrder) {
+  Embedded rig("rig");
+  play([&] {
+    rig.enable();
+    rig.cpu.non_blocking({&rig.cpu.make(write_command, 0xfff, {1, 1}), &rig.cpu.make(write_command, 0x1000, {2})});
+    EXPECT_EQ(rig.memory.bytes[0x3000], 2);
+  });
+}
+
+TEST(Embedding, TwoThreadsThatMissOnOnePageLeaveOneEntry) {
+  Embedded rig("rig");
+  play([&] {
+    rig.enable();
+    sc_core::sc_process_handle other = sc_core::sc_spawn([&] { rig.cpu.blocking(rig.cpu.make(read_command, 8, {0})); });
+    rig.cpu.blocking(rig.cpu.make(read_command, 0, {0}));
+    if (!other.terminated()) sc_core::wait(other.terminated_event());
+    EXPECT_EQ(rig.stats.counter("walker.walks"), 2);
+    EXPECT_EQ(rig.get(MmuRegister::victim), 1) << "the first invalid entry";
+  });
+}
+
+TEST(Embedding, TurningTranslationOffDuringAWalkLetsTheAddressThrough) {
+  Embedded rig("rig");
+  play([&] {
+    rig.enable();
+    sc_core::sc_spawn([&] { rig.set(MmuRegister::format, 0); });
+    EXPECT_EQ(rig.cpu.blocking(rig.cpu.make(write_command, 0x10, {9})), tlm::TLM_OK_RESPONSE);
+    EXPECT_EQ(rig.memory.bytes[0x10], 9);
+  });
+}
+
+TEST(Embedding, WhatCannotBeBuiltIsRefused) {
+  MmuConfig config;
+  config.tlb[TlbLevel::first].array.entries = 16;
+  EXPECT_THAT(error_of([&] { const MmuRig rig(config); }), HasSubstr("64 ways do not divide its 16 entries"));
+  EXPECT_THAT(error_of([] { Clock{sc_core::SC_ZERO_TIME}; }), HasSubstr("period"));
+  EXPECT_EQ(Clock(sc_core::sc_time::from_value(1)).time_of(Cycles{5}).value(), 5);
+}
+
 TEST(Embedding, WhatCannotBeDoneGetsItsOwnResponse) {
   Embedded rig("rig");
   play([&] {

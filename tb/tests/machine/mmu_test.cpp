@@ -2,6 +2,18 @@
 
 namespace mmusim::test {
 
+TEST(MmuRegisters, RefuseAValueThatMeansNothing) {
+  MmuRig rig;
+  rig.play([&] {
+    EXPECT_FALSE(rig.try_set(MmuRegister::privilege, 2));
+    EXPECT_FALSE(rig.try_set(MmuRegister::control, 0x100));
+    EXPECT_FALSE(rig.try_set(MmuRegister::select, 3));
+    rig.set(MmuRegister::entry_attributes,
+            EntryAttributes{true, PageFlags::read, PageSize::from_shift(5), {}}.encode());
+    EXPECT_FALSE(rig.try_set(MmuRegister::command, raw(TlbCommand::write_indexed)));
+  });
+}
+
 TEST(Mmu, MovesDataToTheMappedFrame) {
   MmuRig rig;
   rig.map(0x5000, 0x80000, Pte::data);

@@ -12,17 +12,17 @@ MissQueue::MissQueue(const sc_core::sc_module_name& name, unsigned walkers, Cloc
   }
 }
 
-void MissQueue::add(tlm::tlm_generic_payload& payload, VirtualAddress page, Cycles ready) {
+void MissQueue::add(tlm::tlm_generic_payload& payload, Pages pages, Cycles ready) {
   const bool merged =
-      std::any_of(requests_.begin(), requests_.end(), [&](const Request& other) { return other.page == page; });
+      std::any_of(requests_.begin(), requests_.end(), [&](const Request& other) { return other.pages.overlap(pages); });
   if (payload.has_mm()) payload.acquire();
-  requests_.push_back({&payload, page, ready, merged});
+  requests_.push_back({&payload, pages, ready, merged});
   changed_.notify(sc_core::SC_ZERO_TIME);
 }
 
 std::list<MissQueue::Request>::iterator MissQueue::next_to_serve() {
   for (auto request = requests_.begin(); request != requests_.end(); ++request) {
-    const auto same_page = [&](const Request& other) { return other.page == request->page; };
+    const auto same_page = [&](const Request& other) { return other.pages.overlap(request->pages); };
     if (!request->taken && std::none_of(requests_.begin(), request, same_page)) return request;
   }
   return requests_.end();

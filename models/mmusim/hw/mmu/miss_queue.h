@@ -10,9 +10,15 @@ namespace mmusim {
 
 class MissQueue : public sc_core::sc_module {
  public:
+  struct Pages {
+    PageNumber first;
+    PageNumber last;
+
+    bool overlap(Pages other) const { return first <= other.last && other.first <= last; }
+  };
   struct Request {
     tlm::tlm_generic_payload* payload;
-    VirtualAddress page;
+    Pages pages;
     Cycles ready;
     bool merged = false;  ///< It came while another request for its page was here.
     bool taken = false;
@@ -23,8 +29,8 @@ class MissQueue : public sc_core::sc_module {
 
   MissQueue(const sc_core::sc_module_name& name, unsigned walkers, Clock clock, Serve serve, Respond respond);
 
-  /// Requests for one page are served in order, one at a time. Others may pass them.
-  void add(tlm::tlm_generic_payload& payload, VirtualAddress page, Cycles ready);
+  /// Requests that share a page are served in order, one at a time. Others may pass them.
+  void add(tlm::tlm_generic_payload& payload, Pages pages, Cycles ready);
   /// END_RESP has come, and takes effect after `delay`.
   void end_response(const sc_core::sc_time& delay);
   /// What a walker threw, for the initiator's next call to throw.

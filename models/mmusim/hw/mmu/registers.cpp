@@ -22,11 +22,11 @@ MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& st
         context_changed();
         return true;
       });
-  declare_context(MmuRegister::control, state.control);
+  declare_context(MmuRegister::control, state.control, MmuControl::all);
   declare_context(MmuRegister::kernel_root, state.kernel_root.address.value);
   declare_context(MmuRegister::kernel_start, state.kernel_start.value);
   declare_context(MmuRegister::table_window, state.table_window);
-  declare_context(MmuRegister::privilege, state.privilege);
+  declare_context(MmuRegister::privilege, state.privilege, 1);
 
   bank.declare(
       MmuRegister::fault_address, [this] { return state_.fault_address.value; }, nullptr);
@@ -36,7 +36,8 @@ MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& st
   bank.declare(MmuRegister::entry_page, entry_page_);
   bank.declare(MmuRegister::entry_frame, entry_frame_);
   bank.declare(MmuRegister::entry_attributes, entry_attributes_);
-  bank.declare(MmuRegister::select, select_);
+  bank.declare(
+      MmuRegister::select, [this] { return select_; }, [this](u64 array) { return select(array); });
   bank.declare(MmuRegister::index, index_);
   bank.declare(
       MmuRegister::wired, [this] { return wired_[select_]; }, [this](u64 count) { return set_wired(count); });
@@ -49,10 +50,11 @@ MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& st
       MmuRegister::dirty_bitmap, [this] { return dirty_bitmap_; }, nullptr);
 }
 
-void MmuRegisters::declare_context(MmuRegister offset, u64& value) {
+void MmuRegisters::declare_context(MmuRegister offset, u64& value, u64 known_bits) {
   bank_.declare(
       offset, [&value] { return value; },
-      [this, &value](u64 written) {
+      [this, &value, known_bits](u64 written) {
+        if ((written & ~known_bits) != 0) return false;
         value = written;
         context_changed();
         return true;
@@ -80,8 +82,13 @@ bool MmuRegisters::set_format(u64 code) {
   return true;
 }
 
+bool MmuRegisters::select(u64 array) {
+  if ((array & ~TlbSelect::huge_array) > TlbSelect::second) return false;
+  select_ = array;
+  return true;
+}
+
 TlbArray* MmuRegisters::selected_array() {
-  if (select_ >= 2 * TlbSelect::huge_array || selected_level() > TlbLevel::second) return nullptr;
   return translator_.tlb().array(selected_level(), select_ >= TlbSelect::huge_array);
 }
 
@@ -164,6 +171,8 @@ bool MmuRegisters::access_by_index(TlbCommand command) {
     stage(array->read(index, static_cast<unsigned>(subpage)));
     return true;
   }
+  if (command == TlbCommand::write_indexed && EntryAttributes::decode(entry_attributes_).valid && !staged())
+    return false;
   command == TlbCommand::take_usage ? take_usage(*array, index, shape.subpages) : array->write(index, staged());
   changed_(std::nullopt);
   return true;

@@ -18,9 +18,10 @@ class MmuRegisters {
   MmuRegisters& operator=(const MmuRegisters&) = delete;
 
  private:
-  void declare_context(MmuRegister offset, u64& value);
+  void declare_context(MmuRegister offset, u64& value, u64 known_bits = ~u64{0});
   void context_changed();
   bool set_format(u64 code);
+  bool select(u64 array);
   bool set_wired(u64 count);
   bool execute(u64 command);
   bool invalidate(const Invalidation& which);

@@ -27,6 +27,9 @@ struct MmuConfig {
   bool audit = false;
   /// Grants direct memory pointers at virtual addresses. Accesses through one are neither timed nor counted here.
   bool translated_dmi = false;
+
+  /// Throws an InputError if no such MMU can be built.
+  const MmuConfig& checked() const;
 };
 
 struct MmuState {

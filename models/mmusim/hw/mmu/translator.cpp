@@ -29,6 +29,7 @@ std::optional<Outcome> Translator::search(const Access& access, Attempt attempt,
 Outcome Translator::refill(const Access& access, Attempt attempt, bool speculative, Timeline& time) {
   if (state_.refills_by_software()) return {{}, Fault::refill, Miss::refill};
   const Cycles start = time.now();
+  const u64 fills = fills_;
   const bool prefetches = prefetch_ && attempt == Attempt::first;
   const auto prefetched = prefetches ? prefetch_->on_miss(access, time) : std::nullopt;
   if (prefetched) audit(*prefetched, access, time);
@@ -40,7 +41,9 @@ Outcome Translator::refill(const Access& access, Attempt attempt, bool speculati
                         ? Outcome{*prefetched, Fault::none, Miss::prefetched}
                         : walk(access, needs, access.is_kernel() ? WalkPurpose::kernel : WalkPurpose::miss, time);
   if (outcome.fault != Fault::none) return outcome;
-  fill(access.kind, outcome.translation, time);
+  // Another walk may have brought the page in while this one waited, and it must not be held twice.
+  const bool is_held = fills != fills_ && tlb_.holds(access, state_.asid);
+  is_held ? tlb_.update(outcome.translation) : fill(access.kind, outcome.translation, time);
   // The access is replayed through the TLB. One with no room for the entry leaves it the walker's answer.
   const TlbAnswer replayed = look_up(access, access.is_kernel() ? Attempt::uncounted : Attempt::retry, time);
   outcome.translation = replayed.translation.value_or(outcome.translation);
@@ -48,6 +51,7 @@ Outcome Translator::refill(const Access& access, Attempt attempt, bool speculati
 }
 
 void Translator::fill(AccessKind kind, const Translation& translation, const Timeline& time) {
+  ++fills_;
   if (!time.narrates(journal_) || !has(translation.flags, PageFlags::user)) return tlb_.fill(kind, translation);
   journal_.add({time.track(), time.now(), time.now(), "TLB fill", tlb_.fill_and_tell(kind, translation)});
 }

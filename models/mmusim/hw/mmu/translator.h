@@ -43,6 +43,7 @@ class Translator {
   Journal& journal_;
   Tlb tlb_;
   std::unique_ptr<PrefetchUnit> prefetch_;
+  u64 fills_ = 0;
   bool perfect_;
   bool audit_;
 };
