@@ -53,6 +53,9 @@ class Summary {
     row("References", count("references"),
         count("instructions") + " instructions" +
             (processes > 1 ? fmt::format(", {} processes, {} switches", processes, count("os.context_switches")) : ""));
+    u64 skipped = 0;
+    for (const Json& trace : result_["traces"]) skipped += trace["other_lines"].get<u64>();
+    if (skipped > 0) row("Lines skipped", format_count(skipped), "titles and other output, which hold no reference");
   }
 
   void translation() {

@@ -170,6 +170,7 @@ Json compute_curve(TraceSource& source, const CurveRequest& request) {
               {"trace", request.name},
               {"references", totals.references},
               {"instructions", totals.instructions}};
+  result["other_lines"] = source.status().other_lines;
   result["warnings"] = source.status().all_warnings();
   if (totals.references == 0)
     result["warnings"].push_back("no reference was counted: the trace is empty, or the warm-up used it up");

@@ -52,6 +52,8 @@ void expand_range(const std::string& item, std::vector<std::string>& values) {
 std::vector<std::string> expand_values(std::string_view list) {
   std::vector<std::string> values;
   for (const std::string& item : split(list, ",;")) {
+    if (!values.empty() && item.size() == 3 && item[0] == '0' && parse_digits(item, 10))
+      throw InputError(quote(list) + " has a comma within a number, and commas separate values. Write 1024 or 1K");
     item.find("..") == std::string::npos ? values.push_back(item) : expand_range(item, values);
   }
   if (values.empty()) throw InputError("the list is empty. It looks like 4,8,16 or 8..1024:x2");

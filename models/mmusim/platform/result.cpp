@@ -130,7 +130,10 @@ void add_traces(Json& result, const FinishedRun& run) {
   for (std::size_t trace = 0; trace < run.workload.traces(); ++trace) {
     const std::string& name = run.workload.trace_name(trace);
     const SourceStatus status = run.workload.trace_status(trace);
-    result["traces"].push_back({{"name", name}, {"format", status.format}});
+    result["traces"].push_back({{"name", name},
+                                {"format", status.format},
+                                {"other_lines", status.other_lines},
+                                {"bad_records", status.bad_records}});
     for (const std::string& warning : status.all_warnings())
       result["warnings"].push_back(fmt::format("{}: {}", name, warning));
   }

@@ -72,7 +72,9 @@ class ChampSimSource final : public TraceSource {
 
   /// False if the record belongs in the next batch.
   bool take(const char* record, Batch& batch) {
-    if (!has_valid_flags(record)) {
+    const bool is_blank =
+        word_in(record, 0) == 0 && std::all_of(record, record + layout_.bytes, [](char byte) { return byte == 0; });
+    if (is_blank || !has_valid_flags(record)) {
       if (!skip_bad_)
         stream_->refuse(fmt::format("record {} is damaged, or the records are not of {} bytes. --skip-bad goes on.",
                                     records_ + 1, layout_.bytes));

@@ -79,6 +79,31 @@ TEST(Csv, AHeaderThatGivesTheNumbersTheirMeaningIsNeverTakenForATitle) {
   EXPECT_EQ(parse("type,address\n2,40a\n"), References{fetch(0x40a)}) << "Dinero under a title";
 }
 
+TEST(Csv, AHeaderHoldsOverRowsThatAnotherFormatCouldRead) {
+  EXPECT_EQ(parse("type,address,size\nL,4096,4\nS,8192,1K\n", "decimal"),
+            (References{load(4096, 4), store(8192, 1024)}));
+  EXPECT_THAT(error_of([] { parse("type,address,size\nL,4096,4\n"); }), HasSubstr("--format decimal"));
+  for (const char* text :
+       {"step,address,op\n0,0xa,W\n1,0xb,prefetch\n", "rw,address\n\n1,0xa\n", "tid,address,rw\n\n0,0xa,1\n"})
+    EXPECT_THAT(error_of([&] { parse(text); }), HasSubstr("t:3:")) << text;
+  EXPECT_EQ(parse("type address size\n L 0000a000,4\n"), References{load(0xa000, 4)}) << "Lackey under a title";
+}
+
+TEST(Dinero, DropsNothingInSilence) {
+  const auto source = open_trace(open_bytes("2 408\n4 0\n", "t"));
+  read_all(*source);
+  EXPECT_EQ(source->status().other_lines, 1);
+  EXPECT_THAT(source->status().warnings, ElementsAre(HasSubstr("hexadecimal")));
+  for (const char* line : {"5 zzzz", "1 0x2000 R"})
+    EXPECT_THAT(error_of([&] { parse(std::string("2 40a\n") + line); }), HasSubstr("t:2:")) << line;
+}
+
+TEST(Spike, ADamagedCommitIsNotOtherOutputAndACommentIsNoAccess) {
+  const std::string first = "core   0: 3 0x8000001c (0x00000297) x5 0x1 # mem ok\n";
+  EXPECT_EQ(parse(first), References{fetch(0x8000001c, 4)});
+  EXPECT_THAT(error_of([&] { parse(first + "core   0: 3 80000018 (0x00000297)\n"); }), HasSubstr("t:2:"));
+}
+
 TEST(Dinero, AReferenceStringIsNotOneOfItsRecords) {
   for (const char* format : {"", "pages"})
     EXPECT_THAT(error_of([&] { parse("1 2 3 4 1 2 5\n", format); }), HasSubstr("--refs"));
@@ -110,6 +135,8 @@ TEST(ChampSim, EachLayoutIsToldByItsRecords) {
   const std::string cloud = records(30, 96, {{0, 0x400100}, {48, 0x7000}, {56, 0x5000}, {88, 3}});
   EXPECT_EQ(format_of(cloud), "cloudsuite");
   EXPECT_EQ(parse(cloud.substr(0, 96)), (References{fetch(0x400100), load(0x5000), store(0x7000)}));
+  EXPECT_THAT(error_of([&] { parse(records(300, 64, plain) + records(1, 64, {})); }),
+              HasSubstr("record 301 is damaged"));
   EXPECT_THAT(error_of([&] { parse(records(100, 64, plain) + "abc"); }), HasSubstr("cut short within record 101"));
   for (const std::size_t bytes : {72, 128, 232})
     EXPECT_THAT(error_of([&] { parse(records(96, bytes, plain)); }), HasSubstr("another size"));

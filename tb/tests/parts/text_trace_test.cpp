@@ -22,8 +22,8 @@ TEST(Lackey, SkipsAndCountsOtherOutput) {
 }
 
 TEST(Lackey, ADamagedRecordNamesItsLine) {
-  for (const char* line :
-       {" L 2g,1", " L 0401ab70", " L 10,0", " L 10,70000", " L ffffffffffffffff,2", " L 10000000000000000,1"}) {
+  for (const char* line : {" L 2g,1", " L 0401ab70", " L 10,0", " L 10,70000", " L ffffffffffffffff,2",
+                           " L 10000000000000000,1", " S 1ffe fff8,8", " S 1ffefff8,8 junk"}) {
     EXPECT_THAT(error_of([&] { parse(fmt::format(" L 10,1\n\n{}\n", line)); }), HasSubstr("t:3: ")) << line;
   }
 }
@@ -61,7 +61,9 @@ TEST(AccessTrace, ReadsTheSameHoweverItIsSaved) {
 }
 
 TEST(AccessTrace, ADamagedFirstRecordIsNotTakenForATitle) {
-  EXPECT_THAT(error_of([] { parse("c000l000 R\nffffe000 W\n"); }), HasSubstr("t:1:"));
+  for (const char* text : {"c000l000 R\nffffe000 W\n", "Q 0x1000\nR 0x2000\n"})
+    EXPECT_THAT(error_of([&] { parse(text); }), HasSubstr("t:1:")) << text;
+  EXPECT_THAT(error_of([] { parse("ffa0\n4096\n", "pages"); }), HasSubstr("t:1:"));
 }
 
 TEST(AccessTrace, ReadsUtf16) {

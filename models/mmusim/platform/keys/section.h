@@ -6,7 +6,7 @@
 
 namespace mmusim {
 
-inline constexpr u64 longest_duration = bit(40);
+inline constexpr u64 longest_duration = bit(41);
 inline constexpr u64 most_frames = bit(31);
 
 /// Adds the keys of one section.

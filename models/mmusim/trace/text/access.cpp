@@ -29,6 +29,8 @@ class AccessParser final : public LineParser {
         return Parsed::one(*kind, addresses_.parse(fields[1]));
       }
     }
+    if (fields.size() == 2 && fields[0].size() == 1 && fields[1].size() > 3 && parse_digits(fields[1], 16))
+      return Parsed::damaged("there is no such access");
     const bool numeric = is_digit(fields[0][0]) || parse_digits(fields[0], 16);
     if (!numeric || fields.size() > 3) return Parsed::foreign();
     return Parsed::damaged("this is not an address and an access");

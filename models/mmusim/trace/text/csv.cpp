@@ -16,11 +16,11 @@ enum class Column : u8 { address, page, access, is_write, size, process, thread 
 constexpr std::array<std::string_view, 7> column_names{
     "virtualaddress vaddr va address addr memoryaddress effectiveaddress ea addresshex addressdecimal addressdec",
     "page vpn pagenumber virtualpage",
-    "access accesstype rw readwrite op operation kind type mode",
+    "access accesstype rw readwrite op operation kind type mode label",
     "iswrite write isstore store",
     "size bytes sizebytes length len",
     "pid process processid asid",
-    "tid thread threadid",
+    "tid thread threadid cpu core",
 };
 
 /// A delimiter of a space stands for any run of blanks. Cells keep their places when they are empty.
@@ -78,7 +78,7 @@ class CsvParser final : public LineParser {
     if (!kind) return Parsed::damaged("the access is not a read, a write or a fetch");
     const auto process = number(Column::process, 0);
     if (!process || *process > ~u32{0}) return Parsed::damaged("the process is not a 32-bit number");
-    Parsed parsed = Parsed::one(*kind, address, number(Column::size, 1));
+    Parsed parsed = Parsed::one(*kind, address, size());
     parsed.process = static_cast<ProcessId>(*process);
     return parsed.in_thread(number(Column::thread, 0));
   }
@@ -86,8 +86,12 @@ class CsvParser final : public LineParser {
   const char* example() const override { return "0x41f7a0,read, under a header such as address,access"; }
   bool is_announced() const override { return !columns_.empty(); }
   bool changes_meaning() const override {
-    return !columns_.empty() &&
-           (place() == Column::page || has(Column::process) || starts_with(place_name_, "addressdec"));
+    if (!has_rows_) return false;
+    const bool starts_as_others_do =
+        columns_.at(place()) == 0 || (has(Column::access) && columns_.at(Column::access) == 0);
+    // Under rw, 0 and 1 are not Dinero's types.
+    return !starts_as_others_do || first_name_ == "rw" || place() == Column::page || has(Column::process) ||
+           starts_with(place_name_, "addressdec");
   }
   bool keeps_leading_tabs() const override { return delimiter_ == '\t'; }
 
@@ -128,6 +132,7 @@ class CsvParser final : public LineParser {
     header_ = line;
     delimiter_ = delimiter;
     cells_in_header_ = names.size();
+    first_name_ = names[0];
     place_name_ = names[columns_.at(place())];
   }
 
@@ -155,9 +160,19 @@ class CsvParser final : public LineParser {
     return text.empty() ? if_empty : parse_digits(text, equal_ignoring_case(text.substr(0, 2), "0x") ? 16 : 10);
   }
 
+  std::optional<u64> size() const {
+    if (const auto plain = number(Column::size, 1)) return plain;
+    try {
+      return parse_size(cell(Column::size));
+    } catch (const InputError&) {
+      return std::nullopt;
+    }
+  }
+
   AddressColumn addresses_;
   std::map<Column, std::size_t> columns_;
   std::string header_;
+  std::string first_name_;
   std::string place_name_;
   bool has_rows_ = false;
   bool rows_may_follow_ = false;

@@ -18,7 +18,12 @@ class DineroParser final : public LineParser {
       return fields[0].size() == 1 && !is_digit(fields[0][0]) && fields[2].size() > 1 &&
              std::all_of(fields[2].begin(), fields[2].end(), is_digit);
     };
+    const auto could_be_decimal = [](std::string_view line) {
+      const Fields fields(line);
+      return !parse_digits(fields[1], 16) || parse_digits(fields[1], 10);
+    };
     sizes_are_unclear_ = options.format.empty() && std::any_of(sample.begin(), sample.end(), has_unclear_size);
+    base_is_unclear_ = options.format.empty() && std::all_of(sample.begin(), sample.end(), could_be_decimal);
   }
 
   Parsed parse(std::string_view line) override {
@@ -32,7 +37,10 @@ class DineroParser final : public LineParser {
     if (type == std::string_view::npos)
       return address ? Parsed::damaged("there is no such access type") : Parsed::foreign();
     if (is_extended && fields.size() < 3) return Parsed::damaged("the size is missing");
-    if (type > 3) return Parsed::nothing();
+    if (!is_extended && parse_access_word(fields[2]) && fields.size() == 3)
+      return Parsed::damaged("there are two access types");
+    if (type > 3 && address) return {Parsed::Kind::no_access};
+    if (type > 3) return Parsed::damaged("the address is not a 64-bit number");
     constexpr std::array kinds{AccessKind::load, AccessKind::store, AccessKind::fetch, AccessKind::load};
     return Parsed::one(kinds.at(type), address, is_extended ? parse_digits(fields[2], 16) : 1);
   }
@@ -40,6 +48,10 @@ class DineroParser final : public LineParser {
   const char* example() const override { return "2 408ed4"; }
 
   void confirm(SourceStatus& status) const override {
+    if (base_is_unclear_)
+      status.warnings.emplace_back(
+          "this was read as Dinero: an access type, and an address in hexadecimal. --format dinero confirms it; for "
+          "other columns, add a header row such as pid,page");
     if (sizes_are_unclear_)
       status.warnings.emplace_back(
           "this was read as extended Dinero, whose sizes are hexadecimal. --format dinero confirms it; a header row "
@@ -49,6 +61,7 @@ class DineroParser final : public LineParser {
  private:
   bool is_ruled_out_;
   bool sizes_are_unclear_;
+  bool base_is_unclear_;
 };
 
 }  // namespace

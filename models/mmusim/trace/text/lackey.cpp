@@ -15,6 +15,9 @@ std::optional<AccessKind> lackey_kind(std::string_view word) {
 
 class LackeyParser final : public LineParser {
  public:
+  explicit LackeyParser(const ReadOptions& options)
+      : overrules_format_(options.number_format().value_or(NumberFormat::hex) != NumberFormat::hex) {}
+
   Parsed parse(std::string_view line) override {
     const Fields fields(line);
     const auto kind = lackey_kind(fields[0]);
@@ -25,15 +28,29 @@ class LackeyParser final : public LineParser {
     // A program may print "I am done" or "I have 3"; neither is a damaged record.
     const bool numeric = is_digit(fields[1].empty() ? ' ' : fields[1][0]) || (address && fields[1].size() >= 8);
     const bool shaped = fields.size() == 3 && size && line[line.size() - fields[2].size() - 1] == ',';
-    if (fields.size() > 3 || !(numeric || shaped)) return parse_after_output(line);
+    if (fields.size() > 3) return parse_overlong(line, fields);
+    if (!numeric && !shaped) return parse_after_output(line);
     return fields.size() == 3 ? Parsed::one(*kind, address, size) : Parsed::damaged("the size is missing");
   }
 
   ParsedRun parse_run(std::string_view text, Span<Reference> into) override { return parse_lackey_run(text, into); }
   bool allows_other_output() const override { return true; }
   const char* example() const override { return " L 0401ab70,4"; }
+  void confirm(SourceStatus& status) const override {
+    if (overrules_format_)
+      status.warnings.emplace_back(
+          "this was read as Lackey, in hexadecimal, whatever --format says. A header row such as access,address,size "
+          "makes it a table");
+  }
 
  private:
+  static Parsed parse_overlong(std::string_view line, const Fields& fields) {
+    Parsed parsed = parse_after_output(line);
+    const auto is_number = [&](std::size_t index) { return parse_digits(fields[index], 16).has_value(); };
+    const bool has_address = is_number(1) && fields[1].size() + (is_number(2) ? fields[2].size() : 0) >= 8;
+    return parsed.count == 0 && has_address ? Parsed::damaged("there is more than an address and a size") : parsed;
+  }
+
   /// Output with no newline of its own runs into the next record: `Result: I  0401ab70,3`.
   static Parsed parse_after_output(std::string_view line) {
     const std::size_t comma = line.rfind(',');
@@ -47,12 +64,14 @@ class LackeyParser final : public LineParser {
     if (!address || !size || (mark != "I " && mark != " L" && mark != " S" && mark != " M")) return Parsed::foreign();
     return Parsed::one(*lackey_kind(trim(mark)), address, size);
   }
+
+  bool overrules_format_;
 };
 
 }  // namespace
 
-std::unique_ptr<LineParser> make_lackey_parser(const Sample& /*sample*/, const ReadOptions& /*options*/) {
-  return std::make_unique<LackeyParser>();
+std::unique_ptr<LineParser> make_lackey_parser(const Sample& /*sample*/, const ReadOptions& options) {
+  return std::make_unique<LackeyParser>(options);
 }
 
 }  // namespace mmusim

@@ -12,6 +12,7 @@ namespace mmusim {
 struct Parsed {
   enum class Kind : u8 {
     references,  ///< `count` of them, which may be none for a line such as a header.
+    no_access,   ///< A sound record of something else, such as a command to a cache.
     foreign,     ///< It does not look like a record of this format at all.
     damaged,     ///< It looks like one, but `problem` stands in the way.
   };

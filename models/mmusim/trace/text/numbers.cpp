@@ -22,7 +22,8 @@ class NumberParser final : public LineParser {
     if (fields.size() == 0 || line == "*") return Parsed::nothing();
     const auto address = addresses_.parse(fields[0]);
     if (fields.size() > 1) return address ? Parsed::damaged("there is more than one number") : Parsed::foreign();
-    return address || is_digit(fields[0][0]) ? Parsed::one(AccessKind::load, address) : Parsed::foreign();
+    return parse_digits(fields[0], 16) || is_digit(fields[0][0]) ? Parsed::one(AccessKind::load, address)
+                                                                 : Parsed::foreign();
   }
 
   const char* example() const override { return format_ == NumberFormat::hex ? "41f7a0" : "16916"; }

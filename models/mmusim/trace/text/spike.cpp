@@ -61,6 +61,7 @@ class SpikeParser final : public LineParser {
 
  private:
   static Parsed parse_line(std::string_view line, bool wants_commit) {
+    line = line.substr(0, line.find(" #", line.find('(')));
     // The prompt, or output with no newline, may come first. Old versions do not name the core.
     const std::string_view core = "core";
     const auto* const start =
@@ -71,7 +72,11 @@ class SpikeParser final : public LineParser {
     const bool is_commit = words.peek().size() == 1 && is_digit(words.peek()[0]);
     if (is_commit) words.next();
     const std::string_view counter = words.next();
-    if (!hart || !is_spike_number(counter) || is_commit != wants_commit) return Parsed::foreign();
+    if (!hart || is_commit != wants_commit) return Parsed::foreign();
+    if (!is_spike_number(counter)) {
+      const bool is_record = names_core && is_commit && starts_with(words.peek(), "(0");
+      return is_record ? Parsed::damaged("the program counter has no 0x") : Parsed::foreign();
+    }
     const std::string_view bracketed = words.next();
     const bool has_brackets = bracketed.size() > 2 && bracketed.front() == '(' && bracketed.back() == ')';
     const auto instruction = has_brackets ? parse_digits(bracketed.substr(1, bracketed.size() - 2), 16) : std::nullopt;

@@ -58,10 +58,13 @@ const TextFormat& choose_format(const ByteStream& stream, const Sample& sample, 
     most = understood;
     best = &format;
   }
-  const bool header_may_be_output = best != nullptr && best->make(sample, options)->allows_other_output();
+  // A header holds, unless the lines are plainly another format's and it is only their title.
+  const bool may_be_output = best != nullptr && best->make(sample, options)->allows_other_output();
   for (const TextFormat& format : text_formats) {
     const auto parser = format.make(sample, options);
-    if (best == nullptr ? parser->is_announced() : parser->changes_meaning() && !header_may_be_output) return format;
+    if (!parser->is_announced()) continue;
+    if (records_understood(format, sample, options) == most || (parser->changes_meaning() && !may_be_output))
+      return format;
   }
   if (best != nullptr) return *best;
   if (sample.empty()) stream.refuse("there are no references here, only blank lines and comments.");
@@ -141,7 +144,9 @@ class TextSource final : public TraceSource {
     const bool title = !seen_record_ && titles_.size() < most_title_lines;
     // Files that were joined end to end repeat their titles.
     const bool repeated = std::find(titles_.begin(), titles_.end(), line) != titles_.end();
-    if (foreign && (title || repeated || parser_->allows_other_output())) {
+    if (held_.kind == Parsed::Kind::no_access) {
+      ++status_.other_lines;
+    } else if (foreign && (title || repeated || parser_->allows_other_output())) {
       if (title) titles_.emplace_back(line);
       ++status_.other_lines;
     } else if (skip_bad_) {
