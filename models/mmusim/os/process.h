@@ -3,6 +3,8 @@
 
 #include <mmusim/os/vm/address_space.h>
 
+#include <list>
+
 namespace mmusim {
 
 enum class ProcessState : u8 {
@@ -33,6 +35,7 @@ struct ReadStream {
 struct Process {
   ProcessId id{};
   ProcessState state = ProcessState::unborn;
+  std::list<Process*>::iterator place;  ///< In the scheduler's queue for its state, if it is in one.
   AddressSpace space;
   Account* account = nullptr;
 

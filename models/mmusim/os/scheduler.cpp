@@ -15,27 +15,30 @@ Process& Scheduler::create(ProcessId id, Cycles start) {
   return process;
 }
 
-void Scheduler::unqueue(Process& process) {
-  if (running_ == &process) {
-    running_ = nullptr;
-    return;
+void Scheduler::move(Process& process, ProcessState state) {
+  Queue& into = queue(state);
+  if (running_ == &process || process.state == ProcessState::unborn) {
+    process.place = into.insert(into.end(), &process);
+  } else {
+    into.splice(into.end(), queue(process.state), process.place);
   }
-  ready_.erase(std::remove(ready_.begin(), ready_.end(), &process), ready_.end());
-  blocked_.erase(std::remove(blocked_.begin(), blocked_.end(), &process), blocked_.end());
+  if (running_ == &process) running_ = nullptr;
+  process.state = state;
 }
 
 void Scheduler::end(Process& process, ProcessReport report) {
-  unqueue(process);
-  process.state = ProcessState::ended;
-  ended_.push_back(process.id);
+  move(process, ProcessState::ended);
   reports_[process.id] = std::move(report);
   // Whoever was waiting for this process's part of a trace must look again.
   wake_all(ProcessState::awaits_turn);
 }
 
 std::vector<ProcessId> Scheduler::bury() {
-  for (const ProcessId id : ended_) processes_.erase(id);
-  return std::exchange(ended_, {});
+  std::vector<ProcessId> ended;
+  for (const Process* process : queue(ProcessState::ended)) ended.push_back(process->id);
+  queue(ProcessState::ended).clear();
+  for (const ProcessId id : ended) processes_.erase(id);
+  return ended;
 }
 
 void Scheduler::start_up_to(Cycles now) {
@@ -44,40 +47,16 @@ void Scheduler::start_up_to(Cycles now) {
   }
 }
 
-void Scheduler::block(Process& process, ProcessState reason) {
-  unqueue(process);
-  process.state = reason;
-  blocked_.push_back(&process);
-}
-
-template <class Predicate>
-void Scheduler::wake_if(Predicate wanted) {
-  const auto woken = [&](Process* process) {
-    if (!wanted(*process)) return false;
-    process->state = ProcessState::ready;
-    ready_.push_back(process);
-    return true;
-  };
-  blocked_.erase(std::remove_if(blocked_.begin(), blocked_.end(), woken), blocked_.end());
-}
-
 void Scheduler::wake_all(ProcessState reason, const Page* page) {
-  wake_if([&](const Process& process) { return process.state == reason && (page == nullptr || process.held == page); });
+  for (auto next = queue(reason).begin(); next != queue(reason).end();) {
+    Process& process = **next++;
+    if (page == nullptr || process.held == page) move(process, ProcessState::ready);
+  }
 }
 
 void Scheduler::wake(ProcessId id, ProcessState reason) {
-  wake_if([&](const Process& process) { return process.state == reason && process.id == id; });
-}
-
-std::size_t Scheduler::count(ProcessState state) const {
-  return std::count_if(blocked_.begin(), blocked_.end(),
-                       [&](const Process* process) { return process->state == state; });
-}
-
-Process* Scheduler::longest_in(ProcessState state) const {
-  const auto found =
-      std::find_if(blocked_.begin(), blocked_.end(), [&](const Process* process) { return process->state == state; });
-  return found == blocked_.end() ? nullptr : *found;
+  const auto found = processes_.find(id);
+  if (found != processes_.end() && found->second.state == reason) move(found->second, ProcessState::ready);
 }
 
 std::vector<Process*> Scheduler::all_in(std::initializer_list<ProcessState> states) {
@@ -115,17 +94,18 @@ void Scheduler::note_entry(Cycles now) {
 }
 
 Process* Scheduler::choose(Cycles now, bool may_preempt) {
-  if (ready_.empty() || (running_ != nullptr && (!may_preempt || now < slice_end_))) return running_;
-  if (running_ != nullptr) ready_.push_back(running_);
-  running_ = ready_.front();
-  ready_.pop_front();
+  Queue& ready = queue(ProcessState::ready);
+  if (ready.empty() || (running_ != nullptr && (!may_preempt || now < slice_end_))) return running_;
+  if (running_ != nullptr) move(*running_, ProcessState::ready);
+  running_ = ready.front();
+  ready.pop_front();
   slice_end_ = now + time_slice_;
   return running_;
 }
 
 Cycles Scheduler::deadline() const {
   const Cycles arrival = unborn_.empty() ? Cycles::never() : unborn_.begin()->first;
-  return ready_.empty() ? arrival : std::min(arrival, slice_end_);
+  return queue(ProcessState::ready).empty() ? arrival : std::min(arrival, slice_end_);
 }
 
 }  // namespace mmusim

@@ -20,7 +20,7 @@ class Scheduler {
   /// Those too whose start lies ahead.
   void start_all_now() { start_up_to(Cycles::never()); }
 
-  void block(Process& process, ProcessState reason);
+  void block(Process& process, ProcessState reason) { move(process, reason); }
   void block_for_frame(Process& process) {
     process.remedy = Miss::disk;
     block(process, ProcessState::awaits_frame);
@@ -28,9 +28,9 @@ class Scheduler {
   /// Wakes those blocked for `reason`; if a page is given, only those that hold it.
   void wake_all(ProcessState reason, const Page* page = nullptr);
   void wake(ProcessId id, ProcessState reason);
-  std::size_t count(ProcessState state) const;
+  std::size_t count(ProcessState state) const { return queue(state).size(); }
   /// The blocked process that has been in this state longest, or null.
-  Process* longest_in(ProcessState state) const;
+  Process* longest_in(ProcessState state) const { return queue(state).empty() ? nullptr : queue(state).front(); }
   /// The running process counts as ready.
   std::vector<Process*> all_in(std::initializer_list<ProcessState> states);
 
@@ -46,7 +46,7 @@ class Scheduler {
   /// The process that should run, or null. The running one is preempted only if `may_preempt`.
   Process* choose(Cycles now, bool may_preempt);
   Process* running() const { return running_; }
-  bool is_finished() const { return processes_.size() == ended_.size(); }
+  bool is_finished() const { return processes_.size() == count(ProcessState::ended); }
   bool expects_arrivals() const { return !unborn_.empty(); }
   /// When `choose` would next answer differently, if nothing else happens.
   Cycles deadline() const;
@@ -54,17 +54,18 @@ class Scheduler {
   const std::map<ProcessId, ProcessReport>& reports() const { return reports_; }
 
  private:
-  void unqueue(Process& process);
-  template <class Predicate>
-  void wake_if(Predicate wanted);
+  using Queue = std::list<Process*>;
+
+  Queue& queue(ProcessState state) { return queues_[raw(state)]; }
+  const Queue& queue(ProcessState state) const { return queues_[raw(state)]; }
+  /// To the back of that state's queue.
+  void move(Process& process, ProcessState state);
 
   Cycles time_slice_;
   Stats& stats_;
   std::map<ProcessId, Process> processes_;
   std::multimap<Cycles, Process*> unborn_;
-  std::deque<Process*> ready_;
-  std::vector<Process*> blocked_;
-  std::vector<ProcessId> ended_;
+  std::array<Queue, raw(ProcessState::ended) + 1> queues_;  ///< Of all but the unborn and the running process.
   Process* running_ = nullptr;
   Cycles slice_end_;
   Cycles left_at_;
