@@ -1,5 +1,6 @@
 // A single column of bare numbers, each a load. Only the user knows what they count.
 #include <mmusim/base/text.h>
+#include <mmusim/base/units.h>
 #include <mmusim/trace/text/fields.h>
 #include <mmusim/trace/text/line_parser.h>
 
