@@ -71,6 +71,12 @@ TEST(Csv, ColumnsGoByName) {
   EXPECT_THAT(error_of([] { parse("address,access\n0xa,R\n1.4E+14,R\n"); }), HasSubstr("t:3:"));
 }
 
+TEST(Csv, ASpreadsheetsErrorIsNoComment) {
+  for (const char* text : {"address,op\n0xa,R\n#NUM!,W\n", "pid,address\n\n#DIV/0!,0xa\n1,0xb\n", "0xa\n0xb\n#N/A\n"})
+    EXPECT_THAT(error_of([&] { parse(text); }), HasSubstr("t:3:")) << text;
+  EXPECT_EQ(parse("address,op\n#0xa,R\n0xb,R\n"), References{load(0xb)});
+}
+
 TEST(Csv, AHeaderThatGivesTheNumbersTheirMeaningIsNeverTakenForATitle) {
   EXPECT_EQ(parse("page,op\n10,R\n2b,W\n"), (References{load(0x10 * page), store(0x2b * page)}));
   EXPECT_EQ(parse("page,op\n10,R\n", "hex"), References{load(0x10 * page)});
