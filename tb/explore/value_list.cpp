@@ -13,37 +13,49 @@ namespace {
 
 constexpr std::size_t most_values = 100'000;
 
+/// A range is stepped through in whole numbers of its unit, so that no rounding builds up.
+enum class Unit : u8 { one, billionth, picosecond };
+
+bool is_fraction(const std::string& text) {
+  return text.find_first_of(".%") != std::string::npos && text.find_first_not_of("0123456789.% ") == std::string::npos;
+}
+
+Unit unit_of(const std::string& first, const std::string& last, const std::string& step) {
+  if (spell_time(first)) return Unit::picosecond;
+  return is_fraction(first) || is_fraction(last) || is_fraction(step) ? Unit::billionth : Unit::one;
+}
+
+u64 read_in(Unit unit, const std::string& text, const std::string& range) {
+  if (unit == Unit::one) return parse_size(text);
+  if (unit == Unit::billionth) return std::llround(std::min(parse_real(text), 1e9) * 1e9);
+  if (!spell_time(text)) throw InputError(fmt::format("in {}, the ends and the step must all be times", quote(range)));
+  return parse_duration(text, 1'000'000'000'000).value;
+}
+
+std::string spell_in(Unit unit, u64 value) {
+  if (unit == Unit::billionth) return fmt::format("{}", ratio(value, 1'000'000'000));
+  return fmt::format("{}{}", value, unit == Unit::picosecond ? "ps" : "");
+}
+
 void expand_range(const std::string& item, std::vector<std::string>& values) {
   const std::size_t dots = item.find("..");
   const std::size_t colon = std::min(item.find(':', dots), item.size());
+  const std::string from = item.substr(0, dots);
+  const std::string to = item.substr(dots + 2, colon - dots - 2);
   const std::string step = colon == item.size() ? "1" : lower(trim(item.substr(colon + 1)));
-  const bool is_time = spell_time(item.substr(0, dots)).has_value();
-  const auto is_fraction = [](const std::string& text) {
-    return text.find_first_of(".%") != std::string::npos &&
-           text.find_first_not_of("0123456789.% ") == std::string::npos;
-  };
-  const bool in_billionths =
-      is_fraction(item.substr(0, dots)) || is_fraction(item.substr(dots + 2, colon - dots - 2)) || is_fraction(step);
-  const auto number = [&](const std::string& text) -> u64 {
-    if (in_billionths) return std::llround(std::min(parse_real(text), 1e9) * 1e9);
-    if (is_time && !spell_time(text))
-      throw InputError(fmt::format("in {}, the ends and the step must all be times", quote(item)));
-    return is_time ? parse_duration(text, 1'000'000'000'000).value : parse_size(text);
-  };
-  const u64 first = number(item.substr(0, dots));
-  const u64 last = number(item.substr(dots + 2, colon - dots - 2));
+  const Unit unit = unit_of(from, to, step);
+  const u64 first = read_in(unit, from, item);
+  const u64 last = read_in(unit, to, item);
   const bool multiplies = starts_with(step, "x") || starts_with(step, "*");
   const double factor = multiplies ? parse_real(step.substr(1)) : 1;
-  const u64 stride = multiplies ? 0 : number(step.substr(starts_with(step, "+") ? 1 : 0));
+  const u64 stride = multiplies ? 0 : read_in(unit, step.substr(starts_with(step, "+") ? 1 : 0), item);
   if (last < first || (multiplies ? factor <= 1 || first == 0 : stride == 0)) {
     throw InputError(quote(item) + " never reaches its end. A range looks like 8..1024:x2 or 10..50:10");
   }
   for (long double value = first; std::round(value) <= last; value = value * factor + stride) {
     if (values.size() == most_values)
       throw InputError(fmt::format("{} makes more than the limit of 100,000 values", quote(item)));
-    const auto whole = static_cast<u64>(std::round(value));
-    values.push_back(in_billionths ? fmt::format("{}", ratio(whole, 1'000'000'000))
-                                   : fmt::format("{}{}", whole, is_time ? "ps" : ""));
+    values.push_back(spell_in(unit, static_cast<u64>(std::round(value))));
   }
 }
 
