@@ -72,7 +72,8 @@ TEST(Csv, ColumnsGoByName) {
 }
 
 TEST(Csv, ASpreadsheetsErrorIsNoComment) {
-  for (const char* text : {"address,op\n0xa,R\n#NUM!,W\n", "pid,address\n\n#DIV/0!,0xa\n1,0xb\n", "0xa\n0xb\n#N/A\n"})
+  for (const char* text : {"address,op\n0xa,R\n#NUM!,W\n", "pid,address\n\n#DIV/0!,0xa\n1,0xb\n",
+                           "0xa R\n0xb W\n0xc #N/A\n", "0xa R\n0xb W\n#REF! R\n"})
     EXPECT_THAT(error_of([&] { parse(text); }), HasSubstr("t:3:")) << text;
   EXPECT_EQ(parse("address,op\n#0xa,R\n0xb,R\n"), References{load(0xb)});
 }

@@ -29,8 +29,8 @@ void split_cells(std::string_view line, char delimiter, std::vector<std::string_
   bool quoted = false;
   for (std::size_t start = 0, at = 0; at <= line.size(); ++at) {
     const bool ends_line =
-        at == line.size() || (!quoted && line[at] == '#' && at > 0 && line[at - 1] == ' ' && delimiter != '\t' &&
-                              line.find(delimiter, at) == std::string_view::npos);
+        at == line.size() || (!quoted && at > 0 && line[at - 1] == ' ' && starts_hash_comment(line.substr(at)) &&
+                              delimiter != '\t' && line.find(delimiter, at) == std::string_view::npos);
     if (!ends_line && line[at] == '"') quoted = !quoted;
     if (!ends_line && (quoted || (line[at] != delimiter && (delimiter != ' ' || line[at] != '\t')))) continue;
     std::string_view cell = trim(line.substr(start, at - start));

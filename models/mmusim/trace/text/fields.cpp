@@ -31,11 +31,17 @@ constexpr std::array<AccessWord, 23> access_words{{
 
 }  // namespace
 
+bool starts_hash_comment(std::string_view text) {
+  if (!starts_with(text, "#")) return false;
+  constexpr std::array errors{"#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
+  return std::none_of(errors.begin(), errors.end(), [&](const char* error) { return starts_with(text, error); });
+}
+
 Fields::Fields(std::string_view line) {
   const auto* cursor = line.begin();
   while (size_ < fields_.size()) {
     const auto* const start = std::find_if_not(cursor, line.end(), separates_fields);
-    if (start == line.end() || *start == '#') break;
+    if (start == line.end() || starts_hash_comment(line.substr(start - line.begin()))) break;
     cursor = std::find_if(start, line.end(), separates_fields);
     const std::string_view field = trim({start, static_cast<std::size_t>(cursor - start)});
     if (field == "//") break;

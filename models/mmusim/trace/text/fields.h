@@ -8,6 +8,9 @@
 
 namespace mmusim {
 
+/// Whether `text` starts with `#`, and is not what a spreadsheet writes for a failed formula, such as `#N/A`.
+bool starts_hash_comment(std::string_view text);
+
 /// The fields of a line, between spaces, tabs, commas and semicolons, without quotes or a trailing comment.
 class Fields {
  public:

@@ -23,15 +23,8 @@ constexpr std::size_t sample_bytes = bit(17);
 constexpr std::size_t sample_lines = 2000;
 constexpr u64 most_title_lines = 20;
 
-/// What a spreadsheet writes for a formula that failed. Such a row is a damaged record and no comment.
-bool starts_with_error_cell(std::string_view line) {
-  constexpr std::array cells{"#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
-  return std::any_of(cells.begin(), cells.end(), [&](const char* cell) { return starts_with(line, cell); });
-}
-
 bool is_blank_or_comment(std::string_view line) {
-  if (line.empty()) return true;
-  return line[0] == '#' ? !starts_with_error_cell(line) : starts_with(line, "//") || line == "\x1a";
+  return line.empty() || starts_hash_comment(line) || starts_with(line, "//") || line == "\x1a";
 }
 
 Sample sample_of(std::string_view head) {
