@@ -44,6 +44,11 @@ mmusim_program(mmusim cli/main.cpp tb_cli)
 # Once installed, it must still find a SystemC that is outside the system's folders.
 set_target_properties(mmusim PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 
+# Under the sanitizers these take minutes to optimise, and the tests spend little time in them.
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  set_property(TARGET tb_explore tb_report tb_studies tb_cli APPEND PROPERTY COMPILE_OPTIONS -O0)
+endif()
+
 if(MMUSIM_TESTS)
   mmusim_tb_library(soak tb_host mmusim::platform)
   mmusim_program(mmusim-soak soak/main.cpp tb_soak)
