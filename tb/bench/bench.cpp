@@ -52,7 +52,8 @@ double join_and_time(const std::vector<std::string>& traces, u64 references, con
 
   double best = 1e9;
   volatile u64 misses = 0;
-  for (int round = 0; round < 5; ++round) best = std::min(best, seconds_for([&] { misses = bare_loop(pages); }));
+  // Every ratio rests on this, and a round is brief enough to fall wholly within a busy moment of the host.
+  for (int round = 0; round < 40; ++round) best = std::min(best, seconds_for([&] { misses = bare_loop(pages); }));
   fmt::print("bare loop: {} references, {} misses, {:.0f} M references/s\n", format_count(references),
              format_count(misses), static_cast<double>(references) / best / 1e6);
   std::fflush(stdout);
