@@ -2,18 +2,6 @@
 
 namespace mmusim::test {
 
-TEST(MmuRegisters, RefuseAValueThatMeansNothing) {
-  MmuRig rig;
-  rig.play([&] {
-    EXPECT_FALSE(rig.try_set(MmuRegister::privilege, 2));
-    EXPECT_FALSE(rig.try_set(MmuRegister::control, 0x100));
-    EXPECT_FALSE(rig.try_set(MmuRegister::select, 3));
-    rig.set(MmuRegister::entry_attributes,
-            EntryAttributes{true, PageFlags::read, PageSize::from_shift(5), {}}.encode());
-    EXPECT_FALSE(rig.try_set(MmuRegister::command, raw(TlbCommand::write_indexed)));
-  });
-}
-
 TEST(Mmu, MovesDataToTheMappedFrame) {
   MmuRig rig;
   rig.map(0x5000, 0x80000, Pte::data);
@@ -208,6 +196,12 @@ TEST(MmuRegisters, RefuseWhatMakesNoSense) {
     EXPECT_FALSE(rig.try_set(MmuRegister::wired, 65));
     EXPECT_FALSE(rig.try_set(MmuRegister::command, 0));
     EXPECT_FALSE(rig.try_set(MmuRegister::fault_address, 1));
+    EXPECT_FALSE(rig.try_set(MmuRegister::privilege, 2));
+    EXPECT_FALSE(rig.try_set(MmuRegister::control, 0x100));
+    EXPECT_FALSE(rig.try_set(MmuRegister::select, 3));
+    rig.set(MmuRegister::entry_attributes,
+            EntryAttributes{true, PageFlags::read, PageSize::from_shift(5), {}}.encode());
+    EXPECT_FALSE(rig.try_set(MmuRegister::command, raw(TlbCommand::write_indexed)));
     rig.set(MmuRegister::index, 64);
     EXPECT_FALSE(rig.try_set(MmuRegister::command, raw(TlbCommand::read)));
   });
