@@ -56,8 +56,8 @@ bool Decoder::decode(std::string_view message, Batch& batch) {
       break;
     case recorder_exit: by_pid_.erase(header.process); break;
     default:
-      constexpr std::array kinds{EventKind::map, EventKind::unmap, EventKind::protect, EventKind::advise,
-                                 EventKind::discard};
+      constexpr std::array kinds{EventKind::map,    EventKind::unmap,   EventKind::protect,
+                                 EventKind::advise, EventKind::discard, EventKind::move};
       event = range_event(kinds.at(header.kind - recorder_map), header, body);
   }
   return true;
@@ -71,6 +71,7 @@ Event Decoder::range_event(EventKind kind, const RecorderHeader& header, std::st
   event.protection = static_cast<PageFlags>(header.flags) & PageFlags::protection;
   event.shared = (header.flags & recorder_shared) != 0;
   if (kind == EventKind::advise) event.advice = static_cast<Advice>(header.value);
+  if (kind == EventKind::move) event.offset = header.value;
   if (path.empty() || path == "/dev/zero") return event;
   event.backing = Backing::file;
   event.offset = header.value;

@@ -101,14 +101,32 @@ class TraceMaker {
     for (Area& area : actor.areas) map(actor, area);
   }
 
+  /// Leaves an area `kept` bytes, and makes another of any that are over.
+  static void cut(Actor& actor, std::size_t index, u64 kept) {
+    const Area whole = actor.areas[index];
+    actor.areas[index].bytes = kept;
+    if (kept < whole.bytes) actor.areas.push_back({whole.start + kept, whole.bytes - kept, whole.protection});
+  }
+
   /// Cuts an area in two where it can, so that calls split regions.
   Area& some_area(Actor& actor) {
     const std::size_t index = random_.below(actor.areas.size());
-    const Area whole = actor.areas[index];
-    const u64 kept = random_.below(whole.bytes / Event::grain.bytes()) * Event::grain.bytes();
+    const u64 kept = random_.below(actor.areas[index].bytes / Event::grain.bytes()) * Event::grain.bytes();
     if (kept == 0 || random_.chance(0.7)) return actor.areas[index];
-    actor.areas[index].bytes = kept;
-    return actor.areas.emplace_back(Area{whole.start + kept, whole.bytes - kept, whole.protection});
+    cut(actor, index, kept);
+    return actor.areas.back();
+  }
+
+  void move_some_area(Actor& actor) {
+    const std::size_t from = random_.below(actor.areas.size());
+    const std::size_t to = random_.below(actor.areas.size());
+    if (from == to) return;
+    const u64 bytes = std::min(actor.areas[from].bytes, actor.areas[to].bytes);
+    for (const std::size_t index : {from, to}) cut(actor, index, bytes);
+    Event event = event_on(EventKind::move, actor.areas[from]);
+    event.offset = actor.areas[to].start.value;
+    actor.areas[to].protection = std::exchange(actor.areas[from].protection, PageFlags::none);
+    emit(actor, event);
   }
 
   void add_event(std::size_t index) {
@@ -140,6 +158,7 @@ class TraceMaker {
         actors_.erase(actors_.begin() + static_cast<std::ptrdiff_t>(index));
         return;
       case 9: return emit(actor, event_on(EventKind::discard, area));
+      case 10: return move_some_area(actor);
       default: return;
     }
   }

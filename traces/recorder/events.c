@@ -55,13 +55,7 @@ static void on_map(Addr start, SizeT length, Bool read, Bool write, Bool execute
              offset, is_file ? VG_(am_get_filename)(segment) : NULL);
 }
 
-/// A trace has no move, so the pages are mapped afresh where they land.
-static void on_move(Addr from, Addr to, SizeT length) {
-  (void)from;
-  const NSegment* const segment = VG_(am_find_nsegment)(to);
-  if (segment != NULL) on_map(to, length, segment->hasR, segment->hasW, segment->hasX, 0);
-}
-
+static void on_move(Addr from, Addr to, SizeT length) { send_range(recorder_move, from, from + length, 0, to, NULL); }
 static void on_unmap(Addr start, SizeT length) { send_range(recorder_unmap, start, start + length, 0, 0, NULL); }
 static void on_protect(Addr start, SizeT length, Bool read, Bool write, Bool execute) {
   send_range(recorder_protect, start, start + length, rights(read, write, execute), 0, NULL);

@@ -16,6 +16,7 @@ enum RecorderKind {
   recorder_protect,
   recorder_advise,  // `value` is 0 for normal, 1 for sequential and 2 for random.
   recorder_discard,
+  recorder_move,  // `value` is the destination.
 };
 
 enum { recorder_read = 1, recorder_write = 2, recorder_execute = 4, recorder_shared = 8 };

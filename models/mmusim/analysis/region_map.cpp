@@ -7,16 +7,22 @@ namespace mmusim {
 
 void RegionMap::note_event(ProcessId process, const Event& event) {
   if (event.kind == EventKind::fork) mappings_[event.child] = mappings_[process];
-  if (event.kind != EventKind::map) return;
-  auto& mappings = mappings_[process];
-  const VirtualAddress last = event.start + (event.length - 1);
+  if (event.kind == EventKind::map) add({process, event.start, event.length, 0, event.name, 0});
+  if (event.kind != EventKind::move) return;
+  const Spot* const origin = mapping_of({process, event.start, 0, 0});
+  add({process, event.destination(), event.length, 0, origin != nullptr ? origin->name : "", 0});
+}
+
+void RegionMap::add(const Spot& mapping) {
+  auto& mappings = mappings_[mapping.process];
+  const VirtualAddress last = mapping.start + (mapping.bytes - 1);
   // Keyed by the first page still its own, so that what lies beyond a later mapping keeps its name.
   if (const auto after = mappings.upper_bound(last); after != mappings.begin()) {
     const Spot& covering = std::prev(after)->second;
     if (last - covering.start < covering.bytes - 1) mappings.try_emplace(last + 1, covering);
   }
-  mappings.erase(mappings.lower_bound(event.start), mappings.upper_bound(last));
-  mappings[event.start] = {process, event.start, event.length, 0, event.name, 0};
+  mappings.erase(mappings.lower_bound(mapping.start), mappings.upper_bound(last));
+  mappings[mapping.start] = mapping;
 }
 
 const Spot* RegionMap::mapping_of(const Spot& page) const {

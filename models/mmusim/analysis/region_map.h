@@ -25,6 +25,7 @@ class RegionMap {
   std::vector<Spot> group(std::vector<Spot> pages) const;
 
  private:
+  void add(const Spot& mapping);
   const Spot* mapping_of(const Spot& page) const;
 
   std::map<ProcessId, std::map<VirtualAddress, Spot>> mappings_;

@@ -1,3 +1,4 @@
+#include <mmusim/base/take_range.h>
 #include <mmusim/os/space_manager.h>
 #include <mmusim/paging/emulated_usage.h>
 
@@ -71,6 +72,8 @@ void SpaceManager::apply(AddressSpace& space, const Event& event) {
     for (Region* region : space.regions.isolate(first, last)) region->advice = event.advice;
   } else if (event.kind == EventKind::discard) {
     discard(space, first, last);
+  } else if (event.kind == EventKind::move) {
+    move(space, first, last, event.destination() - first);
   }
 }
 
@@ -87,6 +90,20 @@ void SpaceManager::unmap(AddressSpace& space, VirtualAddress first, VirtualAddre
   discard(space, first, last);
   space.regions.remove(first, last);
   drop_unused_objects();
+}
+
+/// Only table entries move. Each page stays where it is, in its frame or on the disk.
+void SpaceManager::move(AddressSpace& space, VirtualAddress first, VirtualAddress last, u64 distance) {
+  unmap(space, first + distance, last + distance);
+  space.regions.move(first, last, distance);
+  space.for_each_page(first, last, [&](VirtualAddress address, Page& page) {
+    const Mapping* const mapping = Mapper::find(page, space, address);
+    if (mapping == nullptr) return;
+    const PageFlags protection = mapping->protection;
+    memory_.mapper.unmap(page, space, address);
+    memory_.mapper.map(page, space, address + distance, protection, page.usage);
+  });
+  for (const auto& [address, page] : take_range(space.pages, first, last)) space.pages[address + distance] = page;
 }
 
 void SpaceManager::refresh_protection(AddressSpace& space, VirtualAddress first, VirtualAddress last) {

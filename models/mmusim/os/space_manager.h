@@ -17,7 +17,7 @@ class SpaceManager {
   /// Evicts every page that no other space maps, and gives up the table. An empty one holds nothing worth writing.
   void swap_out(AddressSpace& space);
   void build_table(AddressSpace& space);
-  /// A map, unmap, protect, advise or discard.
+  /// A map, unmap, protect, advise, discard or move.
   void apply(AddressSpace& space, const Event& event);
 
   u64 pages_of_named_objects() const;
@@ -25,6 +25,7 @@ class SpaceManager {
  private:
   void discard(AddressSpace& space, VirtualAddress first, VirtualAddress last);
   void unmap(AddressSpace& space, VirtualAddress first, VirtualAddress last);
+  void move(AddressSpace& space, VirtualAddress first, VirtualAddress last, u64 distance);
   void refresh_protection(AddressSpace& space, VirtualAddress first, VirtualAddress last);
   std::shared_ptr<BackingObject> object_for(const Event& event);
   void drop_unused_objects();

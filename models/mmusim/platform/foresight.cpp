@@ -30,7 +30,8 @@ Foresight foresee(Workload& workload, PageSize page_size, const RunOptions& opti
     for (const Event& event : batch.events) {
       require_one_process(event.kind != EventKind::fork);
       const EventKind kind = event.kind;
-      const bool drops_pages = kind == EventKind::unmap || kind == EventKind::discard || kind == EventKind::exec;
+      const bool drops_pages =
+          kind == EventKind::unmap || kind == EventKind::discard || kind == EventKind::move || kind == EventKind::exec;
       if (!uses.empty() && drops_pages) foresight.exact = false;
     }
     batch.process = {};

@@ -22,11 +22,12 @@ struct Reference {
   }
 };
 
-enum class EventKind : u8 { map, unmap, protect, fork, exec, exit, advise, discard };
+enum class EventKind : u8 { map, unmap, protect, fork, exec, exit, advise, discard, move };
 enum class Backing : u8 { anonymous, file };
 enum class Advice : u8 { normal, sequential, random };
 
 /// A system call. Each kind uses the fields that the call of that name has. A discard is madvise's MADV_DONTNEED.
+/// A move is mremap's: the range goes, with its contents, in place of whatever is at the destination.
 struct Event {
   EventKind kind = EventKind::exit;
   VirtualAddress start;
@@ -35,7 +36,7 @@ struct Event {
   Backing backing = Backing::anonymous;
   bool shared = false;
   Advice advice = Advice::normal;
-  u64 offset = 0;
+  u64 offset = 0;  ///< For a move, the destination.
   ProcessId child{};
   /// The file, or a name by which unrelated processes share anonymous memory. For exec, the program.
   std::string name;
@@ -45,6 +46,8 @@ struct Event {
   static constexpr std::size_t max_name = 4096;
 
   bool has_range() const { return kind != EventKind::fork && kind != EventKind::exec && kind != EventKind::exit; }
+  /// The two ranges of a move do not overlap.
+  VirtualAddress destination() const { return VirtualAddress{offset}; }
 };
 
 /// A stretch of one process's trace: its events happen first, then its references.

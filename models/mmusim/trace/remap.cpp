@@ -76,11 +76,11 @@ u64 AddressRemap::choose_place(VirtualAddress address) {
 
 std::vector<Event> AddressRemap::operator()(const Event& event) {
   if (!event.has_range()) return {event};
+  const bool moves = event.kind == EventKind::move;
   std::vector<Event> pieces;
   for (u64 done = 0; done < event.length;) {
     const VirtualAddress address = event.start + done;
-    const bool fixed = address.value < fixed_below_;
-    if (!fixed && event.kind != EventKind::map) {
+    if (address.value >= fixed_below_ && event.kind != EventKind::map && !moves) {
       // Nothing can be mapped in a chunk that has no place yet.
       const auto next = placed_.lower_bound(raw(chunk_size_.number(address)));
       if (next == placed_.end()) break;
@@ -91,8 +91,12 @@ std::vector<Event> AddressRemap::operator()(const Event& event) {
     }
     Event piece = event;
     piece.start = (*this)(address);
-    piece.length = std::min(event.length - done, fixed ? fixed_below_ - address.value : chunk_size_.room(address));
+    piece.length = std::min(event.length - done, unbroken_from(address));
     piece.offset += done;
+    if (moves) {
+      piece.length = std::min(piece.length, unbroken_from(piece.destination()));
+      piece.offset = (*this)(piece.destination()).value;
+    }
     done += piece.length;
     Event* const last = pieces.empty() ? nullptr : &pieces.back();
     if (last != nullptr && last->start + last->length == piece.start && last->offset + last->length == piece.offset) {

@@ -51,6 +51,10 @@ class AddressRemap {
 
   VirtualAddress moved(VirtualAddress address);
   u64 choose_place(VirtualAddress address);
+  /// How many bytes from `address` are sure to stay together.
+  u64 unbroken_from(VirtualAddress address) const {
+    return address.value < fixed_below_ ? fixed_below_ - address.value : chunk_size_.room(address);
+  }
 
   RemapConfig config_;
   std::string name_;

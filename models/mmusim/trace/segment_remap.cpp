@@ -1,4 +1,5 @@
 #include <mmusim/base/error.h>
+#include <mmusim/base/take_range.h>
 #include <mmusim/base/units.h>
 #include <mmusim/trace/segment_remap.h>
 
@@ -50,7 +51,7 @@ std::vector<Event> SegmentRemap::operator()(const Event& event) {
   if (!event.has_range()) return {event};
   std::vector<Event> calls;
   for (Space& space : spaces_) {
-    apply_to_pieces(space, event, calls);
+    event.kind == EventKind::move ? move(space, event, calls) : apply_to_pieces(space, event, calls);
     const bool for_code = &space == &spaces_.front() && has(event.protection, PageFlags::execute);
     if (event.kind == EventKind::map && (for_code || &space == &spaces_.back())) map(space, event, calls);
   }
@@ -105,6 +106,19 @@ void SegmentRemap::map(Space& space, const Event& event, std::vector<Event>& cal
     space.pieces[event.start + done] = {last, call.start};
     space.pieces_in[segment] = 1;
   }
+}
+
+/// The pieces stay in their segments, so the OS hears only of what they replace.
+void SegmentRemap::move(Space& space, const Event& event, std::vector<Event>& calls) const {
+  Event replaced = event;
+  replaced.kind = EventKind::unmap;
+  replaced.start = event.destination();
+  apply_to_pieces(space, replaced, calls);
+  split_at(space, event.start);
+  split_at(space, event.start + event.length);
+  const u64 distance = event.destination() - event.start;
+  for (auto& [first, piece] : take_range(space.pieces, event.start, event.start + (event.length - 1)))
+    space.pieces[first + distance] = {piece.last + distance, piece.placed};
 }
 
 }  // namespace mmusim

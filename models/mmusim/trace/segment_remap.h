@@ -37,6 +37,7 @@ class SegmentRemap {
   void split_at(Space& space, VirtualAddress address) const;
   void apply_to_pieces(Space& space, const Event& event, std::vector<Event>& calls) const;
   void map(Space& space, const Event& event, std::vector<Event>& calls) const;
+  void move(Space& space, const Event& event, std::vector<Event>& calls) const;
 
   RemapConfig config_;
   PageSize size_;

@@ -1,3 +1,4 @@
+#include <mmusim/base/take_range.h>
 #include <mmusim/trace/shadow_memory.h>
 
 #include <algorithm>
@@ -9,10 +10,9 @@ void ShadowMemory::apply(ProcessId process, const Event& event) {
   const u64 last = event.start.value + (event.length - 1);
   if (event.kind == EventKind::fork) spaces_[event.child] = space;
   if (event.kind == EventKind::exec) space = {};
-  const bool unmaps = event.kind == EventKind::map || event.kind == EventKind::unmap;
-  if (unmaps || event.kind == EventKind::discard)
-    space.own.erase(space.own.lower_bound(event.start.value), space.own.upper_bound(last));
-  if (unmaps) close_windows(space, event.start.value, last);
+  if (event.kind == EventKind::discard) take_range(space.own, event.start.value, last);
+  if (event.kind == EventKind::map || event.kind == EventKind::unmap) cut_out(space, event.start.value, last);
+  if (event.kind == EventKind::move) move(space, event.start.value, last, event.destination() - event.start);
   if (event.kind == EventKind::map && (event.shared || event.backing == Backing::file)) {
     space.windows[event.start.value] = {last, object_for(event), event.offset, event.shared};
   }
@@ -25,16 +25,24 @@ std::shared_ptr<ShadowMemory::Object> ShadowMemory::object_for(const Event& even
   return named_.try_emplace({event.backing, event.name}, fresh).first->second;
 }
 
-void ShadowMemory::close_windows(Space& space, u64 first, u64 last) {
-  auto next = space.windows.upper_bound(last);
-  while (next != space.windows.begin() && std::prev(next)->second.last >= first) {
-    const auto [start, window] = *std::prev(next);
-    next = space.windows.erase(std::prev(next));
-    if (window.last > last) {
-      const Window above{window.last, window.object, window.offset + (last + 1 - start), window.shared};
-      next = space.windows.emplace(last + 1, above).first;
-    }
-    if (start < first) space.windows[start] = {first - 1, window.object, window.offset, window.shared};
+ShadowMemory::Space ShadowMemory::cut_out(Space& space, u64 first, u64 last) {
+  for (const u64 edge : {first, last + 1}) {
+    u64 offset = 0;
+    const Window* const window = window_at(space, edge, offset);
+    if (window == nullptr || space.windows.count(edge) != 0) continue;
+    const auto upper = space.windows.emplace(edge, Window{window->last, window->object, offset, window->shared}).first;
+    std::prev(upper)->second.last = edge - 1;
+  }
+  return {take_range(space.own, first, last), take_range(space.windows, first, last)};
+}
+
+void ShadowMemory::move(Space& space, u64 first, u64 last, u64 distance) {
+  cut_out(space, first + distance, last + distance);
+  Space moving = cut_out(space, first, last);
+  for (auto& [address, bytes] : moving.own) space.own[address + distance] = std::move(bytes);
+  for (auto& [address, window] : moving.windows) {
+    window.last += distance;
+    space.windows[address + distance] = std::move(window);
   }
 }
 

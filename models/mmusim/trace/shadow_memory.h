@@ -42,7 +42,9 @@ class ShadowMemory {
     std::map<u64, Window> windows;
   };
 
-  static void close_windows(Space& space, u64 first, u64 last);
+  /// Removes a range, and returns what it held.
+  static Space cut_out(Space& space, u64 first, u64 last);
+  static void move(Space& space, u64 first, u64 last, u64 distance);
   static const Window* window_at(const Space& space, u64 address, u64& offset);
   std::shared_ptr<Object> object_for(const Event& event);
   void read_object(const Object& object, u64 offset, Span<u8> into) const;

@@ -63,6 +63,13 @@ TEST_F(Record, DiscardedPagesAreZeroFilledAgain) {
   EXPECT_LT(result["os"]["peak_frames"], 400);
 }
 
+TEST_F(Record, MovedPagesAreZeroFilledOnlyOnce) {
+  const Json result = json_of({"run", "--check", "--", family(), "move"});
+  EXPECT_EQ(result["warnings"], Json::array());
+  EXPECT_GT(result["os"]["zero_fills"], 500);
+  EXPECT_LT(result["os"]["zero_fills"], 2 * 500);
+}
+
 TEST_F(Record, PassesInputOutputAndStatusThrough) {
   const host::Finished finished =
       command({"record", "--out", trace, "--", "sh", "-c", "cat; echo oops >&2; exit 42"}, "hello");

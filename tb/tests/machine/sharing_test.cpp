@@ -90,5 +90,33 @@ TEST(Sharing, EvictingAFrameReachesEveryMapping) {
       << "for each mapping of each victim: A is cleared, and it is unmapped";
 }
 
+/// Ten pages are written, moved to `destination`, and read there.
+Traces moved_to(u64 destination) {
+  return {{batch_of(sweep(AccessKind::store, 10), {call(EventKind::map, 0, 10 * page)}),
+           batch_of(sweep(AccessKind::load, 10, 1, destination), {move_of(0, 10 * page, destination)})}};
+}
+
+TEST(Move, ResidentPagesCostNoFault) {
+  // The last two straddle the chunks that the remap moves.
+  for (const u64 destination : {bit(20), bit(47) - 3 * page, bit(60) - 3 * page})
+    EXPECT_EQ(run(machine("textbook"), moved_to(destination))["os.page_faults"], 10) << destination;
+}
+
+TEST(Move, SwappedPagesComeBackAtTheirNewAddress) {
+  const Result result = run(machine("textbook", "os.frames=4 os.policy=fifo"), moved_to(bit(20)));
+  EXPECT_EQ(result["os.zero_fills"], 10);
+  EXPECT_EQ(result["os.swap_ins"], 10);
+}
+
+TEST(Move, ASegmentStaysWhereItIs) { EXPECT_EQ(run(machine("multics"), moved_to(bit(20)))["os.zero_fills"], 10); }
+
+TEST(Move, TheOldAddressesBecomeIllegal) {
+  Traces traces = moved_to(bit(20));
+  traces[0].push_back(batch_of({load(0)}));
+  const Result result = run(machine("textbook"), traces);
+  EXPECT_EQ(result.json["processes"][0]["ending"], "illegal_access");
+  EXPECT_THAT(result.json["warnings"].dump(), HasSubstr("a load at 0x0,"));
+}
+
 }  // namespace
 }  // namespace mmusim::test

@@ -40,6 +40,14 @@ TEST(Mmt, KeepsEventsInTheirPlace) {
   EXPECT_EQ(read_all(*source), References{load(2)});
 }
 
+TEST(Mmt, RefusesAMoveOntoItself) {
+  const auto written = [](u64 destination) {
+    return soak::as_mmt({batch_of({}, {move_of(2 * page, 2 * page, destination)})});
+  };
+  for (const u64 clear : {0, 4}) EXPECT_NO_THROW(parse(written(clear * page)));
+  for (const u64 overlapping : {1, 2, 3}) EXPECT_THROW(written(overlapping * page), InputError);
+}
+
 TEST(Mmt, FollowsOneProcessAlone) {
   const std::string bytes = soak::as_mmt(
       {batch_of({load(1)}, {fork_of(7)}), batch_of({load(2)}, {}, 7), batch_of({load(3)}), batch_of({load(4)}, {}, 9)});

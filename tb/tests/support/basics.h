@@ -51,6 +51,12 @@ inline Event fork_of(u32 child) {
   return event;
 }
 
+inline Event move_of(u64 start, u64 length, u64 destination) {
+  Event event = call(EventKind::move, start, length);
+  event.offset = destination;
+  return event;
+}
+
 inline Event map_file(const std::string& name, u64 start, u64 length, bool shared) {
   Event event = call(EventKind::map, start, length);
   event.backing = Backing::file;

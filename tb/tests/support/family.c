@@ -1,5 +1,6 @@
 // A program for the recorder's tests. With no argument it uses threads, signals, shared memory, a deep stack, fork and
 // exec. With "crash" it faults, and with "wait" it says so and then spins.
+#define _GNU_SOURCE  // NOLINT(bugprone-reserved-identifier): the C library's own switch, for mremap.
 #include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
@@ -80,10 +81,22 @@ static int discard_pages(void) {
   return heap[0];
 }
 
+static int move_pages(void) {
+  enum { bytes = 500 * page, rounds = 10 };
+  char* const arena = mmap(NULL, (size_t)rounds * bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  volatile char* heap = arena;
+  for (size_t round = 0; round < rounds; ++round) {
+    if (round > 0) heap = mremap((void*)heap, bytes, bytes, MREMAP_MAYMOVE | MREMAP_FIXED, arena + round * bytes);
+    for (size_t offset = 0; offset < bytes; offset += page) ++heap[offset];
+  }
+  return heap[0] - rounds;
+}
+
 int main(int count, char** words) {
   if (count == 1) return raise_a_family(words[0]);
   if (strcmp(words[1], "barrier") == 0) return store_through_barriers();
   if (strcmp(words[1], "discard") == 0) return discard_pages();
+  if (strcmp(words[1], "move") == 0) return move_pages();
   if (strcmp(words[1], "crash") == 0) raise(SIGSEGV);
   if (strcmp(words[1], "wait") != 0) return 0;
   puts("ready");

@@ -1,3 +1,4 @@
+#include <mmusim/base/take_range.h>
 #include <mmusim/os/vm/regions.h>
 
 namespace mmusim {
@@ -18,6 +19,15 @@ void Regions::add(Region region) {
 void Regions::remove(VirtualAddress first, VirtualAddress last) {
   isolate(first, last);
   by_first_.erase(by_first_.lower_bound(first), by_first_.upper_bound(last));
+}
+
+void Regions::move(VirtualAddress first, VirtualAddress last, u64 distance) {
+  isolate(first, last);
+  for (auto& [start, region] : take_range(by_first_, first, last)) {
+    region.first = start + distance;
+    region.last = region.last + distance;
+    add(std::move(region));
+  }
 }
 
 std::vector<Region*> Regions::isolate(VirtualAddress first, VirtualAddress last) {

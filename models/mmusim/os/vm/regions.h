@@ -34,6 +34,8 @@ class Regions {
   /// Replaces whatever was in its range.
   void add(Region region);
   void remove(VirtualAddress first, VirtualAddress last);
+  /// Shifts the regions within a range onto one that is empty.
+  void move(VirtualAddress first, VirtualAddress last, u64 distance);
   /// The regions within a range, split where they cross its ends, for the caller to alter.
   std::vector<Region*> isolate(VirtualAddress first, VirtualAddress last);
 

@@ -3,13 +3,17 @@
 
 #include <zlib.h>
 
+#include <algorithm>
+
 namespace mmusim::mmt {
 namespace {
 
 bool is_valid(const Event& event) {
-  if (event.kind > EventKind::discard || event.backing > Backing::file || event.advice > Advice::random) return false;
+  if (event.kind > EventKind::move || event.backing > Backing::file || event.advice > Advice::random) return false;
   if (!has(PageFlags::protection, event.protection) || event.name.size() > Event::max_name) return false;
   if (!event.has_range()) return true;
+  const u64 distance = std::max(event.start, event.destination()) - std::min(event.start, event.destination());
+  if (event.kind == EventKind::move && distance < event.length) return false;
   const bool aligned = (event.start.value | event.length | event.offset) % Event::grain.bytes() == 0;
   return aligned && event.length > 0 && event.start + (event.length - 1) >= event.start &&
          event.offset + (event.length - 1) >= event.offset;
@@ -22,7 +26,10 @@ u32 checksum(std::string_view bytes) {
 }
 
 void encode_event(const Event& event, std::string& payload) {
-  if (!is_valid(event)) throw InputError("an event's range must be whole 4 KiB pages, and its name at most 4096 bytes");
+  if (!is_valid(event)) {
+    throw InputError(
+        "an event's range must be whole 4 KiB pages, clear of any destination, and its name at most 4096 bytes");
+  }
   const EventRecord record{event.kind,
                            event.protection,
                            event.backing,
