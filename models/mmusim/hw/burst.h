@@ -50,8 +50,9 @@ struct BurstMemory : virtual sc_core::sc_interface {
   /// The time that these accesses take, one after another. `physical` may be null unless the terms need it.
   virtual Cycles perform(Span<const Reference> references, const PhysicalAddress* physical) = 0;
 
-  /// A table entry, with no effect on time or caches. Nothing if the address is not in RAM.
-  virtual std::optional<u64> peek(PhysicalAddress address, unsigned bytes) const = 0;
+  /// A table entry, with no effect on time or caches. False if the address is not in RAM.
+  /// An optional would be returned through the stack, and stall every read of a walk.
+  virtual bool peek(PhysicalAddress address, unsigned bytes, u64& word) const = 0;
 
   struct Service {
     Cycles cycles;  ///< No more than the worst access.

@@ -25,8 +25,8 @@ class Caches : public sc_core::sc_module, public BurstMemory {
   Terms terms() const override;
   bool is_quiet(Cycles now) const override { return direct_.is_quiet(now); }
   Cycles perform(Span<const Reference> references, const PhysicalAddress* physical) override;
-  std::optional<u64> peek(PhysicalAddress address, unsigned bytes) const override {
-    return direct_.peek(address, bytes);
+  bool peek(PhysicalAddress address, unsigned bytes, u64& word) const override {
+    return direct_.peek(address, bytes, word);
   }
   Service read_entry(PhysicalAddress address, unsigned bytes) override;
 

@@ -28,9 +28,10 @@ class DirectMemory final : public BurstMemory {
     return taken;
   }
 
-  std::optional<u64> peek(PhysicalAddress address, unsigned bytes) const override {
-    if (!holds(address, bytes)) return std::nullopt;
-    return ram_.contents().read_word(address - base_, bytes);
+  bool peek(PhysicalAddress address, unsigned bytes, u64& word) const override {
+    if (!holds(address, bytes)) return false;
+    word = ram_.contents().read_word(address - base_, bytes);
+    return true;
   }
 
   Service read_entry(PhysicalAddress address, unsigned bytes) override {

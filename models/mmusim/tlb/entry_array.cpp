@@ -103,9 +103,13 @@ unsigned EntryArray::choose_entry(const Translation& translation) {
 void EntryArray::put(unsigned index, const Translation& translation) {
   if (!has_tag_of(index, translation)) {
     empty(index);
-    const VirtualAddress start = span_of(translation.size).base(translation.page);
-    const unsigned next = std::exchange(bucket_of(start), index);
-    tags_[index] = {start, next, translation.asid, translation.size, translation.is_global(), true};
+    Tag& tag = tags_[index];
+    tag.start = span_of(translation.size).base(translation.page);
+    tag.next_in_bucket = std::exchange(bucket_of(tag.start), index);
+    tag.asid = translation.asid;
+    tag.page_size = translation.size;
+    tag.global = translation.is_global();
+    tag.valid = true;
     sizes_in_use_ |= bit(translation.size.shift());
     invalid_[index / 64] &= ~bit(index % 64);
   }

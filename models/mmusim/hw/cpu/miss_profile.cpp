@@ -9,6 +9,7 @@ void MissProfile::restart_counts() {
 
 std::vector<Spot> MissProfile::pages() const {
   std::vector<Spot> spots;
+  spots.reserve(misses_.size());
   for (std::size_t page = 0; page < misses_.size(); ++page) {
     const PageIndex::Key& key = index_.keys()[page];
     if (misses_[page] > 0)

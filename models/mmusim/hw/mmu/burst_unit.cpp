@@ -48,27 +48,28 @@ bool BurstUnit::take_miss(const Reference& reference, std::size_t index, Breakdo
   if (reference.size > terms_.widest || reference.size > tlb_.page_size().room(reference.address)) return false;
   const Access access{reference.address, reference.kind};
   const Cycles start = spent_;
-  std::optional<Translation> found = tlb_.peek(access, state_.asid);
+  PhysicalAddress physical;
   Miss miss = Miss::walk;
 
-  if (found) {
+  if (const std::optional<Translation> found = tlb_.peek(access, state_.asid)) {
     if (!is_ready_for(found->flags, access, state_.controls())) return false;
     const TlbAnswer answer = tlb_.lookup(access, state_.asid, Attempt::first);
     spend(Cause::tlb_lookup, answer.latency, account);
     miss = answer.from_second_level ? Miss::second_level : Miss::none;
+    physical = found->physical(access.address);
   } else {
     if (!misses_go_to_walker_ || state_.refills_by_software() || state_.table_window != 0) return false;
     Walk walk = state_.walk_for(access);
-    const std::optional<Cycles> walking = walker_.run_quietly(*state_.format, walk, memory_);
-    if (!walking) return false;
-    spend(Cause::walk, *walking, account);
+    Cycles walking;
+    if (!walker_.run_quietly(*state_.format, walk, memory_, walking)) return false;
+    spend(Cause::walk, walking, account);
     spend(Cause::tlb_lookup, tlb_.count_miss(access.kind), account);
-    tlb_.fill(access.kind, *(found = walk.leaf));
+    tlb_.fill(access.kind, walk.leaf);
     spend(Cause::tlb_lookup, tlb_.lookup(access, state_.asid, Attempt::retry).latency, account);
+    physical = walk.leaf.physical(access.address);
   }
   if (miss != Miss::none) misses_.push_back({index, miss, spent_ - start});
 
-  const PhysicalAddress physical = found->physical(access.address);
   if (PhysicalAddress* const slot = address_slot(index)) *slot = physical;
   spend(Cause::memory, memory_.perform({&reference, 1}, &physical), account);
   return true;

@@ -46,25 +46,25 @@ void Walker::run_to_end(const TableFormat& format, Walk& walk, WalkPurpose purpo
 
 /// It looks first and counts afterwards. A walk that is given up has only touched the walk cache's entry, which the
 /// plain walk that follows would touch first anyway.
-std::optional<Cycles> Walker::run_quietly(const TableFormat& format, Walk& walk, BurstMemory& direct) {
+bool Walker::run_quietly(const TableFormat& format, Walk& walk, BurstMemory& direct, Cycles& taken) {
   format.begin(walk);
   const bool cached = is_cached(walk);
   if (cached) cache_.skip_ahead(format, walk);
   std::size_t reads = 0;
   while (walk.step.kind == Step::Kind::read && reads < most_quiet_reads) {
-    const std::optional<u64> word = direct.peek(walk.step.address, walk.step.bytes);
-    if (!word) return std::nullopt;
+    u64 word = 0;
+    if (!direct.peek(walk.step.address, walk.step.bytes, word)) return false;
     quiet_reads_[reads++] = {walk.step.address, walk.step.bytes, walk.cursor};
-    format.resume(walk, *word);
+    format.resume(walk, word);
   }
-  if (walk.step.kind != Step::Kind::leaf) return std::nullopt;
+  if (walk.step.kind != Step::Kind::leaf) return false;
 
   const Counters& counters = counters_[raw(WalkPurpose::miss)];
   ++*counters.walks;
   *counters.reads += reads;
   const unsigned first_level = quiet_reads_[0].cursor.level;
   if (cached) count_skipped_levels(first_level);
-  Cycles taken = config_.step_latency * reads + (cached ? config_.cache_latency : Cycles{});
+  taken = config_.step_latency * reads + (cached ? config_.cache_latency : Cycles{});
   for (const QuietRead& read : Span<const QuietRead>(quiet_reads_).first(reads)) {
     const BurstMemory::Service service = direct.read_entry(read.address, read.bytes);
     taken += service.cycles;
@@ -73,7 +73,7 @@ std::optional<Cycles> Walker::run_quietly(const TableFormat& format, Walk& walk,
     walk.cursor = read.cursor;
     cache_.remember(walk);
   }
-  return taken;
+  return true;
 }
 
 void Walker::consult_cache(const TableFormat& format, Walk& walk, WalkPurpose purpose, Timeline& time) {

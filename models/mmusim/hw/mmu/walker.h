@@ -31,9 +31,9 @@ class Walker : public sc_core::sc_module {
                   const TableAccess* table_access = nullptr);
   void invalidate(const Invalidation& which);
 
-  /// The fast path's walk for a miss, which gives its cycles. Nothing, and no counts, unless it reaches a leaf by reads
+  /// The fast path's walk for a miss, which sets `taken`. False, and no counts, unless it reaches a leaf by reads
   /// alone.
-  std::optional<Cycles> run_quietly(const TableFormat& format, Walk& walk, BurstMemory& direct);
+  bool run_quietly(const TableFormat& format, Walk& walk, BurstMemory& direct, Cycles& taken);
   Cycles worst_quiet_walk(Cycles worst_read) const {
     return config_.cache_latency + (worst_read + config_.step_latency) * most_quiet_reads;
   }

@@ -8,8 +8,15 @@
 #include <cstring>
 
 namespace mmusim {
+namespace {
 
-LineReader::LineReader(std::unique_ptr<ByteStream> stream) : stream_(std::move(stream)), buffer_(bit(18)) {}
+// The buffer doubles while reads fill it, so that a short config does not pay for a long trace's.
+constexpr std::size_t first_buffer = bit(12);
+constexpr std::size_t ample_buffer = bit(18);
+
+}  // namespace
+
+LineReader::LineReader(std::unique_ptr<ByteStream> stream) : stream_(std::move(stream)), buffer_(first_buffer) {}
 
 std::optional<std::string_view> LineReader::next() {
   for (bool more = true;; more = refill()) {
@@ -31,10 +38,11 @@ std::optional<std::string_view> LineReader::next() {
 }
 
 bool LineReader::refill() {
+  const bool was_full = end_ == buffer_.size();
   std::memmove(buffer_.data(), buffer_.data() + begin_, end_ - begin_);
   end_ -= begin_;
   begin_ = 0;
-  if (end_ == buffer_.size()) buffer_.resize(buffer_.size() * 2);
+  if (was_full && (end_ == buffer_.size() || buffer_.size() < ample_buffer)) buffer_.resize(buffer_.size() * 2);
   const std::size_t count = stream_->read(Span<char>(buffer_).from(end_));
   end_ += count;
   return count > 0;

@@ -7,7 +7,10 @@ namespace mmusim::mmt {
 namespace {
 
 constexpr u64 zigzag(u64 delta) { return (delta << 1) ^ (0 - (delta >> 63)); }
-constexpr u64 unzigzag(u64 code) { return (code >> 1) ^ (0 - (code & 1)); }
+template <class Word>
+constexpr Word unzigzag(Word code) {
+  return (code >> 1) ^ (0 - (code & 1));
+}
 
 static_assert(sizeof(Reference) == 16 && offsetof(Reference, thread) == 8 && offsetof(Reference, size) == 12 &&
                   offsetof(Reference, kind) == 14,
@@ -74,8 +77,9 @@ bool ReferenceDecoder::start(std::string_view payload, u32 count) {
   for (u32 index = 0; index < shapes; ++index) {
     const auto shape = load<Shape>(payload.data());
     if (shape.size == 0 || shape.kind > AccessKind::store || shape.delta_bytes > sizeof(u64)) return false;
-    recipes_[index] = {low_bits(8U * shape.delta_bytes), shape.kind == AccessKind::fetch ? ~u64{0} : 0,
-                       load<u64>(payload.data()), shape.delta_bytes, shape.size};
+    const Lanes lane = shape.kind == AccessKind::fetch ? Lanes{~u64{0}, 0} : Lanes{0, ~u64{0}};
+    recipes_[index] = {lane, lane & low_bits(8U * shape.delta_bytes), lane & Lanes{shape.size, 0},
+                       load<u64>(payload.data()), shape.delta_bytes};
     payload.remove_prefix(sizeof shape);
   }
   u8 highest = 0;
@@ -83,8 +87,7 @@ bool ReferenceDecoder::start(std::string_view payload, u32 count) {
   if (highest >= shapes) return false;
   indices_ = payload.substr(0, count);
   deltas_ = payload.substr(count);
-  next_fetch_ = 0;
-  last_data_ = 0;
+  expected_ = Lanes{};
   return true;
 }
 
@@ -93,25 +96,23 @@ bool ReferenceDecoder::decode(Batch& batch) {
   batch.references.resize(indices.size());
   char* out = reinterpret_cast<char*>(batch.references.data());
   const char* delta = deltas_.data();
-  u64 next_fetch = next_fetch_;
-  u64 last_data = last_data_;
-  u64 address_bits = 0;
+  Lanes expected = expected_;
+  Lanes address_bits{};
+#pragma GCC unroll 4
   for (const char index : indices) {
     const Recipe& recipe = recipes_[static_cast<u8>(index)];
-    const u64 step = unzigzag(load<u64>(delta) & recipe.delta_mask);
-    const u64 is_fetch = recipe.fetch_mask;
+    expected += unzigzag(recipe.delta_mask & load<u64>(delta));
     delta += recipe.delta_bytes;
-    last_data += step & ~is_fetch;
-    const u64 address = last_data ^ ((last_data ^ (next_fetch + step)) & is_fetch);
-    next_fetch += (step + recipe.size) & is_fetch;
+    const Lanes address = expected & recipe.lane;
+    expected += recipe.advance;
     address_bits |= address;
-    const std::array<u64, 2> reference{address, recipe.tail};
+    Lanes reference = address | Lanes{address[1], address[0]};
+    reference[1] = recipe.tail;
     std::memcpy(out, &reference, sizeof reference);
     out += sizeof reference;
   }
-  next_fetch_ = next_fetch;
-  last_data_ = last_data;
-  batch.ceiling = ceiling_over(address_bits);
+  expected_ = expected;
+  batch.ceiling = ceiling_over(address_bits[0] | address_bits[1]);
 
   const auto used = static_cast<std::size_t>(delta - deltas_.data());
   if (used > deltas_.size()) return false;

@@ -47,20 +47,22 @@ class ReferenceDecoder {
   bool decode(Batch& batch);
 
  private:
-  /// A shape, laid out for the decoding loop.
+  /// One value for fetches and one for data, worked on together as a vector.
+  using Lanes = u64 __attribute__((vector_size(16)));
+
+  /// A shape, laid out for the decoding loop. The lane that it does not use is zero throughout.
   struct Recipe {
-    u64 delta_mask;
-    u64 fetch_mask;  ///< All ones for a fetch.
-    u64 tail;        ///< The second half of the Reference.
-    u32 delta_bytes;
-    u32 size;
+    Lanes lane;
+    Lanes delta_mask;
+    Lanes advance;  ///< The next fetch is expected just past this one.
+    u64 tail;       ///< The second half of the Reference.
+    u64 delta_bytes;
   };
 
   std::array<Recipe, max_shapes> recipes_{};
   std::string_view indices_;
   std::string_view deltas_;
-  u64 next_fetch_ = 0;
-  u64 last_data_ = 0;
+  Lanes expected_{};
 };
 
 }  // namespace mmusim::mmt
