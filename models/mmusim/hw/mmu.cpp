@@ -104,7 +104,7 @@ void Mmu::translate(const Access& access, unsigned bytes, AccessInfo& info, Time
 void Mmu::raise(const Outcome& outcome, const Access& access, tlm::tlm_generic_payload& payload) {
   const Access culprit =
       outcome.table_fault ? Access{*outcome.table_fault, AccessKind::load, Privilege::supervisor} : access;
-  translator_.forget_after_fault(culprit);
+  translator_.forget_after_fault(culprit, outcome.guest_physical);
   state_.fault_address = culprit.address;
   state_.fault_status = {outcome.fault, culprit.kind, culprit.privilege, outcome.guest_physical.has_value()};
   state_.fault_guest_physical = outcome.guest_physical.value_or(PhysicalAddress{});

@@ -45,6 +45,7 @@ std::unique_ptr<TableFormat> with_ept_entries(std::size_t levels) {
   RadixShape shape{PageSize{}, std::vector<unsigned>(levels, 9), 8, 52};
   shape.tallest_leaf = 2;
   shape.traits.usage_is_optional = shape.traits.invalidates_only_whole = true;
+  shape.traits.faults_invalidate = true;  // "Operations that Invalidate Cached Mappings"
   return std::make_unique<RadixFormat>(shape, std::make_unique<EptCodec>());
 }
 

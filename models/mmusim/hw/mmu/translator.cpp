@@ -139,7 +139,9 @@ void Translator::invalidate_host(std::optional<PhysicalAddress> guest_physical) 
   invalidate(state_.within_guest({}));
 }
 
-void Translator::forget_after_fault(const Access& access) {
+void Translator::forget_after_fault(const Access& access, std::optional<PhysicalAddress> guest_physical) {
+  if (guest_physical && state_.host.format->geometry().traits.faults_invalidate)
+    walker_.invalidate_host({VirtualAddress{guest_physical->value}, state_.host.tag});
   if (!state_.traits().faults_invalidate || state_.refills_by_software()) return;
   const std::optional<Translation> held = tlb_.peek(access, state_.asid);
   const Invalidation which{access.address, held && held->is_global() ? std::nullopt : std::optional(state_.asid),

@@ -32,7 +32,7 @@ class Translator {
   /// For the running guest. With no address, all of its second stage.
   void invalidate_host(std::optional<PhysicalAddress> guest_physical);
   /// Where the architecture says that a fault drops what is cached for its address.
-  void forget_after_fault(const Access& access);
+  void forget_after_fault(const Access& access, std::optional<PhysicalAddress> guest_physical);
 
   Tlb& tlb() { return tlb_; }
   const detail::MissHandlers& miss_handlers() const { return misses_; }

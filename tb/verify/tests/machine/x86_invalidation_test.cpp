@@ -43,6 +43,31 @@ TEST(X86, AFaultDropsTheEntrySoItDoesNotRecur) {
   });
 }
 
+/// "Operations that Invalidate Cached Mappings", in the chapter on EPT.
+TEST(Ept, AViolationDropsWhatTheHostsCachesHoldForItsAddress) {
+  constexpr u64 ept_root = 0x20000;
+  constexpr u64 all_rights = 7;
+  constexpr u64 data_entry = ept_root + 3 * page + 8 * 0x10;
+  MmuConfig config;
+  config.walker.host_tlb_entries = 8;
+  MmuRig rig(config);
+  rig.play([&] {
+    switch_to_x86_64(rig);
+    rig.poke(last_table, rig.peek(last_table) | writable);
+    for (u64 table = ept_root; table < ept_root + 3 * page; table += page) rig.poke(table, (table + page) | all_rights);
+    for (u64 number = 0; number <= 0x10; ++number)
+      rig.poke(ept_root + 3 * page + 8 * number, number * page | all_rights);
+    rig.poke(data_entry, 0x10 * page | 1);
+    rig.set(MmuRegister::host_format, host_format_code("ept"));
+    rig.set(MmuRegister::host_root, ept_root);
+    EXPECT_EQ(rig.load(0), Fault::none);
+    rig.poke(data_entry, 0);
+    EXPECT_EQ(rig.load(0), Fault::none) << "by a stale entry";
+    EXPECT_EQ(rig.store(0), Fault::not_present);
+    EXPECT_EQ(rig.load(0), Fault::not_present);
+  });
+}
+
 TEST(RiscV, AFaultRecursUntilTheEntryIsInvalidated) {
   MmuRig rig;
   rig.play([&] {
