@@ -118,6 +118,7 @@ void send_yield(void) {
   empty_buffer(thread, thread->filled == 0 ? 0 : thread->words[thread->filled - 1] >> recorder_address_shift);
 }
 
+/// Sends every thread's references first, so that none falls behind a call that takes its memory away.
 void send_event(struct RecorderHeader header, const char* name) {
   const struct Thread* const sender = this_thread();
   lock_channel();

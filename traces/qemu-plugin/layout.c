@@ -26,16 +26,16 @@ void* in_host(uint64_t address) { return guest_base + address; }
 /// Reads on to the next mapping that can be used.
 static bool next_mapping(FILE* maps, struct Mapping* mapping) {
   while (maps != NULL && fgets(mapping->line, sizeof mapping->line, maps) != NULL) {
-    char rights[5] = "";
+    char letters[5] = "";
     mapping->line[strcspn(mapping->line, "\n")] = '\0';
     // NOLINTNEXTLINE(clang-analyzer-security.insecureAPI.*): glibc has no sscanf_s.
-    if (sscanf(mapping->line, "%" SCNx64 "-%" SCNx64 " %4s %" SCNx64, &mapping->start, &mapping->end, rights,
+    if (sscanf(mapping->line, "%" SCNx64 "-%" SCNx64 " %4s %" SCNx64, &mapping->start, &mapping->end, letters,
                &mapping->offset) != 4)
       continue;
     if (mapping->start < (uintptr_t)guest_base) continue;
     mapping->start -= (uintptr_t)guest_base;
     mapping->end -= (uintptr_t)guest_base;
-    mapping->rights = rights[1] == 'w' ? recorder_read | recorder_write : rights[0] == 'r' ? recorder_read : 0;
+    mapping->rights = rights(letters[0] == 'r', letters[1] == 'w', false);
     mapping->path = strchr(mapping->line, '/');
     if (mapping->rights != 0) return true;
   }
@@ -100,12 +100,12 @@ void send_first_mappings(char* base) {
 }
 
 uint32_t rights_at(uint64_t address) {
-  uint32_t rights = 0;
+  uint32_t found = 0;
   FILE* const maps = fopen("/proc/self/maps", "re");
   for (struct Mapping mapping; next_mapping(maps, &mapping) && mapping.start <= address;) {
-    if (address < mapping.end) rights = mapping.rights;
+    if (address < mapping.end) found = mapping.rights;
   }
   if (maps == NULL) return recorder_read | recorder_write;
   fclose(maps);
-  return rights;
+  return found;
 }

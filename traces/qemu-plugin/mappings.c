@@ -7,7 +7,7 @@
 #include <sys/shm.h>
 #include <unistd.h>
 
-enum { advice_populate_read = 22, advice_populate_write = 23, remap_keeps_old = 4 };
+enum { remap_keeps_old = 4 };
 enum { most_attachments = 32 };  // QEMU's own limit.
 
 static struct {
@@ -15,34 +15,15 @@ static struct {
   uint64_t length;
 } attachments[most_attachments];
 
-static void send_range(struct RecorderHeader header, const char* name) {
-  const uint64_t end = page_above(header.start + header.length);
-  header.start = page_below(header.start);
-  header.length = end - header.start;
-  if (end > header.start) send_event(header, name);
-}
-
-static void send_call(uint32_t kind, uint64_t start, uint64_t length, uint32_t flags, uint64_t value) {
-  send_range((struct RecorderHeader){.kind = kind, .flags = flags, .start = start, .length = length, .value = value},
-             NULL);
-}
-
-static void send_hint(uint64_t start, uint64_t length, uint64_t hint) {
-  send_call(recorder_hint, start, length, 0, hint);
-}
-
-/// QEMU can read any page that it can write or run.
-static uint32_t rights(uint64_t protection) {
-  return ((protection & (PROT_READ | PROT_WRITE | PROT_EXEC)) != 0 ? recorder_read : 0U) |
-         ((protection & PROT_WRITE) != 0 ? recorder_write : 0U) |
-         ((protection & PROT_EXEC) != 0 ? recorder_execute : 0U);
+static uint32_t rights_of(uint64_t protection) {
+  return rights(protection & PROT_READ, protection & PROT_WRITE, protection & PROT_EXEC);
 }
 
 static void send_map(const uint64_t* arguments, uint64_t start) {
   const uint64_t length = arguments[1];
   const uint64_t flags = arguments[3];
   struct RecorderHeader header = {
-      .kind = recorder_map, .flags = rights(arguments[2]), .start = start, .length = length};
+      .kind = recorder_map, .flags = rights_of(arguments[2]), .start = start, .length = length};
   if ((flags & MAP_SHARED) != 0) header.flags |= recorder_shared;
   char name[PATH_MAX] = "";
   if ((flags & MAP_ANONYMOUS) == 0) {
@@ -53,9 +34,7 @@ static void send_map(const uint64_t* arguments, uint64_t start) {
     header.value = arguments[5];
   }
   send_range(header, name);
-  if ((flags & MAP_HUGETLB) != 0) send_hint(start, length, recorder_reserved_huge);
-  if ((flags & MAP_POPULATE) != 0) send_hint(start, length, recorder_populate);
-  if ((flags & MAP_LOCKED) != 0) send_hint(start, length, recorder_lock);
+  send_map_flags(start, length, flags);
 }
 
 static void send_remap(const uint64_t* arguments, uint64_t to) {
@@ -77,25 +56,9 @@ static void send_break(uint64_t address) {
   if (end < before) send_call(recorder_unmap, end, before - end, 0, 0);
 }
 
-static void send_advice(uint64_t start, uint64_t length, uint64_t advice) {
-  switch (advice) {
-    case MADV_NORMAL: send_call(recorder_advise, start, length, 0, 0); break;
-    case MADV_SEQUENTIAL: send_call(recorder_advise, start, length, 0, 1); break;
-    case MADV_RANDOM: send_call(recorder_advise, start, length, 0, 2); break;
-    case MADV_DONTNEED: send_call(recorder_discard, start, length, 0, 0); break;
-    case MADV_WILLNEED: send_hint(start, length, recorder_will_need); break;
-    case MADV_FREE: send_hint(start, length, recorder_free_lazily); break;
-    case MADV_HUGEPAGE: send_hint(start, length, recorder_huge); break;
-    case MADV_NOHUGEPAGE: send_hint(start, length, recorder_no_huge); break;
-    case advice_populate_read:
-    case advice_populate_write: send_hint(start, length, recorder_populate); break;
-    default: break;
-  }
-}
-
 static void send_attachment(const uint64_t* arguments, uint64_t start) {
   const struct RecorderObject object = identify_system_v((int)arguments[0]);
-  const uint32_t flags = rights((arguments[2] & SHM_RDONLY) != 0 ? PROT_READ : PROT_WRITE) | recorder_shared;
+  const uint32_t flags = rights(true, (arguments[2] & SHM_RDONLY) == 0, false) | recorder_shared;
   send_range(
       (struct RecorderHeader){
           .kind = recorder_map, .flags = flags, .start = start, .length = object.bytes, .object = object},
@@ -134,7 +97,7 @@ bool send_memory_call(const struct SystemCall* call, uint64_t result) {
   switch (call->number) {
     case call_mmap: send_map(arguments, result); break;
     case call_munmap: send_call(recorder_unmap, arguments[0], arguments[1], 0, 0); break;
-    case call_mprotect: send_call(recorder_protect, arguments[0], arguments[1], rights(arguments[2]), 0); break;
+    case call_mprotect: send_call(recorder_protect, arguments[0], arguments[1], rights_of(arguments[2]), 0); break;
     case call_mremap: send_remap(arguments, result); break;
     case call_brk: send_break(result); break;
     case call_madvise: send_advice(arguments[0], arguments[1], arguments[2]); break;

@@ -1,14 +1,13 @@
 // What the parts of the QEMU plugin share. Each of the program's threads is a thread of QEMU, and they run at once.
 #pragma once
 
-#include <recorder/protocol.h>
+#include <recorder/calls.h>
 
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <sys/types.h>
 
-enum { page_bytes = 4096, line_bytes = 64 };
 enum { most_references = (recorder_message_bytes - sizeof(struct RecorderHeader)) / sizeof(uint64_t) };
 
 /// RISC-V and AArch64 number their system calls alike. Their flags are the host's, as far as we look at them.
@@ -52,8 +51,6 @@ struct Thread {
   uint64_t words[most_references];
 };
 
-static inline uint64_t page_below(uint64_t address) { return address - address % page_bytes; }
-static inline uint64_t page_above(uint64_t address) { return page_below(address + page_bytes - 1); }
 static inline uint64_t reference(uint64_t kind, uint64_t address, uint64_t size) {
   return address << recorder_address_shift | size << recorder_size_shift | kind;
 }
@@ -67,8 +64,6 @@ void add_reference(uint64_t word);
 /// Sends the calling thread's references, the last of which is the fetch of an instruction that yields.
 void send_yield(void);
 void flush_references(void);
-/// Sends every thread's references first, so that none falls behind a call that takes its memory away.
-void send_event(struct RecorderHeader header, const char* name);
 void lock_channel(void);
 void unlock_channel(void);
 void forget_other_threads(void);

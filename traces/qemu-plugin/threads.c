@@ -2,7 +2,6 @@
 #include "plugin.h"
 
 #include <errno.h>
-#include <linux/futex.h>
 #include <sched.h>
 #include <sys/uio.h>
 #include <unistd.h>
@@ -13,26 +12,16 @@ static void send_word(uint32_t kind, uint64_t word) {
   send_event((struct RecorderHeader){.kind = kind, .start = word}, NULL);
 }
 
-static int operation_of(const struct SystemCall* call) { return (int)call->arguments[1] & FUTEX_CMD_MASK; }
-
-static bool is_wait(const struct SystemCall* call) {
-  const int operation = operation_of(call);
-  return operation == FUTEX_WAIT || operation == FUTEX_WAIT_BITSET || operation == FUTEX_LOCK_PI;
-}
-
-static bool is_wake(const struct SystemCall* call) {
-  const int operation = operation_of(call);
-  return operation == FUTEX_WAKE || operation == FUTEX_WAKE_BITSET || operation == FUTEX_UNLOCK_PI ||
-         operation == FUTEX_REQUEUE || operation == FUTEX_CMP_REQUEUE || operation == FUTEX_WAKE_OP;
-}
+static bool is_wake(const struct SystemCall* call) { return futex_effect(call->arguments[1]) == futex_wakes; }
+static bool is_wait(const struct SystemCall* call) { return futex_may_sleep(futex_effect(call->arguments[1])); }
 
 /// Whether the word has changed already. The kernel reads it for us, since the address may be a bad one.
 static bool is_too_late(const struct SystemCall* call) {
   uint32_t word = 0;
   const struct iovec to = {&word, sizeof word};
   const struct iovec from = {in_host(call->arguments[0]), sizeof word};
-  return operation_of(call) != FUTEX_LOCK_PI && process_vm_readv(getpid(), &to, 1, &from, 1, 0) == sizeof word &&
-         word != (uint32_t)call->arguments[2];
+  return futex_effect(call->arguments[1]) != futex_locks &&
+         process_vm_readv(getpid(), &to, 1, &from, 1, 0) == sizeof word && word != (uint32_t)call->arguments[2];
 }
 
 /// Other threads run during these calls, so what a call does to them is sent first.

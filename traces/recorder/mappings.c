@@ -6,28 +6,7 @@
 #include <pub_tool_vki.h>
 #include <pub_tool_vkiscnums.h>
 
-enum { advice_random = 1, advice_sequential = 2, advice_will_need = 3, advice_discard = 4, advice_free = 8 };
-enum { advice_huge = 14, advice_no_huge = 15, advice_populate_read = 22, advice_populate_write = 23 };
-enum { map_locked = 0x2000, map_populate = 0x8000, map_huge_tlb = 0x40000, call_mlock2 = 325 };
-
-/// Sends `header` for the pages that hold its range.
-static void send_range(struct RecorderHeader header, const HChar* name) {
-  const Addr end = page_above(header.start + header.length);
-  header.start = page_below(header.start);
-  header.length = end - header.start;
-  if (end > header.start) send_event(header, name);
-}
-
-static void send_call(UInt kind, Addr start, SizeT length, UInt flags, ULong value) {
-  send_range((struct RecorderHeader){.kind = kind, .flags = flags, .start = start, .length = length, .value = value},
-             NULL);
-}
-
-/// Hardware can read any page that it can write or run.
-static UInt rights(Bool read, Bool write, Bool execute) {
-  return (read || write || execute ? recorder_read : 0) | (write ? recorder_write : 0) |
-         (execute ? recorder_execute : 0);
-}
+enum { call_mlock2 = 325 };
 
 void send_private_memory(Addr start, Addr end, Bool is_executable) {
   if (end > start) send_call(recorder_map, start, end - start, rights(True, True, is_executable), 0);
@@ -88,26 +67,6 @@ static void on_heap_growth(Addr start, SizeT length, ThreadId thread) {
 }
 static void on_heap_shrinkage(Addr start, SizeT length) {
   on_unmap(page_above(start), page_above(start + length) - page_above(start));
-}
-
-static void send_hint(Addr start, SizeT length, ULong hint) { send_call(recorder_hint, start, length, 0, hint); }
-
-static void send_advice(Addr start, SizeT length, UWord advice) {
-  if (advice == advice_will_need) send_hint(start, length, recorder_will_need);
-  if (advice == advice_free) send_hint(start, length, recorder_free_lazily);
-  if (advice == advice_huge) send_hint(start, length, recorder_huge);
-  if (advice == advice_no_huge) send_hint(start, length, recorder_no_huge);
-  if (advice == advice_populate_read || advice == advice_populate_write) send_hint(start, length, recorder_populate);
-  if (advice == advice_discard) send_call(recorder_discard, start, length, 0, 0);
-  if (advice > advice_sequential) return;
-  const ULong ours = advice == advice_sequential ? 1 : advice == advice_random ? 2 : 0;
-  send_call(recorder_advise, start, length, 0, ours);
-}
-
-static void send_map_flags(Addr start, SizeT length, UWord flags) {
-  if ((flags & map_huge_tlb) != 0) send_hint(start, length, recorder_reserved_huge);
-  if ((flags & map_populate) != 0) send_hint(start, length, recorder_populate);
-  if ((flags & map_locked) != 0) send_hint(start, length, recorder_lock);
 }
 
 Bool send_memory_call(UInt number, const UWord* arguments, UWord result) {

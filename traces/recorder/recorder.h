@@ -4,13 +4,9 @@
 #include <pub_tool_basics.h>
 #include <pub_tool_tooliface.h>
 
-#include "protocol.h"
+#include "calls.h"
 
-enum { page_bytes = 4096, line_bytes = 64 };
 enum { most_threads = 512 };  ///< Valgrind allows 500, and numbers them from 1.
-
-static inline Addr page_below(Addr address) { return address / page_bytes * page_bytes; }
-static inline Addr page_above(Addr address) { return page_below(address + page_bytes - 1); }
 
 struct SystemCall {
   Bool is_under_way;
@@ -31,8 +27,6 @@ void add_reference(ULong kind, Addr address, SizeT size);
 void add_lines(ULong kind, Addr start, Addr end);
 void add_definition(Addr instruction, struct RecorderOperation operation);
 void flush_references(void);
-/// After any references that are waiting. `name` may be null.
-void send_event(struct RecorderHeader header, const HChar* name);
 
 // instrument.c: the references of instructions.
 IRSB* instrument(VgCallbackClosure* closure, IRSB* block, const VexGuestLayout* layout, const VexGuestExtents* extents,

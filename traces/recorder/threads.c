@@ -9,8 +9,6 @@
 #include <pub_tool_vki.h>
 #include <pub_tool_vkiscnums.h>
 
-enum { futex_wait = 0, futex_wake = 1, futex_requeue = 3, futex_compare_requeue = 4, futex_wake_operation = 5 };
-enum { futex_lock = 6, futex_unlock = 7, futex_wait_bits = 9, futex_wake_bits = 10, futex_operation = 0x7f };
 enum { most_cores = 256, system_call_bytes = 2 };
 
 static struct {
@@ -54,21 +52,13 @@ static void on_running(ThreadId thread, ULong blocks_run) {
   has_run = True;
 }
 
-static Bool is_wait(const struct SystemCall* call) {
-  const UWord operation = call->arguments[1] & futex_operation;
-  return operation == futex_wait || operation == futex_wait_bits || operation == futex_lock;
-}
-
-static Bool is_wake(const struct SystemCall* call) {
-  const UWord operation = call->arguments[1] & futex_operation;
-  return operation == futex_wake || operation == futex_wake_bits || operation == futex_unlock ||
-         (operation >= futex_requeue && operation <= futex_wake_operation);
-}
+static Bool is_wake(const struct SystemCall* call) { return futex_effect(call->arguments[1]) == futex_wakes; }
+static Bool is_wait(const struct SystemCall* call) { return futex_may_sleep(futex_effect(call->arguments[1])); }
 
 /// Whether the word has changed already, so that the kernel will not let the thread sleep.
 static Bool is_too_late(const struct SystemCall* call) {
   const Addr word = call->arguments[0];
-  if ((call->arguments[1] & futex_operation) == futex_lock ||
+  if (futex_effect(call->arguments[1]) == futex_locks ||
       !VG_(am_is_valid_for_client)(word, sizeof(UInt), VKI_PROT_READ))
     return False;
   // NOLINTNEXTLINE(performance-no-int-to-ptr): the program's memory is ours.
