@@ -81,6 +81,19 @@ TEST(Boot, OnlyWhatLiesBetweenTheMarksIsCounted) {
   EXPECT_EQ(instructions_with("1100") - instructions_with("100"), 1000);
 }
 
+TEST(Boot, TheFirmwareStartsAKernelInSupervisorModeAndServesItsCalls) {
+  const host::ScratchFolder folder;
+  const host::Words guest = boot_guest(folder, R"(
+    REQUIRE(hart == 0 && tree[0] == 0xd0 && tree[1] == 0x0d && tree[2] == 0xfe && tree[3] == 0xed);
+    for (const char* letter = "by the SBI\n"; *letter != 0; ++letter)
+      asm volatile("li a7, 1\n mv a0, %0\n ecall" :: "r"(*letter) : "a0", "a1", "a7");)",
+                                       "0x80200000");
+  EXPECT_THAT(output_of(guest), AllOf(HasSubstr("OpenSBI"), HasSubstr("by the SBI")));
+  const Json result = json_of(guest);
+  EXPECT_EQ(result["traps"]["supervisor_call"], std::string("by the SBI\n").size());
+  EXPECT_GT(result["modes"]["supervisor"]["instructions"], 0);
+}
+
 TEST(Boot, AGuestThatCannotEndIsStoppedWithItsPlace) {
   const host::ScratchFolder folder;
   EXPECT_THAT(complaint_of(boot_guest(folder, "for (;;) continue;") + split("--max-instructions 10000", " "), 3),
