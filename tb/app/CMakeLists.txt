@@ -17,12 +17,15 @@ mmusim_tb_library(studies tb_report)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/mmusim)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/traces ${PROJECT_BINARY_DIR}/share/mmusim/traces SYMBOLIC)
 
-mmusim_tb_library(record tb_host)
+pkg_check_modules(MmusimElf REQUIRED IMPORTED_TARGET libelf)
+find_library(MMUSIM_DW dw DOC "libdw, from libdw-dev" REQUIRED)
+mmusim_tb_library(symbols tb_host PkgConfig::MmusimElf ${MMUSIM_DW})
+
+mmusim_tb_library(record tb_symbols mmusim::analysis)
 target_include_directories(tb_record PUBLIC ${PROJECT_SOURCE_DIR}/traces)
 
 mmusim_tb_library(native tb_host mmusim::platform)
 
-pkg_check_modules(MmusimElf REQUIRED IMPORTED_TARGET libelf)
 find_library(MMUSIM_FDT fdt DOC "libfdt, from libfdt-dev" REQUIRED)
 mmusim_tb_library(boot tb_host mmusim::platform PkgConfig::MmusimElf ${MMUSIM_FDT})
 target_include_directories(tb_boot PUBLIC ${PROJECT_SOURCE_DIR}/traces)

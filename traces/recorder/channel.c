@@ -21,6 +21,7 @@ static Int channel = -1;
 static UInt current_thread;
 
 Bool keeps_dependences;
+Bool keeps_allocations;
 Addr yielded_at;
 ULong* next_reference = message.words;
 ULong* const end_of_references = message.words + most_references;
@@ -28,6 +29,10 @@ ULong* const end_of_references = message.words + most_references;
 Bool take_option(const HChar* option) {
   if (VG_(strcmp)(option, "--dependences") == 0) {
     keeps_dependences = True;
+    return True;
+  }
+  if (VG_(strcmp)(option, "--allocations") == 0) {
+    keeps_allocations = True;
     return True;
   }
   if (VG_(strncmp)(option, "--channel=", 10) != 0) return False;
@@ -75,6 +80,16 @@ void add_definition(Addr instruction, struct RecorderOperation operation) {
   add_reference(recorder_definition, instruction, 0);
   VG_(memcpy)(next_reference, &operation, sizeof operation);
   next_reference += words;
+}
+
+void add_allocation(enum RecorderGiver giver, Addr start, SizeT bytes, const Addr* callers, UInt count) {
+  if (!keeps_allocations) return;
+  const UInt words = 2 + count;
+  if (end_of_references - next_reference <= words) flush_references();
+  add_reference(recorder_definition, start, words);
+  *next_reference++ = giver;
+  *next_reference++ = bytes;
+  for (UInt index = 0; index < count; ++index) *next_reference++ = callers[index];
 }
 
 void add_lines(ULong kind, Addr start, Addr end) {

@@ -25,6 +25,10 @@ static IRExpr* evaluate(struct Builder* builder, IRType type, IRExpr* value) {
   return IRExpr_RdTmp(temporary);
 }
 
+static IRExpr* in_register(struct Builder* builder, Int offset) {
+  return evaluate(builder, Ity_I64, IRExpr_Get(offset, Ity_I64));
+}
+
 static void store(struct Builder* builder, IRExpr* address, IRExpr* value) {
   addStmtToIRSB(builder->out, IRStmt_Store(Iend_LE, address, value));
 }
@@ -78,10 +82,10 @@ static void note(struct Builder* builder, ULong kind, IRExpr* address, Int size,
 }
 
 static void note_string_step(struct Builder* builder, UInt length) {
-  IRExpr* count = evaluate(builder, Ity_I64, IRExpr_Get(offsetof(VexGuestAMD64State, guest_RCX), Ity_I64));
+  IRExpr* count = in_register(builder, offsetof(VexGuestAMD64State, guest_RCX));
   if (builder->opcode.has_short_addresses)
     count = evaluate(builder, Ity_I64, IRExpr_Binop(Iop_And64, count, constant(0xffffffff)));
-  IRExpr* const direction = evaluate(builder, Ity_I64, IRExpr_Get(offsetof(VexGuestAMD64State, guest_DFLAG), Ity_I64));
+  IRExpr* const direction = in_register(builder, offsetof(VexGuestAMD64State, guest_DFLAG));
   call(builder, begin_string_step, mkIRExprVec_4(constant(builder->instruction), constant(length), count, direction),
        NULL);
 }
@@ -152,6 +156,22 @@ static void note_statement(struct Builder* builder, const IRStmt* statement) {
   }
 }
 
+/// A function starts a block, since calls and jumps are not followed, and the registers are all up to date there.
+static void note_function_entry(struct Builder* builder, Addr address) {
+  enum RecorderGiver giver = recorder_malloc;
+  if (!is_allocator(address, &giver)) return;
+  addStmtToIRSB(builder->out, IRStmt_Put(offsetof(VexGuestAMD64State, guest_RIP), constant(address)));
+  call(builder, enter_allocator, mkIRExprVec_1(constant(giver)), NULL);
+}
+
+static void note_return(struct Builder* builder) {
+  IRExpr* const frame = evaluate(builder, Ity_I64, IRExpr_Load(Iend_LE, Ity_I64, constant((HWord)&allocator_frame)));
+  IRExpr* const stack_pointer = in_register(builder, offsetof(VexGuestAMD64State, guest_RSP));
+  IRExpr* const result = in_register(builder, offsetof(VexGuestAMD64State, guest_RAX));
+  call(builder, leave_allocator, mkIRExprVec_2(stack_pointer, result),
+       evaluate(builder, Ity_I1, IRExpr_Binop(Iop_CmpLT64U, frame, stack_pointer)));
+}
+
 IRSB* instrument(VgCallbackClosure* closure, IRSB* block, const VexGuestLayout* layout, const VexGuestExtents* extents,
                  const VexArchInfo* host, IRType guest_word, IRType host_word) {
   (void)closure, (void)layout, (void)extents, (void)host, (void)guest_word, (void)host_word;
@@ -162,6 +182,7 @@ IRSB* instrument(VgCallbackClosure* closure, IRSB* block, const VexGuestLayout* 
     if (statement->tag == Ist_Exit) note_way_out(&builder, statement->Ist.Exit.dst);
     addStmtToIRSB(builder.out, statement);
     if (statement->tag == Ist_IMark) {
+      if (keeps_allocations && builder.instruction == 0) note_function_entry(&builder, statement->Ist.IMark.addr);
       note_instruction(&builder, statement->Ist.IMark.addr, statement->Ist.IMark.len, block->stmts_used - index);
     } else if (builder.instruction != 0) {
       note_statement(&builder, statement);
@@ -169,5 +190,6 @@ IRSB* instrument(VgCallbackClosure* closure, IRSB* block, const VexGuestLayout* 
   }
   if (block->next->tag == Iex_Const) note_way_out(&builder, block->next->Iex.Const.con);
   if (block->jumpkind == Ijk_Yield) store(&builder, constant((HWord)&yielded_at), constant(builder.instruction));
+  if (keeps_allocations && block->jumpkind == Ijk_Ret) note_return(&builder);
   return builder.out;
 }

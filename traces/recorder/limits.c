@@ -42,7 +42,7 @@ void honour_stack_limit(void) {
     top = VG_(thread_get_stack_max)(first_thread) + 1;
     bottom = top - VG_(thread_get_stack_size)(first_thread);
     is_executable = VG_(am_find_nsegment)(top - 1)->hasX;
-    send_private_memory(bottom, top, is_executable);
+    send_private_memory(recorder_stack, bottom, top, is_executable);
   }
   // Valgrind keeps a new limit to itself, and an exec would lose it.
   VG_(setrlimit)(VKI_RLIMIT_STACK, &VG_(client_rlimit_stack));
@@ -52,6 +52,6 @@ void honour_stack_limit(void) {
   const NSegment* lowest = VG_(am_find_nsegment)(bottom);
   if (lowest != NULL && lowest->kind == SkResvn) lowest = VG_(am_find_nsegment)(lowest->end + 1);
   if (lowest == NULL || !deepen(lowest, wanted)) return;
-  send_private_memory(wanted, bottom, is_executable);
+  send_private_memory(recorder_stack, wanted, bottom, is_executable);
   bottom = wanted;
 }

@@ -24,6 +24,7 @@ static void start(void) {
 static void print_usage(void) {
   VG_(printf)("    --channel=N    the socket to mmusim\n");
   VG_(printf)("    --dependences  also send each instruction's registers\n");
+  VG_(printf)("    --allocations  also send each call of malloc and its kin\n");
 }
 
 static void introduce(void) {

@@ -8,8 +8,10 @@
 
 enum { call_mlock2 = 325 };
 
-void send_private_memory(Addr start, Addr end, Bool is_executable) {
-  if (end > start) send_call(recorder_map, start, end - start, rights(True, True, is_executable), 0);
+void send_private_memory(enum RecorderGiver area, Addr start, Addr end, Bool is_executable) {
+  if (end <= start) return;
+  send_call(recorder_map, start, end - start, rights(True, True, is_executable), 0);
+  add_allocation(area, start, page_above(end) - start, NULL, 0);
 }
 
 /// `descriptor` is that of the file, if there is one and it is still open.
@@ -63,7 +65,7 @@ static void on_protect(Addr start, SizeT length, Bool read, Bool write, Bool exe
 // The page that holds the old break is mapped already, and the one that holds the new break stays so.
 static void on_heap_growth(Addr start, SizeT length, ThreadId thread) {
   (void)thread;
-  send_private_memory(page_above(start), start + length, False);
+  send_private_memory(recorder_heap, page_above(start), start + length, False);
 }
 static void on_heap_shrinkage(Addr start, SizeT length) {
   on_unmap(page_above(start), page_above(start + length) - page_above(start));

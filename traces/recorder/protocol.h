@@ -48,7 +48,22 @@ enum { recorder_read = 1, recorder_write = 2, recorder_execute = 4, recorder_sha
 enum { recorder_address_shift = 16, recorder_size_shift = 2 };
 enum { recorder_fetch, recorder_load, recorder_store, recorder_definition };
 
-// The two words after a definition describe the instruction at its address, as mmusim::Operation does.
+// A definition with a size gives out the memory at its address, and so many words follow: one of the givers below, the
+// number of bytes, and an address in each call that led there, from the innermost.
+enum RecorderGiver {
+  recorder_stack,
+  recorder_heap,
+  recorder_malloc,
+  recorder_calloc,
+  recorder_realloc,
+  recorder_aligned_alloc,
+  recorder_posix_memalign,
+  recorder_new,
+  recorder_mmap
+};
+enum { recorder_most_callers = 10 };
+
+// The two words after any other definition describe the instruction at its address, as mmusim::Operation does.
 enum { recorder_simple = 1, recorder_multiply, recorder_divide, recorder_floating, recorder_floating_divide };
 enum {
   recorder_no_branch,

@@ -18,6 +18,7 @@ struct SystemCall {
 extern ULong* next_reference;
 extern ULong* const end_of_references;
 extern Bool keeps_dependences;
+extern Bool keeps_allocations;
 extern Addr yielded_at;  ///< The last `pause` or `sched_yield` among the references not yet sent, or zero.
 Bool take_option(const HChar* option);
 void open_channel(void);
@@ -26,6 +27,7 @@ void add_reference(ULong kind, Addr address, SizeT size);
 /// A reference for the part of each cache line that lies from `start` up to `end`.
 void add_lines(ULong kind, Addr start, Addr end);
 void add_definition(Addr instruction, struct RecorderOperation operation);
+void add_allocation(enum RecorderGiver giver, Addr start, SizeT bytes, const Addr* callers, UInt count);
 void flush_references(void);
 
 // instrument.c: the references of instructions.
@@ -54,6 +56,14 @@ void begin_string_step(Addr instruction, SizeT length, ULong elements_left, Long
 void note_string_element(ULong kind, Addr address, SizeT size);
 void switch_string_thread(ThreadId thread);
 
+// allocations.c: the calls that give out memory. Instrumented code uses all but the first and the last.
+/// False unless such a function starts there.
+Bool is_allocator(Addr address, enum RecorderGiver* giver);
+void enter_allocator(ULong giver);
+extern Addr allocator_frame;  ///< A return that takes the stack pointer above this ends the call. All ones for none.
+void leave_allocator(Addr stack_pointer, Addr result);
+void switch_allocating_thread(ThreadId thread);
+
 // system_calls.c: tells the other parts of each call.
 void follow_system_calls(void);
 const struct SystemCall* system_call_of(ThreadId thread);
@@ -65,7 +75,8 @@ void add_kernel_touches(ThreadId thread, const struct SystemCall* call, SysRes r
 
 // mappings.c: the address space.
 void follow_mappings(void);
-void send_private_memory(Addr start, Addr end, Bool is_executable);
+/// `area` is the stack or the heap.
+void send_private_memory(enum RecorderGiver area, Addr start, Addr end, Bool is_executable);
 /// After a call that has succeeded. False if it is none of those that shape the address space.
 Bool send_memory_call(UInt number, const UWord* arguments, UWord result);
 

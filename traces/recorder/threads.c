@@ -47,6 +47,7 @@ static void on_running(ThreadId thread, ULong blocks_run) {
   (void)blocks_run;
   speak_for(thread);
   switch_string_thread(thread);
+  switch_allocating_thread(thread);
   if (threads[thread].kernel_id == 0) threads[thread].kernel_id = (UWord)VG_(gettid)();
   if (!has_run) honour_stack_limit();
   has_run = True;

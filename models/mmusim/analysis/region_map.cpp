@@ -13,25 +13,9 @@ void RegionMap::note_event(ProcessId process, const TraceEvent& event) {
   add({process, event.destination(), event.length, 0, origin != nullptr ? origin->name : "", 0});
 }
 
-void RegionMap::add(const CountedRange& mapping) {
-  auto& mappings = mappings_[mapping.process];
-  const VirtualAddress last = mapping.start + (mapping.bytes - 1);
-  // Keyed by the first page still its own, so that what lies beyond a later mapping keeps its name.
-  if (const auto after = mappings.upper_bound(last); after != mappings.begin()) {
-    const CountedRange& covering = std::prev(after)->second;
-    if (last - covering.start < covering.bytes - 1) mappings.try_emplace(last + 1, covering);
-  }
-  mappings.erase(mappings.lower_bound(mapping.start), mappings.upper_bound(last));
-  mappings[mapping.start] = mapping;
-}
-
 const CountedRange* RegionMap::mapping_of(const CountedRange& page) const {
   const auto mapped = mappings_.find(page.process);
-  if (mapped == mappings_.end()) return nullptr;
-  const auto after = mapped->second.upper_bound(page.start);
-  if (after == mapped->second.begin()) return nullptr;
-  const CountedRange& mapping = std::prev(after)->second;
-  return page.start - mapping.start < mapping.bytes ? &mapping : nullptr;
+  return mapped == mappings_.end() ? nullptr : mapped->second.find(page.start.value);
 }
 
 std::vector<CountedRange> RegionMap::group(std::vector<CountedRange> pages) const {

@@ -30,10 +30,12 @@ class RegionMap {
   std::vector<CountedRange> group_in_order(const std::function<void(const PageVisitor&)>& for_each_page) const;
 
  private:
-  void add(const CountedRange& mapping);
   const CountedRange* mapping_of(const CountedRange& page) const;
+  void add(const CountedRange& mapping) {
+    mappings_[mapping.process].assign(mapping.start.value, mapping.bytes, mapping);
+  }
 
-  std::map<ProcessId, std::map<VirtualAddress, CountedRange>> mappings_;
+  std::map<ProcessId, RangeMap<CountedRange>> mappings_;
 };
 
 /// The `most` with the highest counts, from the highest.

@@ -69,6 +69,14 @@ std::string quote(std::string_view text) {
   return shown + (text.size() > longest ? "...'" : "'");
 }
 
+std::string printable(std::string_view text) {
+  std::string shown(text);
+  for (char& letter : shown) {
+    if (static_cast<unsigned char>(letter) < ' ' || letter == '\x7f') letter = '?';
+  }
+  return shown;
+}
+
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);

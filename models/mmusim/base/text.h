@@ -14,6 +14,9 @@ constexpr bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 constexpr bool starts_with(std::string_view text, std::string_view start) {
   return text.substr(0, start.size()) == start;
 }
+constexpr bool ends_with(std::string_view text, std::string_view end) {
+  return text.size() >= end.size() && text.substr(text.size() - end.size()) == end;
+}
 
 std::string lower(std::string_view text);
 bool equal_ignoring_case(std::string_view a, std::string_view b);
@@ -24,6 +27,8 @@ std::vector<std::string> split(std::string_view text, std::string_view separator
 std::string join(const std::vector<std::string>& words, std::string_view separator);
 /// `text` in quotes for a message: cut short, with control characters escaped.
 std::string quote(std::string_view text);
+/// With a question mark for each control character, so that a name from a file cannot steer a terminal or break a line.
+std::string printable(std::string_view text);
 
 /// The letters that must be added, dropped or replaced to make `a`, in any case, into `b`, in lower case.
 std::size_t edit_distance(std::string_view a, std::string_view b);

@@ -1,6 +1,7 @@
-// The listener that finds how long each kind of miss takes, and which pages and regions miss most.
+// The listener that finds how long each kind of miss takes, which pages and regions miss most, and when.
 #pragma once
 
+#include <mmusim/analysis/miss_samples.h>
 #include <mmusim/analysis/page_counts.h>
 #include <mmusim/analysis/region_map.h>
 #include <mmusim/base/events.h>
@@ -27,6 +28,7 @@ class MissProfile {
   const Histogram& latencies(MissKind miss) const { return latencies_.at(raw(miss)); }
   std::vector<CountedRange> worst_pages(std::size_t count) const;
   std::vector<CountedRange> worst_regions(std::size_t count) const;
+  MissMap map() const { return samples_.map(page_size_); }
 
  private:
   void for_each_page(const RegionMap::PageVisitor& visit) const;
@@ -34,6 +36,7 @@ class MissProfile {
   PageSize page_size_;
   std::array<Histogram, miss_kind_names.size()> latencies_;
   detail::PageCounts misses_;
+  MissSamples samples_;
   RegionMap regions_;
   std::shared_ptr<Listener> listener_;
 };

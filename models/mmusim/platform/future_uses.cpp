@@ -42,7 +42,9 @@ FutureUses find_future_uses(Workload& workload, PageSize page_size, const RunOpt
   writer.finish();
   found.future = future_of(uses);
   const std::string& name = workload.trace_name(0);
-  auto source = open_trace(open_bytes(std::move(packed), name));
+  ReadOptions all_it_has;
+  all_it_has.dependences = all_it_has.symbols = true;
+  auto source = open_trace(open_bytes(std::move(packed), name), all_it_has);
   // What was read before an interruption is still to be run.
   if (options.interruption != nullptr && !options.was_interrupted())
     source = options.interruption->watch(std::move(source));

@@ -31,6 +31,20 @@ long nesting_of(std::string_view text) {
   return deepest;
 }
 
+/// Puts each array of counts on one line. No string holds a line break, so only a real array can match.
+std::string join_counts(std::string_view text) {
+  std::string joined;
+  for (std::size_t open = text.find("[\n"); open != std::string_view::npos; open = text.find("[\n")) {
+    joined += text.substr(0, open + 1);
+    text.remove_prefix(open + 1);
+    const std::size_t end = text.find_first_not_of("0123456789, \n");
+    if (text[end] != ']') continue;
+    joined += join(split(text.substr(0, end), ",\n"), ", ");
+    text.remove_prefix(end);
+  }
+  return joined += text;
+}
+
 }  // namespace
 
 Json& at_path(Json& document, std::string_view path) {
@@ -72,7 +86,7 @@ Json parse_json(std::string_view text, const std::string& place) {
 Json read_json(const std::string& path) { return parse_json(read_text(open_file(path), bit(28)), path); }
 
 std::string to_text(const Json& document, int indent) {
-  return document.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n";
+  return join_counts(document.dump(indent, ' ', false, Json::error_handler_t::replace)) + "\n";
 }
 
 }  // namespace mmusim

@@ -87,29 +87,6 @@ void add_prefetch_rates(Json& result) {
   prefetch["coverage"] = ratio(useful, useful + prefetch["not_covered"].get<u64>());
 }
 
-void add_misses(Json& result, const MissProfile& profile) {
-  constexpr std::size_t listed = 10;
-  result["latency"] = Json::object();
-  for (std::size_t kind = 0; kind < miss_kind_names.size(); ++kind) {
-    const Histogram& histogram = profile.latencies(static_cast<MissKind>(kind));
-    if (histogram.count() == 0) continue;
-    Json& latency = result["latency"][miss_kind_names.at(kind)];
-    latency = detail::describe_latencies(histogram);
-    for (const auto& [from, count] : histogram.buckets()) latency["histogram"].push_back({from, count});
-  }
-  for (const auto& [key, spots] :
-       {std::pair{"hot_pages", profile.worst_pages(listed)}, {"hot_regions", profile.worst_regions(listed)}}) {
-    result[key] = Json::array();
-    for (const CountedRange& spot : spots) {
-      result[key].push_back({{"process", raw(spot.process)},
-                             {"address", fmt::format("{:#x}", spot.start.value)},
-                             {"bytes", spot.bytes},
-                             {"misses", spot.count}});
-      if (!spot.name.empty()) result[key].back()["name"] = spot.name;
-    }
-  }
-}
-
 void add_intervals(Json& result, const std::vector<IntervalTotals>& samples) {
   IntervalTotals before;
   for (const IntervalTotals& sample : samples) {
@@ -208,6 +185,7 @@ Json describe_run(const FinishedRun& run) {
   if (run.shootdowns != nullptr) detail::add_threads_and_shootdowns(result, run);
   if (run.config.host.exists()) detail::add_host(result, run);
   if (!run.config.host.exists()) detail::warn_of_idle_host_keys(result, run);
+  if (run.attribution != nullptr) detail::add_sources(result, *run.attribution);
   add_traces(result, run);
   warn_if_short(result, run);
   if (!run.settings.processes().empty()) result["workload"] = workload_as_json(run.settings.processes());

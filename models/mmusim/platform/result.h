@@ -16,6 +16,7 @@ struct FinishedRun {
   const MissProfile& profile;
   const std::map<ProcessId, ProcessReport>& reports;
   const ShootdownProfile* shootdowns = nullptr;  ///< Where there are several cores.
+  const Attribution* attribution = nullptr;      ///< Where a trace has symbols, or a profile is wanted.
 };
 
 Json describe_run(const FinishedRun& run);
@@ -28,6 +29,8 @@ inline u64 count_of(const Measurement& measured, const std::string& name) {
 }
 
 Json describe_latencies(const Histogram& histogram);
+void add_misses(Json& result, const MissProfile& profile);
+void add_sources(Json& result, const Attribution& attribution);
 /// All that needs no modelled OS.
 Json describe_hardware(const FinishedRun& run);
 Json describe_core(const FinishedRun& run, std::size_t number);

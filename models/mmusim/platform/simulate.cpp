@@ -2,6 +2,7 @@
 #include <mmusim/base/error.h>
 #include <mmusim/base/units.h>
 #include <mmusim/observe/explanation.h>
+#include <mmusim/observe/source_profile.h>
 #include <mmusim/platform/future_uses.h>
 #include <mmusim/platform/result.h>
 #include <mmusim/platform/simulate.h>
@@ -18,7 +19,25 @@ MachineConfig configured(const Settings& settings, const RunOptions& options) {
   return config;
 }
 
+/// Null if the format has no huge pages.
+std::unique_ptr<HugePageEstimate> make_huge_page_estimate(const MachineConfig& config, EventHub& events) {
+  if (config.os.huge.bytes <= config.page_size().bytes()) return nullptr;
+  return std::make_unique<HugePageEstimate>(events, config.mmu.tlb, config.page_size(), config.os.huge.size());
+}
+
 }  // namespace
+
+bool depends_on_seed(const MachineConfig& config) {
+  const auto is_random = [](const LevelConfig& level) {
+    return level.array.entries > 0 && level.array.policy == TlbPolicy::random;
+  };
+  const auto& levels = config.mmu.tlb.levels;
+  const bool has_random_policy = std::any_of(levels.begin(), levels.end(), is_random) ||
+                                 find_policy(config.os.policy.name).draws_at_random ||
+                                 (config.host.exists() && find_policy(config.host.policy).draws_at_random);
+  const bool has_random_frames = config.os.scatters_frames || config.os.fragmentation > 0;
+  return has_random_policy || has_random_frames || config.disk.read_errors + config.disk.write_errors > 0;
+}
 
 MachineConfig detail::seeded_config(const Settings& settings, u64 seed) {
   MachineConfig config = settings.build();
@@ -70,6 +89,8 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
   std::optional<Explanation> explanation;
   if (const auto range = options.references_to_explain())
     explanation.emplace(stats.events(), range->first, range->second);
+  SourceProfile sources(stats.events(), future ? future->workload : workload,
+                              make_huge_page_estimate(config, stats.events()), options.on_attribution != nullptr);
   Listener listener(stats.events());
   if (options.listen) options.listen(listener);
   if (options.prepare) options.prepare(machine);
@@ -83,7 +104,10 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
       if (options.check) kernel->audit();
       reports.insert(kernel->reports().begin(), kernel->reports().end());
     }
-    Json result = describe_run({settings, config, options, workload, measured, machine.profile, reports, shootdowns});
+    const Attribution attribution = sources.attribution();
+    if (options.on_attribution) options.on_attribution(attribution);
+    Json result = describe_run({settings, config, options, workload, measured, machine.profile, reports, shootdowns,
+                                sources.has_begun() ? &attribution : nullptr});
     if (future && !future->exact) {
       result["warnings"].push_back(
           "the trace unmaps pages and opt knows them by address, so it may not be the exact optimum");

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mmusim/base/events.h>
+#include <mmusim/observe/attribution.h>
 #include <mmusim/observe/journal.h>
 #include <mmusim/platform/settings.h>
 #include <mmusim/trace/interruption.h>
@@ -45,6 +46,9 @@ struct RunOptions {
   std::optional<std::pair<u64, u64>> story;
   std::function<void(const std::vector<Note>&)> on_story;
 
+  /// Gets all that the result's `hot_functions` and their kin are the top of, even for traces with no symbols.
+  std::function<void(const Attribution&)> on_attribution;
+
   std::optional<std::pair<u64, u64>> references_to_explain() const { return explained ? explained : story; }
   bool was_interrupted() const { return interruption != nullptr && interruption->has_cut_short(); }
 };
@@ -54,6 +58,13 @@ Workload open_workload(const Settings& settings, const std::vector<std::string>&
 /// The same, with traces that end when `interruption` asks.
 Workload open_workload(const Settings& settings, const std::vector<std::string>& traces, ReadOptions reading,
                        Interruption* interruption);
+
+/// A row of a result's `hot_functions` or `hot_lines`, and one of its `hot_data`.
+Json to_json(const CodeCosts& code);
+Json to_json(const DataCosts& data);
+
+/// Whether another seed could give this machine another result.
+bool depends_on_seed(const MachineConfig& config);
 
 namespace detail {
 /// With all that is random in it seeded.

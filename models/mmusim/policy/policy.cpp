@@ -11,6 +11,7 @@ detail::Registry<PolicyKind>& known_policies() {
   constexpr PolicyInput bits = PolicyInput::usage_bits;
   constexpr PolicyInput ideal = PolicyInput::ideal_history;
   constexpr bool ticks = true;
+  constexpr bool draws = true;
   static detail::Registry<PolicyKind> kinds(
       "policy",
       {
@@ -22,13 +23,13 @@ detail::Registry<PolicyKind>& known_policies() {
           {"arc", "adapts between pages used once and pages used again", ideal, make_arc},
           {"atlas", "expects each page to be idle as long as it last was", ideal, make_atlas, ticks},
           {"fifo", "first in, first out", bits, make_fifo},
-          {"random", "any page", bits, make_random},
+          {"random", "any page", bits, make_random, !ticks, draws},
           {"second_chance", "FIFO that sends a used page to the back", bits, make_second_chance},
           {"clock", "a hand that clears use bits and takes the first clear one", bits, make_clock},
           {"dirty_clock", "a clock that prefers clean pages", bits, make_dirty_clock},
           {"nbit_clock", "a clock that remembers several laps", bits, make_nbit_clock},
-          {"random_clock", "a clock whose hand jumps at random", bits, make_random_clock},
-          {"nru", "any page of the lowest class by use and dirty bits", bits, make_nru, ticks},
+          {"random_clock", "a clock whose hand jumps at random", bits, make_random_clock, !ticks, draws},
+          {"nru", "any page of the lowest class by use and dirty bits", bits, make_nru, ticks, draws},
           {"aging", "the lowest counter of shifted use bits", bits, make_aging, ticks},
           {"working_set", "a page outside its owner's working set", bits, make_working_set, ticks},
           {"wsclock", "a clock that takes clean pages outside the working set", bits, make_wsclock, ticks},

@@ -105,6 +105,7 @@ struct PolicyKind {
   PolicyInput input;
   std::function<std::unique_ptr<Policy>(PolicyHost&, const PolicyConfig&)> make;
   bool ticks = false;
+  bool draws_at_random = false;  ///< From `PolicyConfig::seed`, so that a sweep should repeat its runs.
 
   bool sees_every_use() const { return input != PolicyInput::usage_bits; }
 };

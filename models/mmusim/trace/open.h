@@ -19,6 +19,7 @@ struct ReadOptions {
   bool skip_bad = false;
   std::string columns{};     ///< Makes any text a table with these, as in `pid,access,address:hex,skip`.
   bool dependences = false;  ///< Fills in `Batch::operations`, where the format has them.
+  bool symbols = false;      ///< The same for `Batch::symbols` and `Batch::owned`.
 
   std::optional<NumberFormat> number_format() const;
 };

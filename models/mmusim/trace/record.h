@@ -3,7 +3,9 @@
 
 #include <mmusim/base/translation.h>
 #include <mmusim/trace/operation.h>
+#include <mmusim/trace/symbols.h>
 
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -120,6 +122,9 @@ struct Batch {
   std::vector<u32> bubbles{};
   /// For each reference that is a fetch, its instruction. Empty unless the trace has them and they were asked for.
   std::vector<Operation> operations{};
+  // These two likewise. A trace that has symbols says so by its first batch's pointer, even if that leads to none.
+  std::shared_ptr<const NewSymbols> symbols{};
+  std::vector<OwnedRange> owned{};  ///< In the order of their references.
 };
 
 /// A ceiling for references whose addresses, ORed together, give `address_bits`.

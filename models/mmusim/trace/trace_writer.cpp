@@ -89,6 +89,7 @@ void Losses::observe(const Batch& batch) {
   if (!first_process_) first_process_ = batch.process;
   has_bubbles_ |= !batch.bubbles.empty();
   has_dependences_ |= !batch.operations.empty();
+  has_symbols_ |= batch.symbols != nullptr;
   has_events_ |= !batch.events.empty();
   has_processes_ |= batch.process != first_process_;
   for (const Reference& reference : batch.references) {
@@ -104,6 +105,7 @@ std::vector<std::string> Losses::warnings() const {
   if (has_events_) lost.emplace_back("events");
   if (has_processes_ && !kept_.processes_and_threads) lost.emplace_back("processes");
   if (has_sizes_ && !kept_.sizes) lost.emplace_back("sizes");
+  if (has_symbols_) lost.emplace_back("symbols");
   if (has_threads_ && !kept_.processes_and_threads) lost.emplace_back("threads");
   if (lost.empty()) return {};
   return {fmt::format("the {} format has no place for this trace's {}", format_, join(lost, ", "))};

@@ -50,6 +50,7 @@ class Losses {
   std::optional<ProcessId> first_process_;
   bool has_bubbles_ = false;
   bool has_dependences_ = false;
+  bool has_symbols_ = false;
   bool has_events_ = false;
   bool has_processes_ = false;
   bool has_sizes_ = false;

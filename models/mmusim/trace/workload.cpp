@@ -54,6 +54,7 @@ Workload::Supply Workload::next(ProcessId process, Batch& batch, Cycles now) {
   if (!member.prologue.empty()) {
     batch.events = std::exchange(member.prologue, {});
     batch.references.clear();
+    batch.owned.clear();
     for (TraceEvent& call : batch.events) {
       if (call.kind == TraceEventKind::affinity) call.child = process;
     }
@@ -64,13 +65,13 @@ Workload::Supply Workload::next(ProcessId process, Batch& batch, Cycles now) {
 
 Workload::Supply Workload::next_of_process(ProcessId process, Batch& batch) {
   Member& member = members_[raw(process)];
-  const Trace& trace = traces_[member.trace];
+  Trace& trace = traces_[member.trace];
   if (trace.in_order) return next_in_order(process, batch);
   if (!member.own_source) {
     member.threaded = threads_ < most_reader_threads;
     member.own_source = threaded_if_few(trace.source->follow(member.recorded_as));
   }
-  return {member.own_source->read(batch) ? Supply::Kind::batch : Supply::Kind::end};
+  return {read(trace, *member.own_source, batch) ? Supply::Kind::batch : Supply::Kind::end};
 }
 
 Workload::Supply Workload::next_in_order(ProcessId process, Batch& batch) {
@@ -102,8 +103,16 @@ Workload::Supply Workload::next_in_order(ProcessId process, Batch& batch) {
   }
 }
 
+bool Workload::read(Trace& trace, TraceSource& source, Batch& batch) {
+  if (!source.read(batch)) return false;
+  if (!batch.symbols) return true;
+  if (!trace.symbols) trace.symbols = std::make_shared<TraceSymbols>();
+  trace.symbols->add(*batch.symbols);
+  return true;
+}
+
 bool Workload::read_head(Trace& trace) {
-  trace.has_head = trace.source->read(trace.head);
+  trace.has_head = read(trace, *trace.source, trace.head);
   for (const TraceEvent& event : trace.head.events) {
     if (trace.has_head && event.kind == TraceEventKind::fork) trace.forked.insert(event.child);
   }

@@ -59,6 +59,8 @@ class Workload {
   std::size_t trace_of(ProcessId process) const { return members_[raw(process)].trace; }
   const std::string& trace_name(std::size_t trace) const { return traces_[trace].name; }
   SourceStatus trace_status(std::size_t trace) const { return traces_[trace].source->status(); }
+  /// Those that have been read so far. Null if the trace has none.
+  const TraceSymbols* symbols_of(std::size_t trace) const { return traces_[trace].symbols.get(); }
   std::string process_name(ProcessId process) const;
   std::optional<double> fraction_read() const;
   ProcessId process_of(ProcessId thread) const { return members_[raw(thread)].process; }
@@ -79,6 +81,7 @@ class Workload {
     std::map<ProcessId, std::deque<Batch>> set_aside;
     u64 bytes_set_aside = 0;
     std::set<ProcessId> forked;
+    std::shared_ptr<TraceSymbols> symbols;
   };
   struct Member {
     std::size_t trace;
@@ -99,6 +102,7 @@ class Workload {
   ProcessId enrol(std::size_t trace, ProcessId recorded_as);
   Supply next_of_process(ProcessId process, Batch& batch);
   Supply next_in_order(ProcessId process, Batch& batch);
+  static bool read(Trace& trace, TraceSource& source, Batch& batch);
   static bool read_head(Trace& trace);
   bool set_head_aside(Trace& trace);
   // In threads/workload_threads.cpp.

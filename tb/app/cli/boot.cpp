@@ -7,7 +7,7 @@
 #include <cli/cosim_report.h>
 #include <cli/interrupt.h>
 #include <cli/program.h>
-#include <cli/run.h>
+#include <cli/simulation.h>
 #include <cli/summary.h>
 
 #include <mmusim/base/units.h>
@@ -28,7 +28,7 @@ std::string input_if_a_file() {
   return fstat(STDIN_FILENO, &about) == 0 && S_ISREG(about.st_mode) ? host::read_file("/dev/stdin") : "";
 }
 
-class BootCommand : public RunCommand {
+class BootCommand : public SimulationCommand {
  public:
   void declare(CLI::App& parser) {
     const auto add_file = [&](const char* name, std::string& path, const char* help) {
@@ -197,6 +197,7 @@ class BootCommand : public RunCommand {
     if (job_) result["boot"]["program"] = program_words();
     if (recorder_) note(fmt::format("{}: {} references", record_path_, format_count(recorder_->finish())));
     warn_all(result["warnings"]);
+    write_page(result);
     const std::string summary = summarise(result) + last_words;
     output_.deliver(result, job_ ? "" : "\n" + summary);
     if (job_ && standard_output_is_free()) std::fputs(summary.c_str(), stderr);
@@ -232,9 +233,9 @@ class BootCommand : public RunCommand {
 
 void add_boot(CLI::App& app) {
   add_command<BootCommand>(app, "boot", "Run a RISC-V kernel, such as Linux, on the MMU or on a Verilog one",
-                           "  mmusim boot --kernel build/guest/Image --initrd root.cpio --set cpu.cores=2 --check\n"
-                           "  mmusim boot --set tlb.entries=16 -- ./static-riscv-program ARGS\n"
-                           "  mmusim boot --kernel traces/guests/pager --cosim --unit mmu");
+                           "  mmusim boot --kernel traces/guests/pager --set cpu.cores=2 --check\n"
+"  mmusim boot --kernel traces/guests/pager --cosim --unit mmu --set paging.format=sv39\n"
+"  riscv64-linux-gnu-gcc -O2 -static -o hash traces/programs/hash.c && mmusim boot -- ./hash");
 }
 
 }  // namespace mmusim::cli

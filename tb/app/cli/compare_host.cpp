@@ -99,7 +99,7 @@ class CompareHostCommand {
     const MachineConfig config = settings.build();
     Workload workload;
     catch_interrupts();
-    workload.add(program_words()[0], open_program(config.cpu.uses_timestamps()));
+    workload.add(program_words()[0], open_program({config.cpu.uses_timestamps()}));
     std::array<u64, 2> walks{};  // For data, and for fetches.
     RunOptions options;
     options.interruption = &interruption();
@@ -129,7 +129,7 @@ void add_compare_host(CLI::App& app) {
   add_command<CompareHostCommand>(app, "compare-host",
                                   "Run a program on this host and in the model, and compare their counts",
                                   "  mmusim compare-host -- ls -l\n"
-                                  "  mmusim compare-host --set os.file_folio_size=64K -- python3 -c pass");
+                                  "  mmusim compare-host --set os.file_folio_size=64K -- perl -e 1");
 }
 
 }  // namespace mmusim::cli

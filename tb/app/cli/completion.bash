@@ -3,7 +3,7 @@
 _mmusim() {
   local program=$1 word=$2 previous=$3 choices=
   if ((COMP_CWORD == 1)); then
-    choices=$("$program" --help | sed -n '/^Subcommands/,/^$/s/^  \([a-z]*\) .*/\1/p')
+    choices=$("$program" --help | sed -n 's/^  \([a-z][a-z-]*\)  .*/\1/p')
   elif [[ $previous == --preset ]]; then
     choices=$("$program" config --presets | cut -d' ' -f1)
   elif [[ $previous == --set || $previous == --vary ]]; then

@@ -17,7 +17,7 @@ class ConvertCommand {
 
   void execute() {
     output_.claim({trace_});
-    reading_.dependences = true;
+    reading_.dependences = reading_.symbols = true;
     const auto source = with_progress(open_trace(trace_, reading_));
     output_.write(*source);
     for (const std::string& warning : source->status().all_warnings()) warn(trace_ + ": " + warning);
@@ -33,10 +33,10 @@ class ConvertCommand {
 
 void add_convert(CLI::App& app) {
   add_command<ConvertCommand>(app, "convert",
-                              "Rewrite a trace as .mmt, which is small and quick to read, or for another simulator",
-                              "  mmusim convert program.lackey.xz --out program.mmt\n"
-                              "  mmusim convert program.mmt --to champsim --out - | xz > program.champsimtrace.xz\n"
-                              "  mmusim convert program.mmt --to lackey --out - | head");
+                              "Rewrite a trace as .mmt, which is small and quick to read, or for another tool",
+"  mmusim convert traces/rows.mmt --to lackey --out rows.lackey\n"
+"  mmusim convert rows.lackey --out rows.mmt\n"
+"  mmusim convert traces/workers.mmt --to champsim --out - | xz -0 >workers.champsimtrace.xz");
 }
 
 }  // namespace mmusim::cli

@@ -1,6 +1,6 @@
 // `mmusim cosim`: the machine with a Verilog TLB or MMU in it, or that design alone under random stress.
 #include <cli/cosim_report.h>
-#include <cli/run.h>
+#include <cli/simulation.h>
 
 #include <mmusim/base/embedded.h>
 #include <mmusim/base/units.h>
@@ -12,10 +12,10 @@ const EmbeddedFiles& wrapper_templates();
 namespace cli {
 namespace {
 
-class CosimCommand : public RunCommand {
+class CosimCommand : public SimulationCommand {
  public:
   void declare(CLI::App& parser) {
-    RunCommand::declare(parser);
+    SimulationCommand::declare(parser);
     CLI::Option* const stress = add_parsed(
         parser, "--stress", "N", [this](auto& text) { stress_ = parse_count(text); },
         "In place of traces: N cycles of random operations");
@@ -93,10 +93,10 @@ class CosimCommand : public RunCommand {
 
 void add_cosim(CLI::App& app) {
   add_command<CosimCommand>(app, "cosim", "Run with a Verilog TLB or MMU in the machine, and check its every answer",
-                            "  mmusim cosim traces/hash.mmt --set tlb.policy=plru --set os.frames=256\n"
-                            "  mmusim cosim traces/hash.mmt --rtl rtl/examples/*.sv --top two_way_wrapper\n"
-                            "  mmusim cosim --unit mmu --stress 300K --wave stress.fst --wave-window 0..500\n"
-                            "  mmusim cosim --template mmu >mmu_wrapper.sv");
+                            "  mmusim cosim --unit mmu --stress 300K\n"
+"  mmusim cosim traces/hash.mmt --limit 1M --set tlb.policy=plru --set os.frames=256\n"
+"  mmusim cosim --stress 100K --rtl rtl/examples/two_way*.sv --top two_way_wrapper --set tlb.ways=2\n"
+"  mmusim cosim --template mmu >mmu_wrapper.sv");
 }
 
 }  // namespace cli

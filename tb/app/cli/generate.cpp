@@ -65,7 +65,7 @@ class GenerateCommand {
 
 void add_generate(CLI::App& app) {
   std::string footer =
-      "  mmusim generate zipf --pages 100K --references 10M --stores 30% --out zipf.mmt\n"
+      "  mmusim generate zipf --pages 100K --references 1M --stores 30% --out zipf.mmt\n"
       "  mmusim generate loop --pages 65 --out - | mmusim run - --preset textbook\n\nWorkloads:";
   for (const GeneratorKind& kind : generator_kinds()) footer += fmt::format("\n  {:<14}{}", kind.name, kind.summary);
   add_command<GenerateCommand>(app, "generate", "Write a seeded synthetic workload", footer);

@@ -1,5 +1,7 @@
 #include <cli/output.h>
 
+#include <mmusim/base/text.h>
+
 namespace mmusim::cli {
 
 void print(std::string_view text) { write_file("-", text); }
@@ -7,6 +9,18 @@ void print(std::string_view text) { write_file("-", text); }
 void note(std::string_view message) { std::fputs(fmt::format("mmusim: {}\n", message).c_str(), stderr); }
 
 void warn(std::string_view message) { note(fmt::format("warning: {}", message)); }
+
+std::string wrapped(const std::string& paragraph) {
+  constexpr std::size_t width = 100;
+  std::string text;
+  std::string line;
+  for (const std::string& word : split(paragraph, " ")) {
+    const bool is_unit = starts_with(word, "%");
+    if (!line.empty() && !is_unit && line.size() + word.size() >= width) text += std::exchange(line, "") + "\n";
+    line += line.empty() ? word : " " + word;
+  }
+  return text + line + "\n";
+}
 
 std::string page_as_text(const report::Page& page) {
   std::string text = page.title + "\n\n";

@@ -18,6 +18,9 @@ void note(std::string_view message);
 void warn(std::string_view message);
 void warn_all(const Json& warnings);
 
+/// A paragraph for a terminal, in lines that end between words.
+std::string wrapped(const std::string& paragraph);
+
 /// A page's title, first chart, tables and findings.
 std::string page_as_text(const report::Page& page);
 
@@ -26,6 +29,7 @@ class OptionalOutput {
  public:
   CLI::Option* declare(CLI::App& parser, const std::string& option, const std::string& help);
   void open(const std::vector<std::string>& inputs);
+  const std::string& path() const { return path_; }
   bool is_wanted() const { return file_.has_value(); }
   /// Does nothing unless a file was named.
   void write(std::string_view contents);

@@ -12,9 +12,33 @@ namespace {
 
 enum class Status : int { done, mismatch, bad_input, failed };
 
-constexpr std::array command_table{add_run,       add_curve,    add_sweep,  add_pages,       add_report, add_study,
-                                   add_translate, add_cosim,    add_boot,   add_synth,       add_info,   add_convert,
-                                   add_record,    add_generate, add_config, add_compare_host};
+struct Job {
+  const char* title;
+  std::vector<void (*)(CLI::App&)> commands;
+};
+
+const std::array<Job, 5> jobs{{
+    {"Size a TLB", {add_curve, add_sweep, add_synth}},
+    {"Find out what misses cost, and what would help", {add_run, add_pages, add_translate, add_compare_host}},
+    {"Test a Verilog TLB or MMU, or a kernel", {add_cosim, add_boot}},
+    {"Get and inspect traces", {add_record, add_convert, add_generate, add_info}},
+    {"Machines, reports and studies", {add_config, add_report, add_study}},
+}};
+
+/// Lists the commands by job, each with the first of its examples.
+class Overview final : public CLI::Formatter {
+ public:
+  std::string make_subcommands(const CLI::App* app, CLI::AppFormatMode /*mode*/) const override {
+    std::string text;
+    std::string job;
+    for (const CLI::App* command : app->get_subcommands({})) {
+      if (std::exchange(job, command->get_group()) != command->get_group()) text += "\n" + job + ":\n";
+      text += fmt::format("  {:<14}{}\n{:18}{}\n", command->get_name(), command->get_description(), "",
+                          split(command->get_footer(), "\n").at(1));
+    }
+    return text;
+  }
+};
 
 std::vector<std::string> typed_words;
 std::vector<std::string> words_of_program;
@@ -46,8 +70,14 @@ int parse_and_run(int count, char** words) {
                "mmusim");
   app.set_version_flag("--version", "mmusim " MMUSIM_VERSION);
   app.require_subcommand(0, 1);
+  app.formatter(std::make_shared<Overview>());
   app.get_formatter()->column_width(28);
-  for (const auto add : command_table) add(app);
+  for (const Job& job : jobs) {
+    for (const auto add : job.commands) {
+      add(app);
+      app.get_subcommands(nullptr).back()->group(job.title);
+    }
+  }
   app.footer("'mmusim COMMAND --help' tells more. Exit status: 0 done, 1 mismatch, 2 bad input, 3 anything else.");
   if (count < 2) {
     std::fputs(app.help().c_str(), stderr);

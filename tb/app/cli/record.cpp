@@ -3,6 +3,7 @@
 #include <cli/output.h>
 #include <cli/program.h>
 #include <record/live_trace.h>
+#include <record/window.h>
 
 #include <mmusim/base/units.h>
 #include <mmusim/trace/mmt/writer.h>
@@ -37,6 +38,7 @@ class RecordCommand {
         "Then keep N. The program still runs to its end");
     parser.add_flag("--no-dependences", leaves_out_dependences_,
                     "Leave out registers and branches, for a smaller file");
+    parser.add_flag("--no-symbols", leaves_out_symbols_, "Leave out the names of functions, source files and variables");
     declare_force(parser);
     add_operands(parser, "PROGRAM", misplaced_, "After --, with its arguments");
   }
@@ -49,10 +51,13 @@ class RecordCommand {
     claim_output(path_, {}, "mmt");
     OutputFile file(path_);
     MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 3);
-    record::LiveTrace trace(program, -1, !leaves_out_dependences_);
+    record::LiveTrace trace(program, -1, {!leaves_out_dependences_, !leaves_out_symbols_});
     pass_signals_to(trace.pid());
-    for (Batch batch; writer.references() < limit_ && trace.read(batch);)
-      writer.write(window_of(batch, limit_ - writer.references()));
+    record::Window window(skip_, limit_);
+    for (Batch batch; !window.is_over() && trace.read(batch);) {
+      window.trim(batch);
+      writer.write(batch);
+    }
     writer.finish();
     file.commit();
     const int status = trace.let_finish();
@@ -63,21 +68,9 @@ class RecordCommand {
   }
 
  private:
-  Batch& window_of(Batch& batch, u64 room) {
-    const u64 skipped = std::min<u64>(skip_, batch.references.size());
-    skip_ -= skipped;
-    const auto cut = [&](auto& all) {
-      if (all.empty()) return;
-      all.erase(all.begin(), all.begin() + static_cast<std::ptrdiff_t>(skipped));
-      all.resize(std::min<u64>(all.size(), room));
-    };
-    cut(batch.references);
-    cut(batch.operations);
-    return batch;
-  }
-
   std::string path_;
   bool leaves_out_dependences_ = false;
+  bool leaves_out_symbols_ = false;
   u64 skip_ = 0;
   u64 limit_ = ~u64{0};
   std::vector<std::string> misplaced_;
@@ -87,8 +80,8 @@ class RecordCommand {
 
 void add_record(CLI::App& app) {
   add_command<RecordCommand>(app, "record", "Run a Linux program under Valgrind or QEMU, and write its trace",
-                             "  mmusim record --out ls.mmt -- ls -l\n  mmusim record --out cc.mmt --skip 10M --limit "
-                             "100M -- gcc -O2 -c big.c");
+                             "  mmusim record --out ls.mmt -- ls -l\n"
+"  mmusim record --out cc.mmt --skip 10M --limit 5M -- gcc -O2 -c traces/programs/sort.c");
 }
 
 }  // namespace mmusim::cli

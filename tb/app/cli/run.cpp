@@ -1,113 +1,115 @@
+// `mmusim run`: one timed run, and on request the runs that say what would help.
 #include <cli/interrupt.h>
 #include <cli/program.h>
-#include <cli/progress.h>
-#include <cli/run.h>
-#include <cli/summary.h>
-#include <cli/trace_input.h>
+#include <cli/simulation.h>
+#include <explore/trace_store.h>
+#include <explore/what_if.h>
 
-#include <mmusim/base/error.h>
-#include <mmusim/base/units.h>
-#include <mmusim/observe/journal.h>
 #include <mmusim/platform/machine_config.h>
 
 namespace mmusim::cli {
+namespace {
 
-void RunCommand::declare(CLI::App& parser) {
-  add_operands(parser, "TRACE", traces_,
-               "Each trace is a process; - is standard input. -- PROGRAM ARGS... runs one more");
-  declare_read_options(parser, reading_);
-  declare_machine_and_outputs(parser);
-}
+/// A program or a pipe can be read only once, so a copy stands in for it.
+class TraceCopies {
+ public:
+  explicit TraceCopies(u64 needed) : needed_(needed) {}
 
-void RunCommand::declare_machine_and_outputs(CLI::App& parser) {
-  machine_.declare(parser);
-  declare_run_options(parser, options_);
-  add_parsed(
-      parser, "--interval", "N", [this](auto& text) { options_.interval = parse_count(text); },
-      "Also count each stretch of N references");
-  const auto take_range = [this](const std::string& text) {
-    options_.explained = parse_count_range(text);
-    options_.explained->first = std::max<u64>(options_.explained->first, 1);
-    if (options_.explained->second == 0) throw InputError("references are numbered from 1");
-    if (options_.explained->second - options_.explained->first >= 200'000)
-      throw InputError("the limit is 200,000 references");
+  /// Returns the copy's path.
+  std::string keep(const std::string& name, std::unique_ptr<TraceSource> source) {
+    const std::string path = folder_ / fmt::format("{}.mmt", originals_.size());
+    originals_[path] = {name, source->status().format};
+    explore::copy_as_mmt(name, std::move(source), path, needed_);
+    return path;
+  }
+
+  /// Puts the original's name wherever a result has a copy's.
+  void restore_names(Json& result) const {
+    for (const auto& [path, original] : originals_) {
+      for (Json& trace : result["traces"]) {
+        if (trace["name"] == path) trace.update({{"name", original.name}, {"format", original.format}});
+      }
+      const auto restore = [&from = path, &to = original.name](Json& text) {
+        if (starts_with(plain_text(text), from)) text = to + plain_text(text).substr(from.size());
+      };
+      for (Json& process : result["processes"]) restore(process["name"]);
+      for (Json& warning : result["warnings"]) restore(warning);
+    }
+  }
+
+ private:
+  struct Original {
+    std::string name;
+    std::string format;
   };
-  const auto explain = [this, take_range](const std::string& text) {
-    take_range(text);
-    explains_ = true;
-  };
-  add_parsed(parser, "--explain", "N[..M]", explain, "Explain every step of these references, numbered from 1");
-  CLI::Option* const timeline = timeline_.declare(parser, "--timeline", "Write a timeline that Perfetto opens");
-  add_parsed(parser, "--timeline-window", "N..M", take_range, "Its references; by default the first 10,000 counted")
-      ->needs(timeline)
-      ->excludes("--explain");
-  output_.declare(parser);
-}
 
-void RunCommand::open_outputs(const MachineConfig& config) {
-  output_.open(inputs());
-  timeline_.open(inputs());
-  if (timeline_.is_wanted() && !options_.explained && options_.counts_instructions && options_.warmup > 0)
-    throw InputError(
-        "--timeline: its references are numbered from the start of the run. Name them by --timeline-window.");
-  if (timeline_.is_wanted() && !options_.explained)
-    options_.explained = {options_.warmup + 1, options_.warmup + 10'000};
-  if (!options_.explained) return;
-  options_.on_explanation = [this, hertz = config.hertz,
-                             walkers = config.cpu.uses_timestamps() ? config.mmu.walker.count
-                                                                    : 0](const std::vector<Note>& notes) {
-    if (notes.empty())
-      warn(fmt::format("the run ended before reference {}, so there is nothing to explain", options_.explained->first));
-    if (notes.size() == Journal::most_notes) warn("the explanation is cut short at its limit of 5,000,000 steps");
-    if (timeline_.is_wanted()) timeline_.write(as_trace_events(notes, hertz, walkers));
-    if (!explains_ || notes.empty()) return;
-    const std::string text = as_text(notes) + "\n";
-    standard_output_is_free() ? print(text) : void(std::fputs(text.c_str(), stderr));
-  };
-}
+  u64 needed_;
+  host::ScratchFolder folder_;
+  std::map<std::string, Original> originals_;
+};
 
-bool RunCommand::has_workload() const {
-  return !traces_.empty() || !program_words().empty() || !machine_.settings().processes().empty();
-}
+class RunCommand : public SimulationCommand {
+ public:
+  void declare(CLI::App& parser) {
+    SimulationCommand::declare(parser);
+    parser.add_flag("--what-if", tries_changes_,
+                    "Run again with a perfect TLB, a doubled one, huge pages, walk caches and more memory");
+  }
 
-std::vector<std::string> RunCommand::inputs() const {
-  std::vector<std::string> all = traces_;
-  all.insert(all.end(), machine_.files.begin(), machine_.files.end());
-  all.insert(all.end(), other_inputs_.begin(), other_inputs_.end());
-  return all;
-}
+  void execute() {
+    const Settings settings = machine_.settings();
+    deliver(tries_changes_ ? simulate_with_changes(settings) : simulate_traces(settings), "");
+  }
 
-Json RunCommand::simulate_traces(const Settings& settings) {
-  const MachineConfig config = settings.build();
-  if (!has_workload()) throw InputError("name a trace to run, or - for standard input, or a program after --.");
-  for (const ProcessPlan& plan : settings.processes()) other_inputs_.push_back(plan.trace);
-  open_outputs(config);
+ private:
+  Json simulate_with_changes(const Settings& settings) {
+    prepare(settings);
+    TraceCopies copies(options_.last_reference());
+    catch_interrupts();
+    explore::SweepRequest request;
+    request.workloads = {traces_to_read_again(settings, copies)};
+    request.settings = settings;
+    request.reading = reading_;
+    request.options = options_;
+    Workload workload = open_workload(settings, request.workloads[0], reading_, &interruption());
+    Json result = simulate_with_progress(settings, workload);
+    copies.restore_names(result);
+    try {
+      if (!interruption().is_requested()) result["what_if"] = explore::try_changes(request);
+    } catch (const Error& error) {
+      if (!interruption().is_requested()) warn(error.what());
+    }
+    return result;
+  }
 
-  Workload workload = open_workload(settings, traces_, reading_, &interruption());
-  options_.interruption = &interruption();
-  catch_interrupts();
-  if (!program_words().empty()) workload.add(program_words()[0], open_program(config.cpu.uses_timestamps()));
-  ProgressBar progress;
-  options_.on_progress = [&](u64 issued) {
-    progress.update(issued, [&]() -> std::optional<double> {
-      const auto read = workload.fraction_read();
-      if (!options_.limit || options_.counts_instructions) return read;
-      return std::max(read.value_or(0), ratio(issued, options_.warmup + *options_.limit));
-    });
-  };
-  return simulate(settings, workload, options_);
-}
+  /// If any needs a copy, all get one, since the options for reading the others would not suit it.
+  std::vector<std::string> traces_to_read_again(const Settings& settings, TraceCopies& copies) {
+    const auto is_file = [](const std::string& trace) { return host::fs::is_regular_file(trace); };
+    for (const ProcessPlan& plan : settings.processes()) {
+      if (plan.trace == "-" || host::fs::is_fifo(plan.trace))
+        throw InputError("--what-if: the workload's " + quote(plan.trace) + " can be read only once. Save it to a file.");
+    }
+    if (program_words().empty() && std::all_of(traces_.begin(), traces_.end(), is_file)) return traces_;
+    ReadOptions reading = reading_;
+    reading.page_size = settings.build().page_size();
+    reading.dependences = settings.build().cpu.uses_timestamps();
+    std::vector<std::string> paths;
+    for (const std::string& trace : traces_) paths.push_back(copies.keep(trace, interruption().watch(open_trace(trace, reading))));
+    if (!program_words().empty()) paths.push_back(copies.keep(program_words()[0], start_program(settings)));
+    reading_.format = reading_.columns = {};
+    return paths;
+  }
 
-void RunCommand::deliver(const Json& result, const std::string& last_words) {
-  warn_all(result["warnings"]);
-  output_.deliver(result, summarise(result) + last_words);
-}
+  bool tries_changes_ = false;
+};
+
+}  // namespace
 
 void add_run(CLI::App& app) {
-  add_command<RunCommand>(app, "run", "Run traces through the timed machine",
-                          "  mmusim run traces/sort.mmt --set tlb.entries=16 --set os.preload=true\n"
-                          "  mmusim run --preset modern -- gzip -k big.txt\n"
-                          "  mmusim run a.mmt b.lackey.xz --set os.frames=256 --check --json result.json");
+  add_command<RunCommand>(app, "run", "Time traces or a program, and say where the cycles and the misses go",
+                          "  mmusim run traces/graph.mmt --preset x86-64 --what-if\n"
+                          "  mmusim run --preset modern --profile callgrind.out -- ls -l\n"
+                          "  mmusim run traces/hash.mmt traces/sort.mmt --set os.frames=384 --check --json result.json");
 }
 
 }  // namespace mmusim::cli

@@ -65,7 +65,7 @@ class StudyCommand {
 
 void add_study(CLI::App& app) {
   add_command<StudyCommand>(app, "study", "Run a published experiment again, and set its figures beside ours",
-                            "  mmusim study --list\n  mmusim study belady\n  mmusim study all --out pages");
+                            "  mmusim study belady\n  mmusim study --list\n  mmusim study staircase --out pages");
 }
 
 }  // namespace mmusim::cli

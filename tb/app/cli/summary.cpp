@@ -1,7 +1,8 @@
+#include <cli/output.h>
 #include <cli/progress.h>
 #include <cli/summary.h>
 #include <cli/summary_text.h>
-#include <report/page.h>
+#include <report/advice.h>
 #include <report/partial.h>
 
 #include <mmusim/base/breakdown.h>
@@ -18,9 +19,15 @@ class Summary : SummaryText {
   using SummaryText::SummaryText;
 
   std::string text() {
-    has("boot") ? guest_heading() : heading();
-    translation();
-    has("boot") ? void(text_ += guest_rows(result_)) : paging();
+    if (has("boot")) {
+      guest_heading();
+      translation();
+      text_ += guest_rows(result_);
+    } else {
+      heading();
+      translation();
+      paging();
+    }
     if (has("host")) text_ += host_rows(result_);
     if (has("shootdown")) text_ += core_rows(result_);
     timing();
@@ -207,8 +214,18 @@ class Summary : SummaryText {
   }
 };
 
+std::string as_text(const report::RunAdvice& advice) {
+  std::string text;
+  for (const report::Table& table : advice.tables) text += "\n" + to_text(table);
+  return advice.sentence.empty() ? text : text + "\n" + wrapped(advice.sentence);
+}
+
 }  // namespace
 
-std::string summarise(const Json& result) { return report::partial_notice(result) + Summary(result).text(); }
+std::string summarise(const Json& result) {
+  constexpr std::size_t rows_shown = 4;
+  return report::partial_notice(result) + Summary(result).text() +
+         as_text(report::source_advice(result, rows_shown, true)) + as_text(report::what_if_advice(result));
+}
 
 }  // namespace mmusim::cli

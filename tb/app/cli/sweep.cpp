@@ -26,6 +26,7 @@ class SweepCommand {
         parser, "--jobs", "N", [this](auto& text) { jobs_ = parse_within(text, 1, 4096); },
         "Points at a time; by default one for each core");
     parser.add_flag("--area", area_, "Add the figures of 'mmusim synth' to each point that the RTL can build");
+    declare_goal(parser);
     machine_.declare(parser);
     declare_read_options(parser, request_.reading);
     declare_run_options(parser, request_.options);
@@ -43,13 +44,14 @@ class SweepCommand {
     std::vector<explore::Variant> variants = explore::expand_variants(request_);
     explore::SweepFolder folder(out_);
     folder.claim();
-    if (area_) explore::add_area(variants, jobs_);
+    if (area_ || request_.goal.budget) explore::add_area(variants, jobs_);
     std::vector<explore::Point> missing = explore::plan_sweep(request_, variants, folder);
     const std::size_t all = missing.size();
     missing.erase(std::remove_if(missing.begin(), missing.end(),
                                  [&](const auto& point) { return folder.result(point.id).has_value(); }),
                   missing.end());
-    note(fmt::format("{} points: {} done already, {} to run", all, all - missing.size(), missing.size()));
+    note(fmt::format("{} {}: {} done already, {} to run", all,
+                     all > variants.size() * request_.workloads.size() ? "runs, with each seed" : "points", all - missing.size(), missing.size()));
     if (!collect_) run(missing, folder);
     if (detach_)
       return print("Run the same command without --detach to wait, or with --collect to gather what is done.\n");
@@ -57,6 +59,21 @@ class SweepCommand {
   }
 
  private:
+  void declare_goal(CLI::App& parser) {
+    const auto take_tolerance = [this](const std::string& text) {
+      request_.goal.tolerance = parse_real(text);
+      if (request_.goal.tolerance < 0 || request_.goal.tolerance >= 1)
+        throw InputError(quote(text) + " is not a share below one. Write it as 2% or as 0.02");
+    };
+    add_parsed(parser, "--tolerance", "SHARE", take_tolerance, "Recommend the smallest design this near the best; by default 1%");
+    add_parsed(
+        parser, "--budget", "GATES", [this](auto& text) { request_.goal.budget = parse_count(text); },
+        "Also name the best design within so many gate equivalents; implies --area");
+    add_parsed(
+        parser, "--seeds", "N", [this](auto& text) { request_.seeds = parse_within(text, 1, 100); },
+        "Runs of each point whose machine draws at random; by default 5");
+  }
+
   void prepare_request() {
     for (const std::string& trace : traces_) request_.workloads.push_back({trace});
     for (const std::string& mix : mixes_) request_.workloads.push_back(split(mix, ","));
@@ -70,7 +87,7 @@ class SweepCommand {
     for (const ProcessPlan& plan : all) {
       const std::string& trace = plan.trace;
       if (!host::fs::is_fifo(trace) && trace != "-") open_trace(trace, plan.reading(request_.reading));
-      for (const char* output : {"results.csv", "report.html"}) refuse_overwrite(host::fs::path(out_) / output, trace);
+      for (const char* output : {"results.csv", "report.html", "findings.json"}) refuse_overwrite(host::fs::path(out_) / output, trace);
     }
     request_.command = reproducing_command({"--jobs"});
   }
@@ -93,8 +110,8 @@ class SweepCommand {
     for (const explore::SweepRow& row : results.rows) {
       const std::string place =
           row.values.empty() ? row.workload : row.workload + " at " + explore::describe_values(row.values);
-      if (row.result.is_null() && failed++ < 20) note(fmt::format("{}: {}", place, row.error));
-      mismatch = mismatch || starts_with(row.error, "mismatch");
+      if (!row.error.empty() && failed++ < 20) note(fmt::format("{}: {}", place, row.error));
+      mismatch = mismatch || row.error.find("mismatch ") != std::string::npos;
       for (const Json& warning : row.result.is_null() ? Json::array() : row.result["warnings"]) {
         if (warned.size() < 10 && warned.insert(row.workload + warning.get<std::string>()).second)
           warn(place + ": " + warning.get<std::string>());
@@ -102,8 +119,12 @@ class SweepCommand {
     }
     write_file(folder / "results.csv", as_csv(results));
     write_file(folder / "report.html", to_html(page));
-    for (const Json& trace : results.traces) print(report::trace_title(trace.at("name"), trace.at("format")) + "\n");
-    print(fmt::format("{}\nResults: {}\nReport:  {}\n", join(page.findings, "\n"), folder / "results.csv",
+    write_file(folder / "findings.json", to_text(report::worded_findings(results)));
+    for (const std::string& finding : page.findings) print(wrapped(finding));
+    print("\n");
+    for (const Json& trace : results.traces)
+      print("Trace:    " + report::trace_title(trace.at("name"), trace.at("format")) + "\n");
+    print(fmt::format("Results:  {}\nFindings: {}\nReport:   {}\n", folder / "results.csv", folder / "findings.json",
                       folder / "report.html"));
     if (failed == 0) return;
     const std::string message =
@@ -129,9 +150,9 @@ class SweepCommand {
 
 void add_sweep(CLI::App& app) {
   add_command<SweepCommand>(
-      app, "sweep", "Timed runs over traces and config values, with a report",
-      "  mmusim sweep traces/*.mmt --vary tlb.entries=8..1024:x2 --out sizes\n"
-      "  mmusim sweep --mix a.mmt,b.mmt --vary tlb.asid_bits=0,8 --out asids --slurm --sbatch=--time=30");
+      app, "sweep", "Time each design on each trace, and recommend one",
+      "  mmusim sweep traces/hash.mmt --vary tlb.entries=8..1024:x2 --out sizes\n"
+      "  mmusim sweep --mix traces/hash.mmt,traces/sort.mmt --vary tlb.asid_bits=0,8 --tolerance 0.1% --out asids");
 }
 
 }  // namespace mmusim::cli

@@ -8,9 +8,9 @@
 
 namespace mmusim::cli {
 
-std::unique_ptr<TraceSource> open_program(bool dependences) {
+std::unique_ptr<TraceSource> open_program(record::Extras extras) {
   return interruption().watch(
-      std::make_unique<record::LiveTrace>(program_words(), STDERR_FILENO, dependences, &interruption()));
+      std::make_unique<record::LiveTrace>(program_words(), STDERR_FILENO, extras, &interruption()));
 }
 
 CLI::Option* TraceInput::declare(CLI::App& parser, const std::string& help) {

@@ -2,11 +2,12 @@
 #pragma once
 
 #include <cli/options.h>
+#include <record/extras.h>
 
 namespace mmusim::cli {
 
 /// The program after `--`, running with its output on standard error.
-std::unique_ptr<TraceSource> open_program(bool dependences = false);
+std::unique_ptr<TraceSource> open_program(record::Extras extras = {});
 
 class TraceInput {
  public:

@@ -1,3 +1,4 @@
+#include <explore/csv.h>
 #include <explore/sweep_folder.h>
 
 #include <mmusim/base/output_file.h>
@@ -14,17 +15,6 @@ namespace {
 
 constexpr const char* manifest_name = "sweep.json";
 
-/// A spreadsheet would run text that starts like a formula, so that gets an apostrophe.
-std::string csv_cell(const Json& value) {
-  if (!value.is_string()) return value.is_null() ? "" : value.dump();
-  std::string text = value;
-  if (trim(text).find_first_of("=+-@") == 0) text.insert(0, "'");
-  if (text.find_first_of(",;\t\"\r\n") == std::string::npos) return text;
-  std::string quoted = "\"";
-  for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
-  return quoted + "\"";
-}
-
 std::string with_unit(const std::string& key, const Json& value) {
   const std::string unit = value.is_number_unsigned() ? unit_of_key(key) : "";
   if (unit == "Hz") return fmt::format("{} MHz", ratio(value, 1'000'000));
@@ -34,7 +24,7 @@ std::string with_unit(const std::string& key, const Json& value) {
 }  // namespace
 
 void SweepFolder::claim() {
-  for (const char* name : {"results.csv", "report.html", manifest_name}) {
+  for (const char* name : {"results.csv", "report.html", "findings.json", manifest_name}) {
     if (host::fs::exists(path_ / name) && !host::fs::exists(path_ / "points")) {
       throw InputError(
           fmt::format("{}: this folder holds a {} that no sweep made. Name another with --out.", path_.string(), name));
@@ -76,12 +66,21 @@ SweepResults SweepFolder::collect() const {
   if (manifest.value("schema", "") != "mmusim.sweep/1")
     throw InputError(path_.string() + ": this sweep needs a newer mmusim.");
   SweepResults results{manifest.at("command"), {}, manifest.value("traces", Json::array())};
+  results.goal.tolerance = manifest.value("tolerance", results.goal.tolerance);
+  if (manifest.contains("budget")) results.goal.budget = manifest["budget"].get<u64>();
   for (const Json& point : manifest.at("points")) {
     SweepRow row{point.at("workload"), point.at("values"), result(point.at("id")).value_or(Json()), {}};
     if (row.result.is_null()) {
       row.error = error(point.at("id"));
     } else if (!point.at("area").is_null()) {
       row.result["area"] = point.at("area");
+    }
+    for (const Json& id : point.value("other_seeds", Json::array())) {
+      if (std::optional<Json> other = result(id)) {
+        row.other_seeds.push_back(std::move(*other));
+      } else if (row.error.empty()) {
+        row.error = "with another seed: " + error(id);
+      }
     }
     results.rows.push_back(std::move(row));
   }
@@ -95,28 +94,15 @@ std::string describe_values(const Json& values) {
 }
 
 std::string as_csv(const SweepResults& results) {
-  std::vector<std::string> columns;
-  std::set<std::string> known;
-  std::vector<std::map<std::string, std::string>> rows;
+  CsvTable table;
   for (const SweepRow& row : results.rows) {
-    auto& cells = rows.emplace_back();
-    const auto add = [&](const std::string& column, const Json& value) {
-      if (known.insert(column).second) columns.push_back(column);
-      cells.try_emplace(column, csv_cell(value));
-    };
-    add("workload", row.workload);
-    for (const auto& [key, value] : row.values.items()) add(key, value);
-    add("error", row.error);
-    if (!row.result.is_null()) for_each_scalar(row.result, add);
+    table.begin_row();
+    table.add("workload", row.workload);
+    for (const auto& [key, value] : row.values.items()) table.add(key, value);
+    table.add("error", row.error);
+    if (!row.result.is_null()) table.add_scalars(row.result);
   }
-  std::string text = join(columns, ",") + "\n";
-  for (auto& cells : rows) {
-    std::vector<std::string> line;
-    line.reserve(columns.size());
-    for (const std::string& column : columns) line.push_back(cells[column]);
-    text += join(line, ",") + "\n";
-  }
-  return text;
+  return table.text();
 }
 
 }  // namespace mmusim::explore

@@ -10,12 +10,14 @@ struct SweepRow {
   Json values;
   Json result;  ///< Null unless the point is done. Its `area` is that of synthesis, if any.
   std::string error;
+  std::vector<Json> other_seeds{};  ///< Their results.
 };
 
 struct SweepResults {
   std::string command;
   std::vector<SweepRow> rows;
   Json traces = Json::array();  ///< The name of each, and the format that it was read in.
+  SweepGoal goal{};
 };
 
 class SweepFolder {

@@ -1,13 +1,12 @@
 #include <cosim/rtl/synthesis.h>
 #include <cosim/tlb/parameters.h>
-#include <explore/sweep_folder.h>
+#include <explore/trace_store.h>
 #include <explore/value_list.h>
 #include <host/cache.h>
 
 #include <mmusim/base/output_file.h>
 #include <mmusim/base/text.h>
-#include <mmusim/trace/mmt/writer.h>
-#include <mmusim/trace/read_ahead.h>
+#include <mmusim/platform/machine_config.h>
 
 #include <fmt/format.h>
 
@@ -18,77 +17,6 @@ namespace mmusim::explore {
 namespace {
 
 constexpr std::size_t most_points = 100'000;
-
-/// Each trace as .mmt in the folder: parsed once, and safe from later changes to the original.
-class TraceStore {
- public:
-  TraceStore(const SweepRequest& request, const SweepFolder& folder, std::string program)
-      : request_(request), folder_(folder), program_(std::move(program)) {}
-
-  /// The path within the folder.
-  const std::string& stage(const std::string& path, ReadOptions reading, PageSize page_size) {
-    Copies& copies = staged_[{path, reading.format, reading.columns}];
-    const unsigned shift = page_size.shift();
-    if (!copies.by_shift.empty() && !copies.counts_pages) return copies.by_shift.begin()->second;
-    if (copies.by_shift.count(shift) != 0) return copies.by_shift[shift];
-    const bool is_file = host::fs::is_regular_file(path);
-    if (!is_file && !copies.by_shift.empty())
-      throw InputError(path + ": page numbers must be read again for each page size. Save them to a file.");
-
-    reading.page_size = page_size;
-    auto source = open_trace(path, reading);
-    copies.counts_pages = source->status().counts_pages;
-    if (copies.by_shift.empty()) traces_.push_back({{"name", path}, {"format", source->status().format}});
-    if (!is_file) return copies.by_shift[shift] = stage_pipe(path, std::move(source));
-    const std::string how = fmt::format("{} {} {} {} {}", reading.format, reading.columns,
-                                        copies.counts_pages ? shift : 0, reading.skip_bad, needed());
-    const std::string staged = fmt::format("traces/{}.mmt", host::hash_of({program_, host::hash_of_file(path), how}));
-    if (!host::fs::exists(folder_ / staged)) convert(path, std::move(source), folder_ / staged);
-    return copies.by_shift[shift] = staged;
-  }
-
-  /// The name of each trace, and the format that it was read in.
-  const Json& traces() const { return traces_; }
-
- private:
-  /// A trace of page numbers has a copy for each page size.
-  struct Copies {
-    bool counts_pages = false;
-    std::map<unsigned, std::string> by_shift;
-  };
-
-  u64 needed() const { return request_.options.last_reference(); }
-
-  std::string stage_pipe(const std::string& path, std::unique_ptr<TraceSource> source) const {
-    convert(path, std::move(source), folder_ / "traces/piped");
-    std::string staged = fmt::format("traces/{}.mmt", host::hash_of_file(folder_ / "traces/piped"));
-    host::fs::rename(folder_ / "traces/piped", folder_ / staged);
-    return staged;
-  }
-
-  void convert(const std::string& path, std::unique_ptr<TraceSource> opened, const std::string& target) const {
-    const bool may_stop_early = opened->independent_processes().empty();
-    const auto source = read_ahead(std::move(opened));
-    OutputFile file(target);
-    MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 1);
-    std::set<ProcessId> processes;
-    for (Batch batch; source->read(batch);) {
-      writer.write(batch);
-      processes.insert(batch.process);
-      if (may_stop_early && processes.size() == 1 && writer.references() > needed()) break;
-    }
-    writer.finish();
-    file.commit();
-    for (const std::string& warning : source->status().all_warnings())
-      fmt::print(stderr, "mmusim: warning: {}: {}\n", path, warning);
-  }
-
-  const SweepRequest& request_;
-  const SweepFolder& folder_;
-  std::string program_;
-  std::map<std::array<std::string, 3>, Copies> staged_;  ///< By path, format and columns.
-  Json traces_ = Json::array();
-};
 
 /// A trace goes by its file name, unless another has the same.
 std::string workload_name(const SweepRequest& request, const std::vector<std::string>& traces) {
@@ -106,8 +34,8 @@ std::string workload_name(const SweepRequest& request, const std::vector<std::st
   return names.empty() ? "config" : join(names, "+");
 }
 
-host::Words run_arguments(const RunOptions& options) {
-  host::Words words{"--warmup", std::to_string(options.warmup), "--seed", std::to_string(options.seed)};
+host::Words run_arguments(const RunOptions& options, u64 seed) {
+  host::Words words{"--warmup", std::to_string(options.warmup), "--seed", std::to_string(seed)};
   if (options.limit) words.insert(words.end(), {"--limit", std::to_string(*options.limit)});
   if (options.counts_instructions) words.insert(words.end(), {"--count", "instructions"});
   if (options.check) words.emplace_back("--check");
@@ -134,6 +62,57 @@ void settle_values(Variant& variant) {
     value = equal_ignoring_case(value.get<std::string>(), "auto") ? Json("auto") : *find_path(config, key);
   }
 }
+
+class SweepPlanner {
+ public:
+  SweepPlanner(const SweepRequest& request, const SweepFolder& folder, bool needs_dependences)
+      : request_(request), folder_(folder), reading_(request.reading) {
+    reading_.dependences = needs_dependences;
+    reading_.symbols = false;
+  }
+
+  /// Returns its entry in the manifest.
+  Json add(const std::vector<std::string>& traces, const Variant& variant) {
+    const MachineConfig machine = variant.settings.build();
+    host::Words staged_traces;
+    for (const std::string& trace : traces) staged_traces.push_back(store_.stage(trace, reading_, machine.page_size()));
+    Settings staged = variant.settings;
+    for (ProcessPlan& plan : staged.processes())
+      plan.trace = "../" + store_.stage(plan.trace, plan.reading(reading_), machine.page_size());
+    const std::string config = staged.to_toml();
+    Json entry{{"id", add_run(config, staged_traces, request_.options.seed)},
+               {"workload", workload_name(request_, traces)},
+               {"values", variant.values},
+               {"area", variant.area}};
+    for (u64 more = 1; more < request_.seeds && depends_on_seed(machine); ++more)
+      entry["other_seeds"].push_back(add_run(config, staged_traces, request_.options.seed + more));
+    return entry;
+  }
+
+  const Json& traces() const { return store_.traces(); }
+  std::vector<Point> take_points() { return std::move(points_); }
+
+ private:
+  std::string add_run(const std::string& config, const host::Words& traces, u64 seed) {
+    host::Words arguments = run_arguments(request_.options, seed);
+    arguments.insert(arguments.end(), traces.begin(), traces.end());
+    std::string id = host::hash_of({program_, config, join(arguments, " ")});
+    if (!ids_.insert(id).second) return id;
+    if (!folder_.result(id)) write_file(folder_ / SweepFolder::config_of(id), config);
+    arguments.insert(arguments.begin(),
+                     {"run", "--config", SweepFolder::config_of(id), "--json", SweepFolder::result_of(id)});
+    points_.push_back({id, std::move(arguments)});
+    return id;
+  }
+
+  const SweepRequest& request_;
+  const SweepFolder& folder_;
+  ReadOptions reading_;
+  std::string program_ = host::hash_of_file(host::own_executable());
+  TraceStore store_{folder_, program_, request_.options.last_reference()};
+  std::set<std::string> ids_;
+  std::vector<Point> points_;
+};
 
 }  // namespace
 
@@ -187,35 +166,16 @@ void add_area(std::vector<Variant>& variants, unsigned jobs) {
 
 std::vector<Point> plan_sweep(const SweepRequest& request, const std::vector<Variant>& variants,
                               const SweepFolder& folder) {
-  const std::string program = host::hash_of_file(host::own_executable());
-  TraceStore store(request, folder, program);
-  Json manifest{{"schema", "mmusim.sweep/1"}, {"command", request.command}, {"points", Json::array()}};
-  std::vector<Point> points;
-  std::set<std::string> ids;
+  const auto overlaps = [](const Variant& variant) { return variant.settings.build().cpu.uses_timestamps(); };
+  SweepPlanner planner(request, folder, std::any_of(variants.begin(), variants.end(), overlaps));
+  Json manifest{{"schema", "mmusim.sweep/1"}, {"command", request.command}, {"tolerance", request.goal.tolerance}};
+  if (request.goal.budget) manifest["budget"] = *request.goal.budget;
   for (const std::vector<std::string>& traces : request.workloads) {
-    for (const Variant& variant : variants) {
-      Point point{{}, run_arguments(request.options)};
-      const PageSize page_size = variant.settings.build().page_size();
-      for (const std::string& trace : traces) point.arguments.push_back(store.stage(trace, request.reading, page_size));
-      Settings staged = variant.settings;
-      for (ProcessPlan& plan : staged.processes())
-        plan.trace = "../" + store.stage(plan.trace, plan.reading(request.reading), page_size);
-      const std::string config = staged.to_toml();
-      point.id = host::hash_of({program, config, join(point.arguments, " ")});
-      point.arguments.insert(point.arguments.begin(), {"run", "--config", SweepFolder::config_of(point.id), "--json",
-                                                       SweepFolder::result_of(point.id)});
-      manifest["points"].push_back({{"id", point.id},
-                                    {"workload", workload_name(request, traces)},
-                                    {"values", variant.values},
-                                    {"area", variant.area}});
-      if (!ids.insert(point.id).second) continue;
-      if (!folder.result(point.id)) write_file(folder / SweepFolder::config_of(point.id), config);
-      points.push_back(std::move(point));
-    }
+    for (const Variant& variant : variants) manifest["points"].push_back(planner.add(traces, variant));
   }
-  manifest["traces"] = store.traces();
+  manifest["traces"] = planner.traces();
   folder.write_manifest(manifest);
-  return points;
+  return planner.take_points();
 }
 
 }  // namespace mmusim::explore

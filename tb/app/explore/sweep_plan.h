@@ -9,6 +9,12 @@
 
 namespace mmusim::explore {
 
+/// What a sweep's recommendation must meet.
+struct SweepGoal {
+  double tolerance = 0.01;    ///< How much slower than the best design will do.
+  std::optional<u64> budget;  ///< In gate equivalents.
+};
+
 struct SweepRequest {
   std::vector<std::vector<std::string>> workloads;  ///< The traces of each.
   Settings settings;
@@ -16,6 +22,8 @@ struct SweepRequest {
   ReadOptions reading;
   RunOptions options;
   std::string command;  ///< That reproduces it.
+  SweepGoal goal;
+  unsigned seeds = 5;  ///< For each point whose machine draws at random.
 };
 
 /// One combination of the varied values.

@@ -27,8 +27,15 @@ TraceEvent thread_event(const RecorderHeader& header, std::string_view cores) {
   return event;
 }
 
+Given take_given(const char*& next, u64 words, const OwnedRange& range) {
+  Given given{range, static_cast<RecorderGiver>(take<u64>(next)), {}};
+  given.range.bytes = take<u64>(next);
+  for (u64 caller = 0; caller + 2 < words; ++caller) given.callers.at(caller) = take<u64>(next);
+  return given;
+}
+
 /// `code` is null if there are no dependences.
-void decode_references(std::string_view body, u32 thread, CodeTable* code, Batch& batch) {
+void decode_references(std::string_view body, u32 thread, CodeTable* code, std::vector<Given>& given, Batch& batch) {
   batch.references.resize(body.size() / sizeof(u64));
   batch.operations.resize(code != nullptr ? batch.references.size() : 0);
   u64 address_bits = 0;
@@ -37,14 +44,14 @@ void decode_references(std::string_view body, u32 thread, CodeTable* code, Batch
     const auto word = take<u64>(next);
     const u64 address = sign_extend(word >> recorder_address_shift, 64 - recorder_address_shift);
     const u64 kind = word & 3;
-    if (code != nullptr && kind == recorder_definition) {
-      code->define(address, take<Operation>(next));
+    const auto size = static_cast<u16>(static_cast<u16>(word) >> recorder_size_shift);
+    if (kind == recorder_definition) {
+      if (size > 0) given.push_back(take_given(next, size, {static_cast<u32>(count), 0, VirtualAddress{address}}));
+      if (size == 0 && code != nullptr) code->define(address, take<Operation>(next));
       continue;
     }
     if (code != nullptr) batch.operations[count] = kind == recorder_fetch ? code->at(address) : Operation{};
-    batch.references[count++] = {VirtualAddress{address}, thread,
-                                 static_cast<u16>(static_cast<u16>(word) >> recorder_size_shift),
-                                 static_cast<AccessKind>(kind)};
+    batch.references[count++] = {VirtualAddress{address}, thread, size, static_cast<AccessKind>(kind)};
     address_bits |= address;
   }
   batch.references.resize(count);
@@ -70,9 +77,11 @@ bool Decoder::decode(std::string_view message, Batch& batch) {
   Process& process = by_pid_[header.process];
   batch.process = process.id;
   batch.events.clear();
+  batch.owned.clear();
   if (header.kind == recorder_references) {
     yielded_at_ = VirtualAddress{header.start};
-    decode_references(body, header.thread, dependences_ ? &process.code : nullptr, batch);
+    decode_references(body, header.thread, extras_.dependences ? &process.code : nullptr, process.symbols.given, batch);
+    if (extras_.symbols) finder_.annotate(process.symbols, process.origins, batch);
     return !batch.references.empty();
   }
   batch.references.clear();
@@ -88,7 +97,7 @@ bool Decoder::decode(std::string_view message, Batch& batch) {
       event.kind = TraceEventKind::fork;
       event.child = ProcessId{processes_++};
       event.shared = (header.flags & recorder_shared) != 0;
-      unborn_[{header.process, header.value}] = {event.child, process.origins, process.code};
+      unborn_[{header.process, header.value}] = {event.child, process.origins, process.code, process.symbols};
       break;
     case recorder_system_call: event.kind = TraceEventKind::call; break;
     case recorder_exit:
@@ -99,6 +108,7 @@ bool Decoder::decode(std::string_view message, Batch& batch) {
   }
   event.thread = header.thread;
   process.origins.follow(event);
+  process.symbols.follow(event);
   return true;
 }
 
@@ -113,6 +123,7 @@ TraceEvent Decoder::range_event(const Process& process, const RecorderHeader& he
   event.protection = static_cast<PageFlags>(header.flags) & PageFlags::protection;
   event.shared = (header.flags & recorder_shared) != 0;
   names_.describe(header.object, path, event);
+  if (header.object.kind == recorder_file) finder_.note_file(event.name, path, header.object);
   if (event.kind == TraceEventKind::hint) event.hint = static_cast<Hint>(header.value);
   if (event.kind == TraceEventKind::advise) event.advice = static_cast<Advice>(header.value);
   if (event.kind == TraceEventKind::move || !event.name.empty()) event.offset = header.value;

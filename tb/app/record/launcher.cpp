@@ -87,7 +87,7 @@ Launcher under_qemu(const ForeignProgram& foreign, const host::Words& program, i
           "It must be a Linux program, and QEMU must have version 1 of the interface for plugins, as 7.2 does."};
 }
 
-Launcher under_valgrind(const host::Words& program, int channel, bool dependences) {
+Launcher under_valgrind(const host::Words& program, int channel, Extras extras) {
   host::require_program("valgrind", "valgrind");
   const std::string tool = host::installed_file("libexec/mmusim/recorder");
   if (!host::fs::exists(tool + "-amd64-linux")) {
@@ -106,21 +106,22 @@ Launcher under_valgrind(const host::Words& program, int channel, bool dependence
                     "--vgdb=no",
                     "--fair-sched=yes",
                     fmt::format("--channel={}", channel)};
-  if (dependences) words.emplace_back("--dependences");
+  if (extras.dependences) words.emplace_back("--dependences");
+  if (extras.symbols) words.emplace_back("--allocations");
   words.emplace_back("--");
   words.insert(words.end(), program.begin(), program.end());
-  return {words, dependences, "Valgrind", "It must be a 64-bit Linux program."};
+  return {words, extras.dependences, "Valgrind", "It must be a 64-bit Linux program."};
 }
 
 }  // namespace
 
-Launcher launcher_for(const host::Words& program, int channel, bool dependences) {
+Launcher launcher_for(const host::Words& program, int channel, Extras extras) {
   const std::optional<std::string> path = host::find_program(program[0]);
   if (!path)
     throw InputError(quote(program[0]) +
                      " is not a program that can be run. For one in this folder, write ./ before its name.");
   const std::optional<ForeignProgram> foreign = as_foreign(*path);
-  return foreign ? under_qemu(*foreign, program, channel) : under_valgrind(program, channel, dependences);
+  return foreign ? under_qemu(*foreign, program, channel) : under_valgrind(program, channel, extras);
 }
 
 }  // namespace mmusim::record

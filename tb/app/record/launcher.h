@@ -2,6 +2,7 @@
 #pragma once
 
 #include <host/process.h>
+#include <record/extras.h>
 
 namespace mmusim::record {
 
@@ -13,6 +14,6 @@ struct Launcher {
 };
 
 /// `channel` is the descriptor of the recorder's socket. Throws if anything that is needed is missing.
-Launcher launcher_for(const host::Words& program, int channel, bool dependences);
+Launcher launcher_for(const host::Words& program, int channel, Extras extras);
 
 }  // namespace mmusim::record

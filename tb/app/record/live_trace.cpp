@@ -10,7 +10,7 @@
 
 namespace mmusim::record {
 
-LiveTrace::LiveTrace(const host::Words& program, int output, bool dependences, const Interruption* interruption)
+LiveTrace::LiveTrace(const host::Words& program, int output, Extras extras, const Interruption* interruption)
     : interruption_(interruption) {
   // Datagrams keep the messages of many processes whole and in order, and a closed socket raises no signal in them.
   std::array<int, 2> ends{-1, -1};
@@ -22,8 +22,8 @@ LiveTrace::LiveTrace(const host::Words& program, int output, bool dependences, c
   setsockopt(far_end.get(), SOL_SOCKET, SO_SNDBUF, &buffer_bytes, sizeof buffer_bytes);
   const timeval patience{0, 10'000};
   setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-  launcher_ = launcher_for(program, far_end.get(), dependences);
-  decoder_ = Decoder(launcher_.gives_dependences);
+  launcher_ = launcher_for(program, far_end.get(), extras);
+  decoder_ = Decoder({launcher_.gives_dependences, extras.symbols});
   host::Launch launch{launcher_.words, {}, {}};
   launch.output = output;
   pid_ = host::start(launch);
@@ -51,6 +51,7 @@ bool LiveTrace::read(Batch& batch) {
       break;
     }
   }
+  batch.symbols = decoder_.take_symbols();
   return true;
 }
 

@@ -16,7 +16,7 @@ class LiveTrace final : public TraceSource {
  public:
   /// `output` takes the program's standard output. Throws if the program, or what records it, is missing.
   /// An `interruption` ends the trace even while the program waits.
-  LiveTrace(const host::Words& program, int output, bool dependences, const Interruption* interruption = nullptr);
+  LiveTrace(const host::Words& program, int output, Extras extras, const Interruption* interruption = nullptr);
   LiveTrace(const LiveTrace&) = delete;
   LiveTrace& operator=(const LiveTrace&) = delete;
   ~LiveTrace() override;

@@ -21,7 +21,6 @@ void MappingOrigins::continue_from_below(TraceEvent& map) const {
   map.offset = below.name.empty() ? 0 : below.offset + TraceEvent::grain.bytes();
 }
 
-/// The map that holds `address`, as if it began there.
 TraceEvent MappingOrigins::seen_from(VirtualAddress address) const {
   TraceEvent map = std::prev(maps_.upper_bound(address))->second;
   map.offset += address - map.start;

@@ -12,9 +12,10 @@ class MappingOrigins {
   void follow(const TraceEvent& event);
   /// Makes `map` show what comes next after the page just below it.
   void continue_from_below(TraceEvent& map) const;
+  /// The map that holds `address`, as if it began there.
+  TraceEvent seen_from(VirtualAddress address) const;
 
  private:
-  TraceEvent seen_from(VirtualAddress address) const;
   void replace(const TraceEvent& map);
 
   /// Each holds from its key up to the next. Unmapping changes nothing, since only what is mapped can move or grow.

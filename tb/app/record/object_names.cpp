@@ -15,8 +15,7 @@ u32 identity_from(const std::string& text) { return static_cast<u32>(scramble(ha
 std::string short_name(std::string_view path) {
   // Linux adds this to the path of a file that has no links, as a memfd never has.
   constexpr std::string_view deleted = " (deleted)";
-  if (path.size() > deleted.size() && path.substr(path.size() - deleted.size()) == deleted)
-    path.remove_suffix(deleted.size());
+  if (ends_with(path, deleted)) path.remove_suffix(deleted.size());
   return std::string(path.substr(path.rfind('/') + 1));
 }
 

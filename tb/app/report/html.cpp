@@ -13,7 +13,7 @@ namespace report {
 namespace {
 
 Json json_of(const Chart& chart) {
-  constexpr std::array kinds{"lines", "stacked", "heat"};
+  constexpr std::array kinds{"lines", "stacked", "heat", "map"};
   constexpr std::array styles{"solid", "dashed", "points"};
   Json json{{"kind", kinds.at(raw(chart.kind))},
             {"title", chart.title},
@@ -26,7 +26,7 @@ Json json_of(const Chart& chart) {
     for (const Mark& mark : series.marks) {
       marks.push_back({{"x", mark.x}, {"y", mark.y}});
       if (!mark.note.empty()) marks.back()["note"] = mark.note;
-      if (chart.kind == Chart::Kind::heat) marks.back()["heat"] = mark.heat;
+      if (chart.kind >= Chart::Kind::heat) marks.back()["heat"] = mark.heat;
     }
     json["series"].push_back(
         {{"name", series.name}, {"style", styles.at(raw(series.style))}, {"marks", std::move(marks)}});
@@ -43,7 +43,7 @@ std::string data_of(const Page& page) {
             {"listings", Json::array()}};
   for (const Chart& chart : page.charts) json["charts"].push_back(json_of(chart));
   for (const Table& table : page.tables)
-    json["tables"].push_back({{"title", table.title}, {"columns", table.columns}, {"rows", table.rows}});
+    json["tables"].push_back({{"title", table.title}, {"columns", table.columns}, {"rows", table.rows}, {"leads", table.leads}, {"note", table.note}});
   for (const Listing& listing : page.listings)
     json["listings"].push_back({{"title", listing.title}, {"text", listing.text}});
   std::string text;

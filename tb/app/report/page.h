@@ -29,7 +29,7 @@ struct Series {
 };
 
 struct Chart {
-  enum class Kind : unsigned char { lines, stacked, heat };
+  enum class Kind : unsigned char { lines, stacked, heat, map };
 
   std::string title;
   std::string subtitle;
@@ -46,6 +46,8 @@ struct Table {
   std::string title;
   std::vector<std::string> columns;
   std::vector<std::vector<Json>> rows{};
+  bool leads = false;  ///< It goes before the charts.
+  std::string note{};  ///< How to read it.
 };
 
 struct Listing {
@@ -73,5 +75,7 @@ std::string trace_title(const std::string& name, const std::string& format);
 
 /// To three or four figures, without an exponent where it can.
 std::string format_number(double value);
+/// As in `12.5 %`, for 0.125.
+std::string format_share(double share);
 
 }  // namespace mmusim::report

@@ -1,29 +1,22 @@
+#include <report/advice.h>
 #include <report/partial.h>
-#include <report/reports.h>
-#include <report/walk_grid.h>
+#include <report/runs_parts.h>
 
 #include <mmusim/base/breakdown.h>
 #include <mmusim/base/text.h>
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 namespace mmusim::report {
 namespace {
+
+using explore::nanoseconds_a_cycle;
 
 /// Whether any run's `aspect` differs from the first's.
 template <class Aspect>
 bool varies(const std::vector<NamedRun>& runs, Aspect aspect) {
   return std::any_of(runs.begin(), runs.end(),
                      [&](const NamedRun& run) { return aspect(run.result) != aspect(runs[0].result); });
-}
-
-std::string trace_names(const Json& result) {
-  if (result.contains("boot")) return result["boot"].at("kernel");
-  std::vector<std::string> names;
-  for (const Json& trace : result.at("traces")) names.push_back(trace.at("name"));
-  return join(names, " + ");
 }
 
 std::string runs_finding(const std::vector<NamedRun>& runs) {
@@ -64,121 +57,57 @@ Table side_by_side(const std::string& title, const std::vector<NamedRun>& runs,
   return table;
 }
 
-void add_latencies(const std::vector<NamedRun>& runs, Page& page) {
-  Table table{"Latency of each kind of miss, in cycles",
-              {"run", "kind", "count", "mean", "median", "99th percentile", "maximum"}};
-  Chart chart{
-      "Latency of misses", "A histogram, in bins of half a doubling", {"Latency (cycles)", true}, {"Misses", true}};
-  for (const NamedRun& run : runs) {
-    const Json kinds = run.result.value("latency", Json::object());
-    for (const auto& [kind, latency] : kinds.items()) {
-      table.rows.push_back(
-          {run.name, kind, latency["count"], latency["mean"], latency["median"], latency["p99"], latency["max"]});
-      std::map<double, u64> bins;
-      for (const Json& bucket : latency["histogram"]) {
-        bins[std::round(std::exp2(std::floor(2 * std::log2(std::max(bucket[0].get<double>(), 1.0))) / 2))] +=
-            bucket[1].get<u64>();
-      }
-      for (const auto& [from, count] : bins)
-        chart.series_named(runs.size() == 1 ? kind : fmt::format("{}: {}", run.name, kind))
-            .marks.push_back({from, count});
+std::vector<Json> cells_of(const Json& item, const std::vector<std::string>& paths) {
+  std::vector<Json> cells;
+  for (const std::string& path : paths) {
+    const Json* const value = item.is_object() ? find_path(item, path) : &item;
+    cells.push_back(value != nullptr ? *value : Json());
+  }
+  return cells;
+}
+
+/// With one run, a column that names it says nothing.
+void drop_run_column(Table& table) {
+  if (table.columns.at(0) != "run") return;
+  table.columns.erase(table.columns.begin());
+  for (std::vector<Json>& row : table.rows) row.erase(row.begin());
+}
+
+void add_advice(const NamedRun& run, bool is_alone, Page& page) {
+  constexpr std::size_t all_rows = 100;
+  const std::string prefix = is_alone ? "" : run.name + ": ";
+  for (const RunAdvice& advice : {what_if_advice(run.result), source_advice(run.result, all_rows, false)}) {
+    if (!advice.sentence.empty()) page.findings.push_back(prefix + advice.sentence);
+    for (Table table : advice.tables) {
+      table.title.insert(0, prefix);
+      table.leads = is_alone;
+      page.tables.push_back(std::move(table));
     }
   }
-  if (table.rows.empty()) return;
-  page.charts.push_back(std::move(chart));
-  page.tables.push_back(std::move(table));
-}
-
-void add_series_over_time(const std::vector<NamedRun>& runs, Page& page) {
-  for (const auto& [path, title] :
-       {std::pair{"tlb.misses", "TLB misses"}, {"os.page_faults", "Page faults"}, {"cycles", "Cycles"}}) {
-    Chart chart{std::string(title) + " over time", "", {"References"}, {std::string(title) + " per 1,000 references"}};
-    for (const NamedRun& run : runs) {
-      for (const Json& interval : run.result.value("intervals", Json::array())) {
-        const Json* const count = find_path(interval, path);
-        if (count != nullptr)
-          chart.series_named(run.name).marks.push_back({interval["end"], 1000 * ratio(*count, interval["references"])});
-      }
-    }
-    if (!chart.series.empty()) page.charts.push_back(std::move(chart));
-  }
-}
-
-void add_table_reads(const std::vector<NamedRun>& runs, Page& page) {
-  Table table{"Table reads by level, from the root, and where each was served",
-              {"run", "level", "walk_cache", "l1", "l2", "l3", "memory"}};
-  for (const NamedRun& run : runs) {
-    const Json levels = run.result.at("walker").value("levels", Json::object());
-    for (const auto& [level, served] : levels.items()) {
-      std::vector<Json>& row = table.rows.emplace_back(std::vector<Json>{run.name, level});
-      for (std::size_t column = 2; column < table.columns.size(); ++column)
-        row.emplace_back(served.value(table.columns[column], u64{0}));
-    }
-  }
-  if (!table.rows.empty()) page.tables.push_back(std::move(table));
-}
-
-/// A row for each element of the array `key` in each run.
-void add_list(const std::vector<NamedRun>& runs, const char* key, Table table, Page& page) {
-  for (const NamedRun& run : runs) {
-    for (const Json& item : run.result.value(key, Json::array())) {
-      std::vector<Json>& row = table.rows.emplace_back(1, run.name);
-      for (const std::string& column : table.columns) {
-        const Json* const value = find_path(item, column);
-        row.push_back(value != nullptr ? *value : Json());
-      }
-    }
-  }
-  table.columns.insert(table.columns.begin(), "run");
-  if (!table.rows.empty()) page.tables.push_back(std::move(table));
-}
-
-void add_shootdowns(const std::vector<NamedRun>& runs, Page& page) {
-  Table table{"Shootdowns, and their mean cycles",
-              {"run", "cause", "count", "sender", "each receiver", "share that found nothing"}};
-  for (const NamedRun& run : runs) {
-    const Json by_cause = run.result.value("shootdown", Json::object()).value("causes", Json::object());
-    for (const auto& [cause, tally] : by_cause.items())
-      table.rows.push_back({run.name, cause, tally.at("count"), tally.at("sender").at("mean"),
-                            tally.at("receiver").at("mean"), tally.value("nothing_to_drop", Json())});
-  }
-  if (!table.rows.empty()) page.tables.push_back(std::move(table));
-}
-
-host::Words command_and_inputs(const Json& result) {
-  if (result.contains("boot")) {
-    host::Words words{"mmusim", "boot"};
-    for (const auto& [option, value] : result["boot"].at("given").items())
-      words.insert(words.end(), {"--" + option, plain_text(value)});
-    return words;
-  }
-  host::Words words{"mmusim", "run"};
-  const Json& traces = result.at("traces");
-  // The config names the first of them, if it has a workload.
-  for (std::size_t index = result.value("workload", Json::array()).size(); index < traces.size(); ++index)
-    words.push_back(traces[index].at("name"));
-  return words;
-}
-
-std::string command_of(const NamedRun& run) {
-  host::Words words = command_and_inputs(run.result);
-  words.insert(words.end(), {"--config", "machine.toml"});
-  for (const auto& [option, value] : run.result.at("options").items()) {
-    if (value.is_boolean() ? !value.get<bool>() : value == 0 && option != "seed") continue;
-    words.push_back("--" + option);
-    if (!value.is_boolean()) words.push_back(plain_text(value));
-  }
-  if (const Json* const job = find_path(run.result, "boot.program")) {
-    words.emplace_back("--");
-    for (const Json& word : *job) words.push_back(word);
-  }
-  return host::shell_line(words);
 }
 
 }  // namespace
 
-double nanoseconds_a_cycle(const Json& result) {
-  return 1e9 / result.at("config").at("cpu").at("frequency").get<double>();
+std::string trace_names(const Json& result) {
+  if (result.contains("boot")) return result["boot"].at("kernel");
+  std::vector<std::string> names;
+  for (const Json& trace : result.at("traces")) names.push_back(trace.at("name"));
+  return join(names, " + ");
+}
+
+void add_list(const std::vector<NamedRun>& runs, const char* path, Table table, Page& page) {
+  for (const NamedRun& run : runs) {
+    const Json* const list = find_path(run.result, path);
+    if (list == nullptr) continue;
+    for (const auto& [name, item] : list->items()) {
+      std::vector<Json>& row = table.rows.emplace_back(cells_of(item, table.columns));
+      if (list->is_object()) row[0] = name;
+      row.insert(row.begin(), run.name);
+    }
+  }
+  for (std::string& column : table.columns) column = join(split(column, "._"), " ");
+  table.columns.insert(table.columns.begin(), "run");
+  if (!table.rows.empty()) page.tables.push_back(std::move(table));
 }
 
 Chart breakdown_chart(const std::vector<NamedRun>& runs, bool with_waiting) {
@@ -201,16 +130,6 @@ Chart breakdown_chart(const std::vector<NamedRun>& runs, bool with_waiting) {
   return chart;
 }
 
-std::string config_as_toml(const Json& result) {
-  std::string text;
-  for (const auto& [section, keys] : result.at("config").items()) {
-    text += fmt::format("[{}]\n", section);
-    for (const auto& [key, value] : keys.items()) text += fmt::format("{} = {}\n", key, value.dump());
-    text += "\n";
-  }
-  return text + workload_as_toml(result.value("workload", Json::array()));
-}
-
 Page runs_page(const std::vector<NamedRun>& runs) {
   Page page{runs.size() == 1 ? runs[0].name : fmt::format("{} runs compared", runs.size()), {runs_finding(runs)}};
   for (const NamedRun& run : runs) mark_if_partial(run.result, page);
@@ -228,33 +147,15 @@ Page runs_page(const std::vector<NamedRun>& runs) {
     for (const NamedRun& run : runs) row.emplace_back(trace_names(run.result));
   }
   if (!settings.rows.empty()) page.tables.push_back(std::move(settings));
-  add_latencies(runs, page);
-  add_series_over_time(runs, page);
-  add_table_reads(runs, page);
-  for (const NamedRun& run : runs) add_host_tables(run.name, run.result, page);
-  add_list(runs, "guests", {"Guests", {"id", "references", "cycles", "tlb_misses", "walks", "page_faults"}}, page);
-  add_list(runs, "asids", {"Address spaces", {"asid", "instructions", "cycles", "tlb_misses", "walks"}}, page);
-  add_list(runs, "hot_regions", {"Regions that miss most", {"process", "address", "bytes", "misses", "name"}}, page);
-  add_list(runs, "hot_pages", {"Pages that miss most", {"process", "address", "misses"}}, page);
-  add_list(runs, "processes",
-           {"Processes", {"id", "name", "references", "cycles", "tlb_misses", "walks", "page_faults", "ending"}}, page);
-  add_list(runs, "threads",
-           {"Threads", {"process", "thread", "references", "cycles", "tlb_misses", "page_faults", "migrations"}}, page);
-  add_list(runs, "cores",
-           {"Cores",
-            {"id", "node", "references", "busy_cycles", "tlb.misses", "walks", "breakdown.shootdown",
-             "breakdown.lock_wait"}},
-           page);
-  add_shootdowns(runs, page);
+  for (const NamedRun& run : runs) add_advice(run, runs.size() == 1, page);
+  add_misses(runs, page);
+  add_machine(runs, page);
+  if (runs.size() == 1) std::for_each(page.tables.begin(), page.tables.end(), drop_run_column);
   page.tables.push_back(side_by_side("Results", runs, [&](const std::string& key, const std::vector<Json>& values) {
     return !is_config(key) &&
            std::any_of(values.begin(), values.end(), [](const Json& value) { return value.is_number() && value != 0; });
   }));
-  for (const NamedRun& run : runs) {
-    page.listings.push_back(
-        {"To reproduce " + run.name, fmt::format("# Save this as machine.toml, and run:\n# {}\n\n{}", command_of(run),
-                                                 config_as_toml(run.result))});
-  }
+  for (const NamedRun& run : runs) page.listings.push_back(reproduction_of(run));
   return page;
 }
 

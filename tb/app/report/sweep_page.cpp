@@ -1,14 +1,20 @@
-#include <report/sweep_ranking.h>
+#include <report/reports.h>
+#include <report/walk_grid.h>
 
 #include <mmusim/base/text.h>
 #include <mmusim/base/units.h>
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 namespace mmusim::report {
 namespace {
 
+using explore::busy_cpi;
+using explore::Metric;
 using explore::SweepRow;
+using explore::total_cpi;
 
 constexpr Metric miss_rate{"TLB miss rate", "Misses (% of lookups)", "tlb.miss_rate", 100};
 constexpr Metric overhead{"Translation overhead", "Translation (% of busy cycles)", "translation_overhead", 100};
@@ -26,14 +32,18 @@ class SweepReport {
 
   Page page() {
     page_.title = keys_.empty() ? "Workloads compared" : "Sweep of " + join(keys_, " and ");
-    page_.findings = ranking_.findings();
-    if (!ranking_.scores().empty()) {
+    page_.findings = findings_.at("summary");
+    if (!ranking_.designs().empty()) {
+      designs_table();
       for (const std::string& key : keys_) charts_against(key);
       if (keys_.size() >= 2) heat_maps();
       pareto_front();
       breakdown();
     }
     table();
+    for (const SweepRow* row : done_) {
+      if (row->values == findings_["recommended"]) add_host_tables(label_of(*row), row->result, page_);
+    }
     page_.listings.push_back({"Command", sweep_.command});
     if (!done_.empty())
       page_.listings.push_back({"Configuration of the first point", config_as_toml(done_[0]->result)});
@@ -45,12 +55,59 @@ class SweepReport {
     return held.empty() ? "" : "at " + explore::describe_values(held);
   }
 
+  static std::string label_of(const SweepRow& row) {
+    std::vector<std::string> label{row.workload};
+    for (const Json& value : row.values) label.push_back(plain_text(value));
+    return join(label, ", ");
+  }
+
+  /// The recommended values, less those of the `free` keys.
+  Json held_values(const std::vector<std::string>& free) const {
+    return explore::values_without(findings_.at("recommended"), free);
+  }
+
+  std::string remarks_on(const Json& design) const {
+    const auto is_among = [&](const char* path, const Json& wanted) {
+      const Json* const all = find_path(findings_, path);
+      return all != nullptr && (*all == wanted || (all->is_array() && std::count(all->begin(), all->end(), wanted) > 0));
+    };
+    std::vector<std::string> remarks;
+    if (is_among("recommendation", design)) remarks.emplace_back("recommended");
+    if (is_among("best", design)) remarks.emplace_back("fastest");
+    if (is_among("budget.best", design)) remarks.emplace_back("best within the budget");
+    if (is_among("pareto_front", design)) remarks.emplace_back("on the Pareto front");
+    if (is_among("noise.like_recommended", design["values"])) remarks.emplace_back("within noise of the recommended");
+    return join(remarks, "; ");
+  }
+
+  void designs_table() {
+    if (keys_.empty()) return;
+    Table table{"The designs, from the fastest", keys_};
+    table.leads = true;
+    std::vector<std::tuple<std::string, const char*, double>> figures{{findings_.at("metric"), "score", 1},
+                                                                      {"% behind the best", "behind_best", 100}};
+    if (findings_.at("workloads") > 1) figures.emplace_back("% in the worst case", "worst_case.behind_best", 100);
+    if (findings_.contains("noise")) figures.emplace_back("± % by seed", "margin", 100);
+    if (findings_.contains("pareto_front")) figures.emplace_back("gate equivalents", "gate_equivalents", 1);
+    for (const auto& [title, path, scale] : figures) table.columns.push_back(title);
+    table.columns.emplace_back("");
+    for (const Json& design : findings_.at("designs")) {
+      std::vector<Json>& row = table.rows.emplace_back(design["values"].begin(), design["values"].end());
+      for (const auto& [title, path, scale] : figures) {
+        const Json* const value = find_path(design, path);
+        row.push_back(value != nullptr ? Json(std::round(1000 * scale * value->get<double>()) / 1000) : Json());
+      }
+      row.emplace_back(remarks_on(design));
+    }
+    page_.tables.push_back(std::move(table));
+  }
+
   bool is_numeric(const std::string& key) const {
     return std::all_of(done_.begin(), done_.end(), [&](const SweepRow* row) { return row->values[key].is_number(); });
   }
 
   void charts_against(const std::string& key) {
-    const Json held = ranking_.held_values({key});
+    const Json held = held_values({key});
     const bool numeric = is_numeric(key);
     const bool positive =
         std::all_of(done_.begin(), done_.end(), [&](const SweepRow* row) { return row->values[key] > 0; });
@@ -73,7 +130,7 @@ class SweepReport {
   }
 
   void heat_maps() {
-    const Json held = ranking_.held_values({keys_[0], keys_[1]});
+    const Json held = held_values({keys_[0], keys_[1]});
     const Metric& metric = ranking_.is_about_paging() ? total_cpi : overhead;
     std::map<std::string, std::size_t> places;
     for (const SweepRow* row : done_) {
@@ -94,11 +151,11 @@ class SweepReport {
   void pareto_front() {
     Series front{"Pareto front"};
     Series others{"larger and no faster", {}, Series::Style::points};
-    for (const SweepRanking::Score& score : ranking_.scores()) {
-      const Json* const area = find_path(score.row->result, "area.gate_equivalents");
-      if (area == nullptr) continue;
-      const bool on_front = front.marks.empty() || *area < front.marks.back().x;
-      (on_front ? front : others).marks.push_back({*area, score.mean(), explore::describe_values(score.row->values)});
+    const Json on_front = findings_.value("pareto_front", Json::array());
+    for (const Json& design : findings_.at("designs")) {
+      if (!design.contains("gate_equivalents")) continue;
+      (std::count(on_front.begin(), on_front.end(), design) > 0 ? front : others)
+          .marks.push_back({design["gate_equivalents"], design["score"], explore::describe_values(design["values"])});
     }
     if (front.marks.empty()) return;
     page_.charts.push_back({"Area against performance",
@@ -110,12 +167,10 @@ class SweepReport {
 
   void breakdown() {
     constexpr std::size_t most_bars = 48;
-    const Json held = done_.size() <= most_bars || keys_.empty() ? Json::object() : ranking_.held_values({keys_[0]});
+    const Json held = done_.size() <= most_bars || keys_.empty() ? Json::object() : held_values({keys_[0]});
     std::vector<NamedRun> runs;
     for (const SweepRow* row : done_) {
-      std::vector<std::string> label{row->workload};
-      for (const Json& value : row->values) label.push_back(plain_text(value));
-      if (has_values(*row, held) && runs.size() < 4 * most_bars) runs.push_back({join(label, ", "), row->result});
+      if (has_values(*row, held) && runs.size() < 4 * most_bars) runs.push_back({label_of(*row), row->result});
     }
     page_.charts.push_back(breakdown_chart(runs, ranking_.is_about_paging()));
   }
@@ -133,7 +188,7 @@ class SweepReport {
     for (const auto& [name, metric] : metrics) table.columns.emplace_back(name);
     table.columns.emplace_back("page faults");
     if (has_area) table.columns.emplace_back("gate equivalents");
-    if (done_.size() < sweep_.rows.size()) table.columns.emplace_back("error");
+    if (std::any_of(sweep_.rows.begin(), sweep_.rows.end(), [](const SweepRow& row) { return !row.error.empty(); })) table.columns.emplace_back("error");
     for (const SweepRow& row : sweep_.rows) {
       std::vector<Json> cells{Json(row.workload)};
       cells.insert(cells.end(), row.values.begin(), row.values.end());
@@ -150,7 +205,8 @@ class SweepReport {
   }
 
   const explore::SweepResults& sweep_;
-  SweepRanking ranking_;
+  Json findings_ = worded_findings(sweep_);
+  explore::Ranking ranking_;
   const std::vector<std::string>& keys_;
   std::vector<const SweepRow*> done_;
   Page page_;

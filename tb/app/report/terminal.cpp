@@ -80,7 +80,7 @@ std::string x_labels(const Scale& x, bool logarithmic) {
 std::string cell_text(const Json& cell) {
   if (cell.is_number_float()) return format_number(cell);
   if (cell.is_number_integer()) return cell < 0 ? "-" + format_count(-cell.get<std::int64_t>()) : format_count(cell);
-  return cell.is_null() ? "" : plain_text(cell);
+  return cell.is_null() ? "" : printable(plain_text(cell));
 }
 
 }  // namespace
@@ -92,6 +92,10 @@ std::string trace_title(const std::string& name, const std::string& format) {
 std::string format_number(double value) {
   if (std::fabs(value) >= 999.5) return (value < 0 ? "-" : "") + format_count(std::llround(std::fabs(value)));
   return fmt::format("{:.{}g}", value, std::fabs(value) >= 10 ? 4 : 3);
+}
+
+std::string format_share(double share) {
+  return fmt::format("{:.{}f} %", 100 * share, share != 0 && std::fabs(share) < 0.001 ? 2 : 1);
 }
 
 std::string to_text(const Chart& chart) {
@@ -139,7 +143,7 @@ std::string to_text(const Table& table) {
   for (const auto& line : lines) {
     std::string joined;
     for (std::size_t column = 0; column < line.size(); ++column) {
-      const bool is_text = !table.rows.empty() && table.rows[0][column].is_string();
+      const bool is_text = !table.rows.empty() && table.rows[0][column].is_string() && !ends_with(lines[1][column], " %");
       joined += is_text ? fmt::format("  {:<{}}", line[column], widths[column])
                         : fmt::format("  {:>{}}", line[column], widths[column]);
     }

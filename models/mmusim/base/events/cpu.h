@@ -9,6 +9,7 @@
 
 namespace mmusim {
 
+struct Batch;
 struct Reference;
 struct ReferencePart;
 struct TraceEvent;
@@ -19,12 +20,42 @@ namespace event {
 struct TlbMiss {
   ProcessId process;
   VirtualAddress address;
+  u64 reference = 0;  ///< In the order of issue over all processes, from 1.
 };
 
 /// An access that had to wait for its translation has it now.
 struct MissResolved {
   MissKind kind;
   Cycles latency;
+};
+
+/// One attempt at an access that has missed or has faulted, with its place in the trace.
+struct AccessDelayed {
+  ProcessId process;
+  ProcessId thread;
+  const Batch& batch;
+  std::size_t index;  ///< Of its reference there.
+  VirtualAddress address;
+  MissKind miss;  ///< What the MMU did.
+  Cycles translation;
+  PageSize page_size;  ///< Of the page that it found.
+  bool is_retry = false;
+  // Of a retry that succeeds: the most that the OS had to do, and the time since the first fault.
+  MissKind remedy = MissKind::none;
+  Cycles in_traps{};
+};
+
+/// A thread has done all of this batch.
+struct BatchFinished {
+  ProcessId process;
+  ProcessId thread;
+  const Batch& batch;
+};
+
+/// Any event of the trace, whether or not the OS will hear of it. For a fork, `call.child` is the new process.
+struct CallRead {
+  ProcessId process;
+  const TraceEvent& call;
 };
 
 // A reference is reported either by the events from here to `ReferenceEnded`, or as one of a `Burst`.
@@ -108,7 +139,7 @@ struct CountsRestarted {};
 
 namespace detail {
 using CpuChannels =
-    Channels<event::TlbMiss, event::MissResolved, event::ReferenceBegun, event::AccessBegun, event::AccessCompleted,
+    Channels<event::TlbMiss, event::MissResolved, event::AccessDelayed, event::BatchFinished, event::CallRead, event::ReferenceBegun, event::AccessBegun, event::AccessCompleted,
              event::AccessTimed, event::ReferenceEnded, event::Burst, event::TrapTaken, event::TrapReturned,
              event::Idle, event::SystemCall, event::ProcessEnded, event::CountsRestarted>;
 }  // namespace detail

@@ -7,6 +7,7 @@ Workload::Supply Program::refill(Workload& workload, Cycles now) {
   if (supply.kind != Workload::Supply::Kind::batch) {
     batch_.events.clear();
     batch_.references.clear();
+    batch_.owned.clear();
   }
   start_batch();
   return supply;

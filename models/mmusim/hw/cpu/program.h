@@ -69,6 +69,9 @@ class Program {
   }
   /// The same, as the trace has them.
   Span<const Reference> recorded() const { return Span<const Reference>(batch_.references).from(next_); }
+  const Batch& batch() const { return batch_; }
+  /// Of the next reference, in that.
+  std::size_t index() const { return next_; }
   VirtualAddress recorded_address(std::size_t distance) const { return batch_.references[next_ + distance].address; }
   /// One for each of `ahead()`, or none if the trace has none.
   Span<const Operation> operations() const {

@@ -42,12 +42,17 @@ class PayloadPort {
   void report_misses(const Program& program, const ReferencePart& part, const AccessInfo& info, Cycles start) const {
     const Program::Flight& flight = program.flight();
     const MissKind miss = info.outcome.miss;
+    const bool is_resolved = info.outcome.fault == Fault::none;
+    const Cycles in_traps = flight.faulted && is_resolved ? start - flight.first_fault : Cycles{};
+    const MissKind remedy = flight.faulted && is_resolved ? flight.worst : MissKind::none;
     if (!flight.faulted && miss > MissKind::usage)
-      state_.events.report([&] { return event::TlbMiss{program.process(), part.recorded}; });
-    if (info.outcome.fault != Fault::none) return;
-    const Cycles in_traps = flight.faulted ? start - flight.first_fault : Cycles{};
-    const MissKind worst = flight.faulted ? std::max(miss, flight.worst) : miss;
-    state_.events.report([&] { return event::MissResolved{worst, in_traps + info.translation_time}; });
+      state_.events.report([&] { return event::TlbMiss{program.process(), part.recorded, flight.number}; });
+    state_.events.report([&] {
+      return event::AccessDelayed{program.process(), program.id(), program.batch(), program.index(), part.recorded, miss,
+                                  info.translation_time, info.outcome.translation.size, flight.faulted, remedy, in_traps};
+    });
+    if (is_resolved)
+      state_.events.report([&] { return event::MissResolved{std::max(miss, remedy), in_traps + info.translation_time}; });
   }
 
   Cpu& cpu_;
@@ -59,14 +64,19 @@ class PayloadPort {
 /// Tells the listeners of a burst that has just been issued, and that the program has not yet moved past.
 inline void report_burst(const CpuState& state, const Program& program, const BurstResult& result,
                          Span<const BurstMiss> misses) {
+  const std::size_t count = result.run.references;
+  const u64 first = state.issued - count + 1;
   for (const BurstMiss& miss : misses) {
-    state.events.report([&] { return event::TlbMiss{program.process(), program.recorded_address(miss.index)}; });
+    const VirtualAddress address = program.recorded_address(miss.index);
+    state.events.report([&] { return event::TlbMiss{program.process(), address, first + miss.index}; });
+    state.events.report([&] {
+      return event::AccessDelayed{program.process(), program.id(), program.batch(), program.index() + miss.index, address,
+                                  miss.kind, miss.latency, miss.page_size};
+    });
     state.events.report([&] { return event::MissResolved{miss.kind, miss.latency}; });
   }
-  const std::size_t count = result.run.references;
-  state.events.report([&] {
-    return event::Burst{program.process(), state.issued - count + 1, program.recorded().first(count), result.physical};
-  });
+  state.events.report(
+      [&] { return event::Burst{program.process(), first, program.recorded().first(count), result.physical}; });
 }
 
 /// A burst moves no data, so data can be checked only by a listener that moves it.

@@ -34,6 +34,7 @@ Program& TraceFeed::program_of(ProcessId process) {
 
 bool TraceFeed::advance(Program& program, Trap& frame) {
   if (program.has_event()) return call(program, program.take_event(), frame);
+  events_.report([&] { return event::BatchFinished{program.process(), program.id(), program.batch()}; });
   const Workload::Supply supply = program.refill(workload_, frame.time);
   if (supply.kind == Workload::Supply::Kind::end) return call(program, TraceEvent{}, frame);
   if (supply.kind == Workload::Supply::Kind::batch) {
@@ -67,14 +68,15 @@ bool TraceFeed::call(Program& program, TraceEvent event, Trap& frame) {
     event.child = workload_.fork(program.id(), event);
     program_of(event.child).inherit(program);
   }
+  // The end of a further thread is not its process's.
+  const ProcessId caller = event.kind == TraceEventKind::exit ? program.id() : program.process();
+  events_.report([&] { return event::CallRead{caller, event}; });
   const std::size_t trace = workload_.trace_of(program.id());
   objects_.number(trace, event);
   if (event.kind == TraceEventKind::map) ObjectNumbering::keep_to(static_cast<GuestId>(trace % guests_), event);
   const bool is_followed = simplify(event);
   calls_ = program.place(event);
   if (!is_followed || (event.has_range() && !program.image().follows_regions)) return false;
-  // The end of a further thread is not its process's.
-  const ProcessId caller = event.kind == TraceEventKind::exit ? program.id() : program.process();
   events_.report([&] { return event::SystemCall{caller, event}; });
   frame.cause = TrapCause::system_call;
   frame.calls = calls_;

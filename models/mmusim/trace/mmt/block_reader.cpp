@@ -1,7 +1,10 @@
 #include <mmusim/trace/mmt/block_reader.h>
+#include <mmusim/trace/mmt/symbol_codec.h>
 
 #include <fmt/format.h>
 #include <zstd.h>
+
+#include <algorithm>
 
 namespace mmusim::mmt {
 namespace {
@@ -42,7 +45,7 @@ BlockHeader read_block_header(ByteStream& stream, u32 sequence) {
   const auto header = read_header<BlockHeader>(stream);
   if (header.checksum != header_checksum(header)) refuse_block(stream, sequence, "wrong header checksum");
   if (header.sequence != sequence) refuse_block(stream, sequence, "blocks are missing or out of order");
-  if (header.type < BlockType::references || header.type > BlockType::operations ||
+  if (header.type < BlockType::references || header.type > BlockType::owned ||
       header.count > max_block_references || header.raw_bytes > max_block_bytes ||
       header.stored_bytes > 2 * max_block_bytes) {
     refuse_block(stream, sequence, "impossible header");
@@ -50,42 +53,62 @@ BlockHeader read_block_header(ByteStream& stream, u32 sequence) {
   return header;
 }
 
-/// Bubbles, and then operations, may come ahead of the block of references that they belong to.
+/// Owned ranges, then bubbles, and then operations may come ahead of the block of references that they belong to.
 void BlockReader::check_order(const BlockHeader& next) {
-  if (header_.type != BlockType::bubbles && header_.type != BlockType::operations) {
+  constexpr std::array order{BlockType::owned, BlockType::bubbles, BlockType::operations, BlockType::references};
+  const auto* const last = std::find(order.begin(), order.end(), header_.type);
+  if (last >= &order.back()) {
+    owned_.clear();
     bubbles_.clear();
     operations_.clear();
     return;
   }
-  const bool may_follow =
-      next.type == BlockType::references || (next.type == BlockType::operations && header_.type == BlockType::bubbles);
-  if (!may_follow || next.sequence != header_.sequence + 1 || next.process != header_.process ||
-      next.count != header_.count) {
-    refuse_contents();
-  }
+  const bool follows_owned = header_.type == BlockType::owned;
+  const bool may_follow = std::find(follows_owned ? last : last + 1, order.end(), next.type) != order.end() &&
+                          (follows_owned || next.count == header_.count);
+  if (!may_follow || next.sequence != header_.sequence + 1 || next.process != header_.process) refuse_contents();
+}
+
+bool BlockReader::is_wanted(BlockType type) const {
+  if (type == BlockType::operations) return dependences_;
+  return keeps_symbols_ || (type != BlockType::symbols && type != BlockType::owned);
 }
 
 void BlockReader::load(ByteStream& stream, const BlockHeader& header) {
   stream_ = &stream;
   check_order(header);
-  bubbles_taken_ = 0;
+  taken_ = 0;
   header_ = header;
   stored_.resize(header.stored_bytes);
   read_exactly(stream, stored_);
-  if (header.type == BlockType::operations && !dependences_) return;
+  if (!is_wanted(header.type)) return;
   if (checksum({stored_.data(), stored_.size()}) != header.payload_checksum) {
     refuse_block(stream, header.sequence, "wrong checksum");
   }
   raw_.resize(std::max(raw_.size(), header.raw_bytes + ReferenceDecoder::slack_for(header.count)));
   if (unpack({raw_.data(), header.raw_bytes}, stored_) != header.raw_bytes) refuse_contents();
-  const std::string_view payload(raw_.data(), header.raw_bytes);
-  if (header.type == BlockType::references && !decoder_.start(payload, header.count)) refuse_contents();
-  if (header.type == BlockType::events && !decode_events(payload, header.count, events_)) refuse_contents();
-  if (header.type == BlockType::operations && !operations_.start(payload, header.count)) refuse_contents();
-  if (header.type != BlockType::bubbles) return;
-  if (header.count == 0 || payload.size() != header.count * sizeof(u32)) refuse_contents();
-  bubbles_.resize(header.count);
-  std::memcpy(bubbles_.data(), payload.data(), payload.size());
+  if (!take_payload({raw_.data(), header.raw_bytes})) refuse_contents();
+}
+
+bool BlockReader::take_payload(std::string_view payload) {
+  const u32 count = header_.count;
+  switch (header_.type) {
+    case BlockType::references:
+      return (owned_.empty() || owned_.back().reference < count) && decoder_.start(payload, count);
+    case BlockType::events: return decode_events(payload, count, events_);
+    case BlockType::operations: return operations_.start(payload, count);
+    case BlockType::owned: return decode_owned(payload, count, owned_);
+    case BlockType::symbols:
+      if (!symbols_) symbols_ = std::make_shared<NewSymbols>();
+      return decode_symbols(payload, count, *symbols_);
+    case BlockType::bubbles:
+      if (count == 0 || payload.size() != count * sizeof(u32)) return false;
+      bubbles_.resize(count);
+      std::memcpy(bubbles_.data(), payload.data(), payload.size());
+      break;
+    case BlockType::end: break;
+  }
+  return true;
 }
 
 bool BlockReader::next(Batch& batch) {
@@ -98,9 +121,12 @@ bool BlockReader::next(Batch& batch) {
   } else if (!decoder_.decode(batch)) {
     refuse_contents();
   }
-  const Span<const u32> bubbles = Span<const u32>(bubbles_).from(bubbles_taken_).first(batch.references.size());
-  batch.bubbles.assign(bubbles.begin(), bubbles.end());
-  bubbles_taken_ += bubbles.size();
+  const std::size_t first = std::exchange(taken_, taken_ + batch.references.size());
+  batch.bubbles.clear();
+  if (!bubbles_.empty()) batch.bubbles.assign(bubbles_.data() + first, bubbles_.data() + taken_);
+  batch.owned.clear();
+  append_owned(batch.owned, 0, owned_, first, taken_);
+  batch.symbols = std::move(symbols_);
   operations_.decode(batch);
   return true;
 }

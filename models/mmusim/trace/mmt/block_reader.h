@@ -14,8 +14,8 @@ BlockHeader read_block_header(ByteStream& stream, u32 sequence);
 class BlockReader {
  public:
   BlockReader() = default;
-  /// Without `dependences`, blocks of operations are not unpacked.
-  explicit BlockReader(bool dependences) : dependences_(dependences) {}
+  /// Blocks of what is not asked for are not unpacked.
+  explicit BlockReader(bool dependences, bool symbols = false) : dependences_(dependences), keeps_symbols_(symbols) {}
 
   /// Reads the payload that follows `header`. `stream` must outlive the block.
   void load(ByteStream& stream, const BlockHeader& header);
@@ -28,15 +28,21 @@ class BlockReader {
   [[noreturn]] void refuse_contents() const;
 
   void check_order(const BlockHeader& next);
+  bool is_wanted(BlockType type) const;
+  bool take_payload(std::string_view payload);
 
   bool dependences_ = false;
+  bool keeps_symbols_ = false;
   const ByteStream* stream_ = nullptr;
   BlockHeader header_{};
   std::vector<char> stored_;
   std::vector<char> raw_;
   std::vector<TraceEvent> events_;
-  std::vector<u32> bubbles_;  ///< For the block of references that follows theirs.
-  std::size_t bubbles_taken_ = 0;
+  std::shared_ptr<NewSymbols> symbols_;  ///< For the next batch.
+  // For the block of references that follows theirs, of which so many have been given.
+  std::vector<u32> bubbles_;
+  std::vector<OwnedRange> owned_;
+  std::size_t taken_ = 0;
   OperationDecoder operations_;
   ReferenceDecoder decoder_;
 };

@@ -11,7 +11,7 @@ namespace mmusim::mmt {
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the structures below are copied to and from files");
 
 inline constexpr std::string_view magic = "\x89MMT\r\n\x1a\n";
-inline constexpr u32 version = 3;  ///< Each earlier one is a part of this.
+inline constexpr u32 version = 4;  ///< Each earlier one is a part of this.
 inline constexpr u32 max_block_references = 1U << 18;
 inline constexpr u32 max_block_bytes = 1U << 22;
 inline constexpr u32 max_shapes = 256;
@@ -22,7 +22,7 @@ struct FileHeader {
   u32 checksum;  ///< Of the fields above.
 };
 
-enum class BlockType : u32 { references = 1, events = 2, end = 3, bubbles = 4, operations = 5 };
+enum class BlockType : u32 { references = 1, events = 2, end = 3, bubbles = 4, operations = 5, symbols = 6, owned = 7 };
 
 struct BlockHeader {
   BlockType type;

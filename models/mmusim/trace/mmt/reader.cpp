@@ -25,8 +25,8 @@ SourceStatus mmt_status(std::optional<double> fraction_read) {
 /// The blocks of one process, read by position.
 class MmtProcessSource final : public TraceSource {
  public:
-  MmtProcessSource(std::unique_ptr<ByteStream> file, std::vector<BlockPlace> places, bool dependences)
-      : stream_(std::move(file)), places_(std::move(places)), blocks_(dependences) {}
+  MmtProcessSource(std::unique_ptr<ByteStream> file, std::vector<BlockPlace> places, const ReadOptions& options)
+      : stream_(std::move(file)), places_(std::move(places)), blocks_(options.dependences, options.symbols) {}
 
   bool read(Batch& batch) override {
     while (!blocks_.next(batch)) {
@@ -49,8 +49,8 @@ class MmtProcessSource final : public TraceSource {
 
 class MmtSource final : public TraceSource {
  public:
-  MmtSource(std::unique_ptr<ByteStream> stream, bool dependences)
-      : stream_(std::move(stream)), dependences_(dependences), blocks_(dependences) {
+  MmtSource(std::unique_ptr<ByteStream> stream, const ReadOptions& options)
+      : stream_(std::move(stream)), options_(options), blocks_(options.dependences, options.symbols) {
     mmt::read_file_header(*stream_);
   }
 
@@ -78,15 +78,20 @@ class MmtSource final : public TraceSource {
     places_.clear();
     mmt::BlockReader blocks;
     u64 references = 0;
+    std::vector<BlockPlace> symbols;
     for (BlockPlace place{sizeof(mmt::FileHeader), 0};; ++place.sequence) {
       const auto view = stream_->view_from(place.offset);
       const mmt::BlockHeader header = mmt::read_block_header(*view, place.sequence);
       if (header.type == mmt::BlockType::end) {
         blocks.finish(*view, header, references);
-        return independent;
+        break;
       }
-      if (places_.count(header.process) == 0) independent.push_back(header.process);
-      places_[header.process].push_back(place);
+      if (header.type == mmt::BlockType::symbols) {
+        if (options_.symbols) symbols.push_back(place);
+      } else {
+        if (places_.count(header.process) == 0) independent.push_back(header.process);
+        places_[header.process].push_back(place);
+      }
       if (header.type == mmt::BlockType::references) {
         references += header.count;
       } else if (header.type == mmt::BlockType::events) {
@@ -95,10 +100,15 @@ class MmtSource final : public TraceSource {
       }
       place.offset += sizeof header + header.stored_bytes;
     }
+    if (independent.empty()) return independent;
+    // Any process may be the first to need a name, so all of them come at the start.
+    std::vector<BlockPlace>& first = places_[independent[0]];
+    first.insert(first.begin(), symbols.begin(), symbols.end());
+    return independent;
   }
 
   std::unique_ptr<TraceSource> follow(ProcessId process) override {
-    return std::make_unique<MmtProcessSource>(stream_->view_from(0), places_[process], dependences_);
+    return std::make_unique<MmtProcessSource>(stream_->view_from(0), places_[process], options_);
   }
 
  private:
@@ -111,7 +121,7 @@ class MmtSource final : public TraceSource {
   }
 
   std::unique_ptr<ByteStream> stream_;
-  bool dependences_;
+  ReadOptions options_;
   mmt::BlockReader blocks_;
   u32 sequence_ = 0;
   u64 references_ = 0;
@@ -124,7 +134,7 @@ class MmtSource final : public TraceSource {
 bool is_mmt(ByteStream& stream) { return stream.peek(4) == mmt::magic.substr(0, 4); }
 
 std::unique_ptr<TraceSource> open_mmt(std::unique_ptr<ByteStream> stream, const ReadOptions& options) {
-  return std::make_unique<MmtSource>(std::move(stream), options.dependences);
+  return std::make_unique<MmtSource>(std::move(stream), options);
 }
 
 }  // namespace mmusim

@@ -1,4 +1,5 @@
 #include <mmusim/base/error.h>
+#include <mmusim/trace/mmt/symbol_codec.h>
 #include <mmusim/trace/mmt/writer.h>
 
 #include <zstd.h>
@@ -34,6 +35,7 @@ void MmtWriter::write(const Batch& batch) {
     flush_events();
     process_ = batch.process;
   }
+  if (batch.symbols) (symbols_ ? *symbols_ : symbols_.emplace()).append(*batch.symbols);
   for (const TraceEvent& event : batch.events) {
     flush_references();
     mmt::encode_event(event, events_);
@@ -46,6 +48,7 @@ void MmtWriter::write(const Batch& batch) {
     const std::size_t added = encoder_.add(batch.operations.empty() ? left : left.first(operations_.room()));
     const std::size_t first = batch.references.size() - left.size();
     if (!batch.operations.empty() && added > 0) operations_.add(before, {&batch.operations[first], added});
+    append_owned(owned_, before, batch.owned, first, first + added);
     if (!batch.bubbles.empty()) {
       const auto bubbles = Span<const u32>(batch.bubbles).from(first).first(added);
       bubbles_.resize(before);
@@ -60,6 +63,7 @@ void MmtWriter::write(const Batch& batch) {
 void MmtWriter::finish() {
   flush_references();
   flush_events();
+  flush_symbols();
   process_ = {};
   write_block(mmt::BlockType::end, 0, mmt::bytes_of(references_));
 }
@@ -67,6 +71,9 @@ void MmtWriter::finish() {
 void MmtWriter::flush_references() {
   const u32 count = encoder_.count();
   if (count == 0) return;
+  flush_symbols();
+  for (const mmt::Payload& payload : mmt::encode_owned(std::exchange(owned_, {})))
+    write_block(mmt::BlockType::owned, payload.count, payload.bytes);
   if (!bubbles_.empty()) {
     bubbles_.resize(count);
     write_block(mmt::BlockType::bubbles, count, {reinterpret_cast<const char*>(bubbles_.data()), count * sizeof(u32)});
@@ -77,9 +84,17 @@ void MmtWriter::flush_references() {
 }
 
 void MmtWriter::flush_events() {
-  if (event_count_ > 0) write_block(mmt::BlockType::events, event_count_, events_);
+  if (event_count_ == 0) return;
+  flush_symbols();
+  write_block(mmt::BlockType::events, std::exchange(event_count_, 0), events_);
   events_.clear();
-  event_count_ = 0;
+}
+
+void MmtWriter::flush_symbols() {
+  if (!symbols_) return;
+  for (const mmt::Payload& payload : mmt::encode_symbols(*symbols_))
+    write_block(mmt::BlockType::symbols, payload.count, payload.bytes);
+  symbols_.reset();
 }
 
 void MmtWriter::write_block(mmt::BlockType type, u32 count, std::string_view payload) {

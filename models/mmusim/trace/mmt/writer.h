@@ -6,6 +6,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 namespace mmusim {
 
@@ -28,6 +29,7 @@ class MmtWriter {
 
   void flush_references();
   void flush_events();
+  void flush_symbols();
   void write_block(mmt::BlockType type, u32 count, std::string_view payload);
 
   Sink sink_;
@@ -35,6 +37,8 @@ class MmtWriter {
   mmt::ReferenceEncoder encoder_;
   mmt::OperationEncoder operations_;
   std::vector<u32> bubbles_;  ///< Of the encoder's references, up to the last batch that had any.
+  std::vector<OwnedRange> owned_;
+  std::optional<NewSymbols> symbols_;
   std::string events_;
   u32 event_count_ = 0;
   ProcessId process_{};

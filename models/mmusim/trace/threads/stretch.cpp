@@ -25,6 +25,7 @@ void append_range(Batch& to, const Batch& from, std::size_t first, std::size_t e
   const auto append = [&](auto& onto, const auto& all) {
     if (!all.empty()) onto.insert(onto.end(), all.data() + first, all.data() + end);
   };
+  append_owned(to.owned, to.references.size(), from.owned, first, end);
   append(to.references, from.references);
   append(to.bubbles, from.bubbles);
   append(to.operations, from.operations);

@@ -119,12 +119,15 @@ function stackedConfig(chart) {
   return config;
 }
 
-// One hue from light to dark, with each value written in its cell.
-function heatConfig(chart) {
+// One hue from light to dark.
+function shade(share) {
+  return `hsl(205, 70%, ${95 - 70 * share}%)`;
+}
+
+// A grid with a mark in each cell, which `paint` draws.
+function cellsConfig(chart, paint) {
   const marks = chart.series[0].marks;
-  const least = Math.min(...marks.map((mark) => mark.heat));
-  const span = Math.max(...marks.map((mark) => mark.heat)) - least || 1;
-  const config = baseConfig(chart, "line", [{label: chart.title, data: marks, showLine: false, pointRadius: 0}]);
+  const config = baseConfig(chart, "line", [{label: chart.series[0].name, data: marks, showLine: false, pointRadius: 0}]);
   config.options.plugins.legend.display = false;
   config.plugins.push({
     id: "cells",
@@ -132,20 +135,39 @@ function heatConfig(chart) {
       const {ctx, scales: {x, y}} = drawn;
       const width = x.width / x.getLabels().length;
       const height = y.height / y.getLabels().length;
-      Object.assign(ctx, {textAlign: "center", textBaseline: "middle", font: "11px sans-serif"});
-      drawn.getDatasetMeta(0).data.forEach((point, index) => {
-        const share = (marks[index].heat - least) / span;
-        ctx.fillStyle = `hsl(205, 70%, ${95 - 70 * share}%)`;
-        ctx.fillRect(point.x - width / 2 + 1, point.y - height / 2 + 1, width - 2, height - 2);
-        ctx.fillStyle = share > 0.55 ? "#fff" : "#1c2330";
-        const shown = Number(marks[index].heat.toPrecision(marks[index].heat < 1 ? 2 : 3));
-        if (width > 24) ctx.fillText(formatNumber(shown), point.x, point.y, width - 6);
-      });
+      drawn.getDatasetMeta(0).data.forEach((point, index) => paint(ctx, marks[index].heat, point, width, height));
     },
   });
   return config;
 }
 
+// Each value is written in its cell.
+function heatConfig(chart) {
+  const heats = chart.series[0].marks.map((mark) => mark.heat);
+  const least = Math.min(...heats);
+  const span = Math.max(...heats) - least || 1;
+  return cellsConfig(chart, (ctx, heat, {x, y}, width, height) => {
+    const share = (heat - least) / span;
+    Object.assign(ctx, {textAlign: "center", textBaseline: "middle", font: "11px sans-serif", fillStyle: shade(share)});
+    ctx.fillRect(x - width / 2 + 1, y - height / 2 + 1, width - 2, height - 2);
+    ctx.fillStyle = share > 0.55 ? "#fff" : "#1c2330";
+    if (width > 24) ctx.fillText(formatNumber(Number(heat.toPrecision(heat < 1 ? 2 : 3))), x, y, width - 6);
+  });
+}
+
+// The same with many small cells, whose counts span orders of magnitude.
+function mapConfig(chart) {
+  const marks = chart.series[0].marks;
+  const most = Math.log1p(Math.max(...marks.map((mark) => mark.heat)));
+  const config = cellsConfig(chart, (ctx, heat, {x, y}, width, height) => {
+    ctx.fillStyle = heat === 0 ? "#f6f7f9" : shade(0.15 + 0.85 * (Math.log1p(heat) / most) ** 2);
+    ctx.fillRect(x - width / 2, y - height / 2, width + 0.5, height - 1);
+  });
+  config.options.scales.x.ticks = {maxRotation: 0, autoSkipPadding: 24};
+  config.options.scales.y.ticks = {font: {size: 10}, autoSkipPadding: 0};
+  return config;
+}
+
 function chartConfig(chart) {
-  return {lines: linesConfig, stacked: stackedConfig, heat: heatConfig}[chart.kind](chart);
+  return {lines: linesConfig, stacked: stackedConfig, heat: heatConfig, map: mapConfig}[chart.kind](chart);
 }

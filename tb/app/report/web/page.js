@@ -16,6 +16,10 @@ function addChart(parent, chart) {
     figure.classList.add("wide");
     canvas.parentNode.style.height = `${170 + 20 * (chart.series[0]?.marks.length ?? 0)}px`;
   }
+  if (chart.kind === "map") {
+    figure.classList.add("wide");
+    canvas.parentNode.style.height = `${130 + 13 * new Set(chart.series[0].marks.map((mark) => mark.y)).size}px`;
+  }
   figure.querySelector("button").addEventListener("click", () => {
     const name = `${chart.title} ${chart.subtitle}`.trim().replace(/[^\w.]+/g, "-");
     Object.assign(document.createElement("a"), {href: canvas.toDataURL("image/png"), download: `${name}.png`}).click();
@@ -28,14 +32,16 @@ function compareCells(a, b) {
   return formatNumber(a).localeCompare(formatNumber(b), "en", {numeric: true});
 }
 
-function addTable(parent, {title, columns, rows}) {
+function addTable(parent, {title, note, columns, rows}) {
   if (title) add(parent, "h2", title);
+  if (note) add(parent, "p", note).className = "note";
   const scroll = add(parent, "div");
   scroll.className = "scroll";
   const table = add(scroll, "table");
   const head = add(add(table, "thead"), "tr");
   const body = add(table, "tbody");
-  const classes = columns.map((_, column) => (rows.some((row) => typeof row[column] === "number") ? "number" : ""));
+  const isFigure = (cell) => typeof cell === "number" || /^-?[\d.]+ %$/.test(cell);
+  const classes = columns.map((_, column) => (rows.some((row) => isFigure(row[column])) ? "number" : ""));
   const lines = rows.map((cells) => {
     const line = add(body, "tr");
     cells.forEach((cell, column) => { add(line, "td", formatNumber(cell)).className = classes[column]; });
@@ -68,6 +74,6 @@ document.querySelector("h1").textContent = page.title;
 for (const finding of page.findings) add(document.getElementById("findings"), "p", finding);
 // Charts are drawn last, when the grid has settled their sizes.
 const drawings = page.charts.map((chart) => addChart(document.getElementById("charts"), chart));
-for (const table of page.tables) addTable(document.getElementById("tables"), table);
+for (const table of page.tables) addTable(document.getElementById(table.leads ? "leading" : "tables"), table);
 for (const listing of page.listings) addListing(document.getElementById("listings"), listing);
 for (const draw of drawings) draw();

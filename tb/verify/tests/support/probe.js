@@ -18,7 +18,8 @@ function isInked(canvas) {
 window.addEventListener("load", () => {
   seen.inked = [...document.querySelectorAll("#charts canvas")].map(isInked);
   seen.finding = document.getElementById("findings").textContent;
-  const table = document.querySelector("table");
+  seen.leading = document.getElementById("leading").textContent;
+  const table = document.querySelector("#tables table");
   seen.names = [...table.querySelectorAll("td:first-child")].map((cell) => cell.textContent);
   seen.sorted = [1, 2].map(() => {
     table.querySelectorAll("th")[1].click();

@@ -1,4 +1,4 @@
-// `mmusim run`, on which `cosim` and `boot` build.
+// What `run`, `cosim` and `boot` share: a machine, what it runs, and where its result goes.
 #pragma once
 
 #include <cli/options.h>
@@ -6,10 +6,9 @@
 
 namespace mmusim::cli {
 
-class RunCommand {
+class SimulationCommand {
  public:
   void declare(CLI::App& parser);
-  void execute() { deliver(simulate_traces(machine_.settings()), ""); }
 
  protected:
   /// All but the traces, and how to read them.
@@ -21,7 +20,14 @@ class RunCommand {
   std::vector<std::string> inputs() const;
   /// Opens the outputs, and then simulates.
   Json simulate_traces(const Settings& settings);
+  // The steps of that.
+  void prepare(const Settings& settings);
+  std::unique_ptr<TraceSource> start_program(const Settings& settings) const;
+  Json simulate_with_progress(const Settings& settings, Workload& workload);
+
   void deliver(const Json& result, const std::string& last_words);
+  /// Part of that.
+  void write_page(const Json& result);
 
   std::vector<std::string> traces_;
   std::vector<std::string> other_inputs_;
@@ -32,7 +38,10 @@ class RunCommand {
 
  private:
   bool explains_ = false;
+  bool leaves_out_symbols_ = false;
   OptionalOutput timeline_;
+  OptionalOutput profile_;
+  OptionalOutput page_;
 };
 
 }  // namespace mmusim::cli
