@@ -69,7 +69,11 @@ void Explanation::on_return(const event::TrapReturned& trap) {
 /// With zero, the CPU works for no reference.
 void Explanation::focus_on(u64 reference) {
   const bool is_open = (follows(latest_) && latest_ < last_) || !unfinished_.empty();
-  is_open ? narrator_.start() : narrator_.stop();
+  if (is_open) {
+    narrator_.start();
+  } else {
+    narrator_.stop();
+  }
   narrator_.journal().set_listening(is_open, reference == 0 || follows(reference));
   mark_ = narrator_.journal().size();
 }

@@ -26,13 +26,15 @@ void Kernel::on_system_call(Process& process, const TraceEvent& call) {
 
 void Kernel::change_mappings(Process& process, const TraceEvent& call) {
   if (call.kind == TraceEventKind::fork) return fork(process, call);
-  call.kind == TraceEventKind::hint ? hints_.apply(process, call) : spaces_.apply(process.memory(), call);
+  if (call.kind == TraceEventKind::hint) return hints_.apply(process, call);
+  spaces_.apply(process.memory(), call);
 }
 
 void Kernel::fork(Process& parent, const TraceEvent& call) {
   Process& child = create_process(call.child, {});
   child.allowed = parent.allowed;
-  call.shared ? vforks_.lend(parent, child) : spaces_.fork(parent.memory(), child.space);
+  if (call.shared) return vforks_.lend(parent, child);
+  spaces_.fork(parent.memory(), child.space);
 }
 
 void Kernel::await_turn(Process& process, ProcessId other) {

@@ -21,14 +21,17 @@ CoreMemory::CoreMemory(const MachineConfig& config, CoreId id, Core& core, Initi
     link_->bus.bind(shared.bus.processors[raw(id)]);
   }
   const auto bind_to_bus = [&](Initiator& initiator, std::size_t socket) {
-    link_ ? initiator.bind(link_->from_core) : initiator.bind(shared.bus.processors[socket]);
+    if (link_) return initiator.bind(link_->from_core);
+    initiator.bind(shared.bus.processors[socket]);
   };
 
   if (config.mmu.cache.has_physical_levels()) {
     caches_ = std::make_unique<Caches>("caches", config.mmu.cache, direct_, context, shared.filter);
     bind_to_bus(caches_->bus, 0);
+    from_os.bind(caches_->from_os);
+  } else {
+    bind_to_bus(from_os, 1);
   }
-  caches_ ? from_os.bind(caches_->from_os) : bind_to_bus(from_os, 1);
 
   if (config.cpu.uses_timestamps()) {
     timed_ = std::make_unique<TimedMemory>(config.mmu, config.page_size(), caches_ ? &caches_->tags() : nullptr,
@@ -37,7 +40,11 @@ CoreMemory::CoreMemory(const MachineConfig& config, CoreId id, Core& core, Initi
     core.mmu.memory.bind(timed_->log.from_mmu);
   }
   Initiator& from_mmu = timed_ ? timed_->log.memory : core.mmu.memory;
-  caches_ ? from_mmu.bind(caches_->from_mmu) : bind_to_bus(from_mmu, 0);
+  if (caches_) {
+    from_mmu.bind(caches_->from_mmu);
+  } else {
+    bind_to_bus(from_mmu, 0);
+  }
   if (config.cpu.path != CpuPath::burst) return;
   if (BurstMemory* const memory = memory_for_bursts(config)) core.mmu.burst_memory.bind(*memory);
 }

@@ -156,7 +156,11 @@ VirtioBlock::Status VirtioBlock::perform(u64 type, u64 sector, std::vector<u8>& 
   const u64 sectors = data.size() / DiskImage::sector_bytes;
   if (data.size() % DiskImage::sector_bytes != 0 || sector > image_->sectors() || sectors > image_->sectors() - sector)
     return Status::failed;
-  type == request_in ? image_->read(sector, data) : image_->write(sector, data);
+  if (type == request_in) {
+    image_->read(sector, data);
+  } else {
+    image_->write(sector, data);
+  }
   ++stats_.counter(type == request_in ? "disk.reads" : "disk.writes");
   stats_.counter(type == request_in ? "disk.bytes_read" : "disk.bytes_written") += data.size();
   return Status::done;

@@ -47,7 +47,11 @@ void SnoopFilter::drop(u64 first_line, u64 last_line) {
         for (TagArray* tags : levels_[raw(core)]) tags->drop(line);
       };
       const std::vector<CoreSet>& holders = region->second.holders;
-      holders.empty() ? drop_from(region->second.first_user) : holders[line % region_lines].for_each(drop_from);
+      if (holders.empty()) {
+        drop_from(region->second.first_user);
+      } else {
+        holders[line % region_lines].for_each(drop_from);
+      }
     }
     if (end - from == region_lines) regions_.erase(region);
   }

@@ -19,7 +19,11 @@ void Mmu::serve_across_pages(tlm::tlm_generic_payload& payload, Access access, A
     if (info.outcome.fault != Fault::none) return raise(info.outcome, access, payload);
     // An invalidation while one page was walked may have been for those before it.
     const bool starts_again = std::exchange(epoch, state_.epoch) != state_.epoch && !translations.empty();
-    starts_again ? translations.clear() : translations.push_back(info.outcome.translation);
+    if (starts_again) {
+      translations.clear();
+    } else {
+      translations.push_back(info.outcome.translation);
+    }
   }
   for (std::size_t index = 0; index < pieces.size() && (payload.is_read() || payload.is_write()); ++index) {
     access.address = VirtualAddress{pieces[index].get_address()};

@@ -55,7 +55,11 @@ void MissQueue::work(unsigned walker) {
 
 void MissQueue::respond(tlm::tlm_generic_payload& payload) {
   while (responding_ || sc_core::sc_time_stamp() < response_free_at_) {
-    responding_ ? wait(response_ended_) : wait(response_free_at_ - sc_core::sc_time_stamp());
+    if (responding_) {
+      wait(response_ended_);
+    } else {
+      wait(response_free_at_ - sc_core::sc_time_stamp());
+    }
   }
   responding_ = true;
   tlm::tlm_phase phase = tlm::BEGIN_RESP;

@@ -225,7 +225,11 @@ bool MmuRegisters::access_by_index(TlbCommand command) {
   }
   if (command == TlbCommand::write_indexed && EntryAttributes::decode(entry_attributes_).valid && !staged())
     return false;
-  command == TlbCommand::take_usage ? take_usage(*array, index, shape.subpages) : array->write(index, staged());
+  if (command == TlbCommand::take_usage) {
+    take_usage(*array, index, shape.subpages);
+  } else {
+    array->write(index, staged());
+  }
   changed_(std::nullopt);
   return true;
 }

@@ -29,8 +29,11 @@ Outcome Translator::refill(const Access& access, Attempt attempt, bool speculati
   Outcome outcome = misses_.current().resolve({access, attempt, speculative}, time);
   if (outcome.fault != Fault::none) return outcome;
   // Another walk may have brought the page in while this one waited, and it must not be held twice.
-  const bool is_held = fills != fills_ && tlb_.holds(access, state_.asid);
-  is_held ? tlb_.update(outcome.translation) : fill(access.kind, outcome.translation, time);
+  if (fills != fills_ && tlb_.holds(access, state_.asid)) {
+    tlb_.update(outcome.translation);
+  } else {
+    fill(access.kind, outcome.translation, time);
+  }
   // The access is replayed through the TLB. One with no room for the entry leaves it the walker's answer.
   const Attempt replay = access.counts_apart() ? Attempt::uncounted : Attempt::retry;
   outcome.translation = look_up_again(access, replay, time).value_or(outcome.translation);

@@ -19,8 +19,11 @@ class Walker::TwoStageWalk {
     begin(guest);
     NestedWalk nested(guest_format_, guest, second_);
     while (!nested.current().step.is_final()) {
-      Walk* const host = nested.take_new_host_walk();
-      host != nullptr ? shorten(nested, *host) : take_step(nested);
+      if (Walk* const host = nested.take_new_host_walk()) {
+        shorten(nested, *host);
+      } else {
+        take_step(nested);
+      }
     }
     time_.charge(cause_for(purpose_));
     time_.report(walker_.events_, [&] { return event::NestedWalkEnded{time_.since(time_.now()), grid_}; });
@@ -70,7 +73,11 @@ class Walker::TwoStageWalk {
     const bool updates = walk.step.kind == Step::Kind::update;
     if (updates) time_.charge(cause_for(purpose_));
     const std::optional<u64> word = updates ? walker_.ad_logic_.apply(walk.step, time_) : read(nested);
-    word ? nested.resume(*word) : nested.fail(Fault::bus_error);
+    if (word) {
+      nested.resume(*word);
+    } else {
+      nested.fail(Fault::bus_error);
+    }
     if (time_.is_frozen() || invalidations_ != walker_.invalidations_) return;
     if (walk.stage == 2) return walker_.host_caches_->remember(walk, level);
     if (is_guest_cached_ && walk.cursor.level > level) walker_.cache_.remember(walk);

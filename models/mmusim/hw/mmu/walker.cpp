@@ -39,7 +39,11 @@ void Walker::run_to_end(const TableFormat& format, Walk& walk, WalkPurpose purpo
     const std::optional<u64> word =
         updates ? ad_logic_.apply(walk.step, time) : read(format, walk, purpose, time, served);
     const unsigned level = walk.cursor.level;
-    word ? format.resume(walk, *word) : walk.fail(Fault::bus_error);
+    if (word) {
+      format.resume(walk, *word);
+    } else {
+      walk.fail(Fault::bus_error);
+    }
     if (cached && walk.cursor.level > level && invalidations == invalidations_) cache_.remember(walk);
   }
   time.charge(cause);

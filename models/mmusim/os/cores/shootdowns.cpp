@@ -72,7 +72,8 @@ void Shootdowns::send(Span<const Gathered> gathered) {
   if (round.work.empty()) return;
   round.number = ++rounds_;
   round.space = gathered[0].space;
-  defers ? defer(std::move(round)) : interrupt(round, false);
+  if (defers) return defer(std::move(round));
+  interrupt(round, false);
 }
 
 /// Only a core that is running the space must be told. Any other can flush it on its return.

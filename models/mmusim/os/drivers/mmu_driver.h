@@ -25,7 +25,10 @@ class MmuDriver {
   Asid active_asid() const { return held_[raw(processor_.core())].asid; }
   FaultReport read_fault();
 
-  void invalidate(const Invalidation& which) { batch_ ? batch_->add(which) : invalidate_now(which); }
+  void invalidate(const Invalidation& which) {
+    if (batch_) return batch_->add(which);
+    invalidate_now(which);
+  }
   /// From now on they wait for `complete_invalidations`.
   void batch_invalidations(u64 ceiling, Stats& stats) { batch_.emplace(ceiling, stats); }
   void complete_invalidations() {

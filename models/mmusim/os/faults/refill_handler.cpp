@@ -117,7 +117,11 @@ std::vector<Translation> RefillHandler::line_around(const Walk& found) {
     if (walk.access.address == found.leaf.page) continue;
     walk.needs = PageFlags::none;
     walk.checks_permission = false;
-    in_one_table ? format_.enter(walk) : format_.begin(walk);
+    if (in_one_table) {
+      format_.enter(walk);
+    } else {
+      format_.begin(walk);
+    }
     drive(walk);
     if (walk.fault == Fault::none && walk.leaf.size == size) line.push_back(walk.leaf);
   }

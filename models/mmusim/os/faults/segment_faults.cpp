@@ -52,8 +52,13 @@ SegmentFaults::Extent SegmentFaults::stretch(AddressSpace& space, const Access& 
     first = std::min(first, lowest->first);
     last = std::max(last, highest);
   }
-  if (config_.segments.reach_an_end)
-    (first - bottom <= top - last ? first : last) = first - bottom <= top - last ? bottom : top;
+  if (config_.segments.reach_an_end) {
+    if (first - bottom <= top - last) {
+      first = bottom;
+    } else {
+      last = top;
+    }
+  }
   if ((last - first) / page_bytes_ >= memory_.frames.total()) {
     throw Error(fmt::format(
         "a segment has grown to {}, which is more than memory holds. Raise os.frames, or lower paging.segment_size.",

@@ -77,32 +77,40 @@ void Guest::on_reference(int /*core*/, tlm::tlm_generic_payload& payload, sc_cor
 unsigned Guest::serve(tlm::tlm_generic_payload& payload) {
   Timeline time = uncharged(kernel_.processor().time());
   const Processor::Scope scope(host.processor, time, Cause::hypervisor);
-  PhysicalAddress address{payload.get_address()};
-  Span<u8> bytes(payload.get_data_ptr(), payload.get_data_length());
-  if (address < host.guest_layout.ram) {
-    u64 word = payload.is_read() ? read_register(address) : 0;
-    payload.is_read() ? std::memcpy(bytes.data(), &word, sizeof word) : std::memcpy(&word, bytes.data(), sizeof word);
-    if (payload.is_write()) write_register(address, word);
-    bytes = {};
-  }
-  while (!bytes.empty()) {
-    const Span<u8> part = bytes.first(host.layout.page_size.room(address));
-    access_memory(address, part, payload.is_write() ? AccessKind::store : AccessKind::load);
-    address = address + part.size();
-    bytes = bytes.from(part.size());
+  const PhysicalAddress address{payload.get_address()};
+  const Span<u8> bytes(payload.get_data_ptr(), payload.get_data_length());
+  u64 word = 0;
+  if (address >= host.guest_layout.ram) {
+    access_memory(address, bytes, payload.is_write() ? AccessKind::store : AccessKind::load);
+  } else if (payload.is_read()) {
+    word = read_register(address);
+    std::memcpy(bytes.data(), &word, sizeof word);
+  } else if (payload.is_write()) {
+    std::memcpy(&word, bytes.data(), sizeof word);
+    write_register(address, word);
   }
   payload.set_response_status(tlm::TLM_OK_RESPONSE);
   return payload.get_data_length();
 }
 
-/// A kernel's own map of its memory costs no walks, here as without a host.
 void Guest::access_memory(PhysicalAddress address, Span<u8> bytes, AccessKind kind) {
+  while (!bytes.empty()) {
+    const Span<u8> part = bytes.first(host.layout.page_size.room(address));
+    access_page(address, part, kind);
+    address = address + part.size();
+    bytes = bytes.from(part.size());
+  }
+}
+
+/// A kernel's own map of its memory costs no walks, here as without a host.
+void Guest::access_page(PhysicalAddress address, Span<u8> bytes, AccessKind kind) {
   if (kind == AccessKind::store && paging_->is_write_protected(address))
     exit_to_host(ExitReason::table_write, [&] { paging_->before_table_write(address, bytes.size()); });
   std::optional<PhysicalAddress> real = memory.find(guest, address, kind);
-  const auto back = [&] { real = memory.back(guest, address, kind); };
-  if (!real) host.config.backing == HostBacking::in_advance ? back() : exit_to_host(ExitReason::host_fault, back);
-  kind == AccessKind::store ? host.processor.write(*real, bytes) : host.processor.read(*real, bytes);
+  if (!real && host.config.backing == HostBacking::in_advance) real = memory.back(guest, address, kind);
+  if (!real) exit_to_host(ExitReason::host_fault, [&] { real = memory.back(guest, address, kind); });
+  if (kind == AccessKind::store) return host.processor.write(*real, bytes);
+  host.processor.read(*real, bytes);
 }
 
 u64 Guest::read_register(PhysicalAddress address) {
@@ -121,8 +129,8 @@ void Guest::write_register(PhysicalAddress address, u64 value) {
     return exit_to_host(ExitReason::timer, [&] { core().alarm = Cycles{value}; });
   }
   const auto offset = register_at<DiskRegister>(address);
-  const auto write = [&] { disk_.write(offset, value); };
-  offset == DiskRegister::command ? exit_to_host(ExitReason::disk, write) : write();
+  if (offset != DiskRegister::command) return disk_.write(offset, value);
+  exit_to_host(ExitReason::disk, [&] { disk_.write(offset, value); });
 }
 
 void Guest::write_mmu(MmuRegister offset, u64 value) {
@@ -131,8 +139,8 @@ void Guest::write_mmu(MmuRegister offset, u64 value) {
   if (offset == MmuRegister::asid)
     paging_->on_activation(PhysicalAddress{registers[MmuRegister::root]}, static_cast<Asid>(value));
   const auto write = [&] { host.mmu_registers.write(offset, paging_->real_value(offset, value)); };
-  const std::optional<ExitReason> reason = paging_->exit_on_write(offset);
-  reason ? exit_to_host(*reason, write) : write();
+  if (const std::optional<ExitReason> reason = paging_->exit_on_write(offset)) return exit_to_host(*reason, write);
+  write();
 }
 
 /// Hardware keeps a broadcast within its sender's VMID, so that needs no exit.

@@ -52,6 +52,7 @@ class Guest : public sc_core::sc_module, private PagingParts {
   void exit_to_host(ExitReason reason, Handle&& handle);
   unsigned serve(tlm::tlm_generic_payload& payload);
   void access_memory(PhysicalAddress address, Span<u8> bytes, AccessKind kind);
+  void access_page(PhysicalAddress address, Span<u8> bytes, AccessKind kind);
   u64 read_register(PhysicalAddress address);
   void write_register(PhysicalAddress address, u64 value);
   void write_mmu(MmuRegister offset, u64 value);

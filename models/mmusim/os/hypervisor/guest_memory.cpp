@@ -59,7 +59,11 @@ PhysicalAddress GuestMemory::back(GuestId guest, PhysicalAddress address, Access
   const bool is_huge = back_with_huge_page(holder, start);
   Page& page = page_at(holder, start);
   if (!is_huge && page.mappings.empty()) {
-    page.frame ? pool_.activate(page) : bring_in(page, start);
+    if (page.frame) {
+      pool_.activate(page);
+    } else {
+      bring_in(page, start);
+    }
     mapper_.map(page, holder.space, start, PageFlags::protection, is_in_advance_ ? PageFlags::usage : usage_for(kind));
   }
   page.usage |= usage_for(kind);
@@ -107,7 +111,11 @@ void GuestMemory::bring_in(Page& page, VirtualAddress address) {
   if (frames_.free() == 0) evict(*pool_.choose_victim());
   const Cycles begun = processor_.now();
   frames_.assign(page);
-  page.swap_slot ? transfer(DiskCommand::read, page) : clear(*page.frame, page_size_.bytes());
+  if (page.swap_slot) {
+    transfer(DiskCommand::read, page);
+  } else {
+    clear(*page.frame, page_size_.bytes());
+  }
   pool_.add(page);
   ++backed_;
   processor_.report([&] {

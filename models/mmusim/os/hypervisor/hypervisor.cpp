@@ -33,8 +33,10 @@ void Hypervisor::enter(int number, tlm::tlm_generic_payload& payload, sc_core::s
   if (frame->cause == TrapCause::first_touch || frame->is_untimed) time = time.frozen();
   const Processor::Scope scope(host_.processor, time, Cause::hypervisor);
   const CoreId outer = host_.processor.move_to(static_cast<CoreId>(number));
-  if (frame->cause == TrapCause::shootdown) {
-    tlbs_.is_sending() ? tlbs_.receive() : pass_on_shootdown(*cores_[raw(outer)].loaded, *frame);
+  if (frame->cause == TrapCause::shootdown && tlbs_.is_sending()) {
+    tlbs_.receive();
+  } else if (frame->cause == TrapCause::shootdown) {
+    pass_on_shootdown(*cores_[raw(outer)].loaded, *frame);
   } else if (frame->cause == TrapCause::first_touch) {
     here().loaded->deliver(*frame);
   } else {

@@ -97,13 +97,19 @@ void FrameTable::place(Page& page, PhysicalAddress frame) {
 
 void FrameTable::release(Page& page) {
   entry(*page.frame) = nullptr;
-  held_ ? held_->push_back(*page.frame) : give_back(*page.frame);
+  if (held_) {
+    held_->push_back(*page.frame);
+  } else {
+    give_back(*page.frame);
+  }
   page.frame.reset();
 }
 
 void FrameTable::give_back(PhysicalAddress frame) {
   const u64 number = frame.value >> page_size_.shift();
-  buddy_ ? buddy_->release(number) : (is_fast(frame) ? fast_ : slow_).release(number, 1);
+  if (buddy_) return buddy_->release(number);
+  ExtentAllocator& tier = is_fast(frame) ? fast_ : slow_;
+  tier.release(number, 1);
 }
 
 }  // namespace mmusim

@@ -41,8 +41,13 @@ void Mapper::delist(Page& page, const Mapping& mapping) {
 void Mapper::set_locked(Page& page, Mapping& mapping, bool is_locked) {
   if (mapping.is_locked == is_locked || (is_locked && locked_ + 2 > most_locked_)) return;
   mapping.is_locked = is_locked;
-  is_locked ? ++locked_ : --locked_;
-  is_locked ? Pool::pin(page) : Pool::unpin(page);
+  if (is_locked) {
+    ++locked_;
+    Pool::pin(page);
+  } else {
+    --locked_;
+    Pool::unpin(page);
+  }
 }
 
 bool Mapper::can_move(const Page& page) const {

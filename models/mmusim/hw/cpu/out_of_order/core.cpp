@@ -52,7 +52,11 @@ OutOfOrderCore::OutOfOrderCore(Cpu& cpu, TimedMemory& timed)
     if (result == 0) break;
     // Retiring frees the physical register of the value before, if there was one.
     const bool is_first_value = std::exchange(ready_[result], completed) == Cycles{};
-    is_first_value ? free_registers_.remove_oldest() : free_registers_.take(retired + one_cycle);
+    if (is_first_value) {
+      free_registers_.remove_oldest();
+    } else {
+      free_registers_.take(retired + one_cycle);
+    }
   }
   completed_ = completed;
   stage_ = Stage::retired;
