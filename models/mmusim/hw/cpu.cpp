@@ -71,8 +71,10 @@ inline bool Cpu::step(Program& program) {
 
 void Cpu::run_at_once(Program& program) {
   const u64 pause_at = std::exchange(state_.pause_at, ~u64{0});
-  for (bool goes_on = true; goes_on && state_.running != nullptr && program.has_reference(); goes_on = step(program))
+  while (state_.running != nullptr && program.has_reference()) {
     timing_->keep_pace(state_.ahead);
+    if (!step(program)) break;
+  }
   state_.pause_at = pause_at;
 }
 
@@ -125,7 +127,8 @@ void Cpu::take(Trap& frame) {
 void Cpu::resume(const Trap& frame) {
   const bool runs = frame.resume == Resume::run;
   const auto next = runs ? std::optional(frame.next) : std::nullopt;
-  if (next != (state_.running != nullptr ? std::optional(state_.running->id()) : std::nullopt)) monitor_.switched(next);
+  const auto before = state_.running != nullptr ? std::optional(state_.running->id()) : std::nullopt;
+  if (next != before) monitor_.switched(next);
   for (const ProcessId process : frame.ended) {
     source_->end(process);
     state_.events.report([&] { return event::ProcessEnded{process}; });

@@ -98,9 +98,8 @@ void Narrator::listen_to_cores() {
   });
   in_focus<event::ShootdownReceived>([this](const auto& received) {
     const u64 number = received.number != 0 ? received.number : shootdown_.number;
-    const char* const found = !has_dropped_   ? ""
-                              : *has_dropped_ ? ", which dropped an entry"
-                                              : ", with nothing to drop";
+    const char* found = "";
+    if (has_dropped_.has_value()) found = *has_dropped_ ? ", which dropped an entry" : ", with nothing to drop";
     note(received.time, fmt::format("takes shootdown {}", number),
          fmt::format("{} invalidation{}{}", received.fences, received.fences == 1 ? "" : "s", found), 0, number);
     has_dropped_.reset();

@@ -19,7 +19,8 @@ ShootdownProfile::ShootdownProfile(EventHub& events, Stats& stats)
 }
 
 void ShootdownProfile::on_begun(const event::ShootdownBegun& begun) {
-  open_[latest_ = begun.number] = {begun.cause};
+  latest_ = begun.number;
+  open_[latest_] = {begun.cause};
   is_within_latest_ = true;
   if (begun.was_deferred) return;
   update(latest_, [this](Tally& tally) {

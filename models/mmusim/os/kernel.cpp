@@ -167,7 +167,8 @@ Resume Kernel::without_work() const {
 }
 
 Process* Kernel::dispatch(bool may_preempt) {
-  for (bool changes_thread = false;; may_preempt = false) {
+  bool changes_thread = false;
+  for (;; may_preempt = false) {  // Only the first choice may preempt.
     if (kill_for_memory()) continue;
     load_.admit();
     Process* const process = scheduler_.choose(processor_.now(), may_preempt);

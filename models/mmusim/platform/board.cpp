@@ -5,14 +5,20 @@ namespace mmusim {
 namespace {
 
 constexpr std::array guest_formats{"sv39", "sv48", "sv57"};
+constexpr unsigned sv39_levels = 3;  ///< Each of the others has one more.
 
 /// A Verilog MMU is built for one depth of table.
 riscv::HartConfig hart_config(const MachineConfig& config, CoreId id) {
   const PagingConfig& paging = config.mmu.paging;
-  const auto levels = static_cast<unsigned>(3 + std::find(guest_formats.begin(), guest_formats.end(), paging.format) -
-                                            guest_formats.begin());
-  return {raw(id),       config.mmu.make_external ? levels : 3, levels, config.mmu.tlb.asid_bits,
-          paging.svpbmt, paging.usage != UsageMode::fault};
+  const auto* const format = std::find(guest_formats.begin(), guest_formats.end(), paging.format);
+  riscv::HartConfig hart;
+  hart.id = raw(id);
+  hart.most_levels = sv39_levels + static_cast<unsigned>(format - guest_formats.begin());
+  hart.least_levels = config.mmu.make_external ? hart.most_levels : sv39_levels;
+  hart.asid_bits = config.mmu.tlb.asid_bits;
+  hart.svpbmt = paging.svpbmt;
+  hart.sets_usage = paging.usage != UsageMode::fault;
+  return hart;
 }
 
 }  // namespace

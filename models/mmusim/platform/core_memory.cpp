@@ -53,8 +53,10 @@ CoreMemory::CoreMemory(const MachineConfig& config, CoreId id, Core& core, Initi
 BurstMemory* CoreMemory::memory_for_bursts(const MachineConfig& config) {
   if (timed_) return &timed_->log;
   if (config.mmu.cache.prefetch != LinePrefetch::none) return nullptr;
-  if (link_)
-    return (contended_ = std::make_unique<ContendedBursts>(caches_ ? &caches_->tags() : nullptr, direct_)).get();
+  if (link_) {
+    contended_ = std::make_unique<ContendedBursts>(caches_ ? &caches_->tags() : nullptr, direct_);
+    return contended_.get();
+  }
   if (config.ram.kind == RamKind::dram) return nullptr;
   return caches_ ? static_cast<BurstMemory*>(caches_.get()) : &direct_;
 }

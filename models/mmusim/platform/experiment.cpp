@@ -15,7 +15,10 @@ Experiment::Experiment(const RunOptions& options, Stats& stats)
               {"tlb_misses", &stats.counter("tlb.misses")},
               {"walks", &stats.counter("walker.walks")}} {}
 
-void Experiment::watch(Cpu& cpu) { seats_ = {{cpu_ = &cpu}}; }
+void Experiment::watch(Cpu& cpu) {
+  seats_ = {Seat{&cpu}};
+  cpu_ = &cpu;
+}
 
 void Experiment::watch(CoreTurns& turns) {
   turns_ = &turns;
@@ -106,7 +109,8 @@ void Experiment::switched(std::optional<ProcessId> process) {
 
 void Experiment::turn_taken(CoreId core) {
   credit_running_process();
-  cpu_ = seats_[seat_ = raw(core)].cpu;
+  seat_ = raw(core);
+  cpu_ = seats_[seat_].cpu;
 }
 
 void Experiment::credit_running_process() {
@@ -134,7 +138,7 @@ void Experiment::halted(std::exception_ptr error) {
   if (error_) return sc_core::sc_pause();
   if (!warmed_up_) start_counting();
   if (turns_ != nullptr) credit_running_process();
-  measured_.emplace();
+  measured_.emplace();  // So that the last sample is not held to the limit on intervals.
   measured_ = take_measurement();
   sc_core::sc_pause();
 }

@@ -22,7 +22,8 @@ std::optional<Virtqueue::Chain> Virtqueue::take(Initiator& dma, const Timeline& 
     if (index >= entries || length == entries) throw Broken{};
     const PhysicalAddress address{read_or_break(dma, descriptors + 16 * index, 8, time)};
     const u64 rest = read_or_break(dma, descriptors + 16 * index + 8, 8, time);  // Length, flags and the next.
-    ((rest & device_writes) != 0 ? chain.to_driver : chain.from_driver).push_back({address, rest & low_bits(32)});
+    std::vector<Buffer>& buffers = (rest & device_writes) != 0 ? chain.to_driver : chain.from_driver;
+    buffers.push_back({address, rest & low_bits(32)});
     if ((rest & has_next) == 0) return chain;
     index = rest >> 48;
   }

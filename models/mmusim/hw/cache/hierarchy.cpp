@@ -52,7 +52,10 @@ void CacheHierarchy::drop(PhysicalAddress address, u64 bytes) {
   const auto drop_from = [&](Level& level) {
     for (u64 line = first; line <= last; ++line) level.tags.drop(line);
   };
-  if (filter_ == nullptr) return void(std::for_each(levels_.begin(), levels_.end(), drop_from));
+  if (filter_ == nullptr) {
+    for (Level& level : levels_) drop_from(level);
+    return;
+  }
   filter_->drop(first, last);
   if (shared_ != nullptr) drop_from(*shared_);
 }

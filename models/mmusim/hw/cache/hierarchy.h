@@ -37,6 +37,12 @@ class CacheHierarchy {
     return hits_latest(kind, line, write) ? first.found : bring_coherently<true>(first, line, write, written_back);
   }
 
+  /// The same, where there is one core.
+  template <class WrittenBack>
+  Found access_alone(AccessKind kind, u64 line, bool write, WrittenBack&& written_back) {
+    return bring<true>(*first_[raw(kind)], line, write, written_back);
+  }
+
   /// Counts a hit, if the line is the latest of its set in the first level and is ready for this access.
   bool hits_latest(AccessKind kind, u64 line, bool write) {
     Level& first = *first_[raw(kind)];
@@ -45,12 +51,6 @@ class CacheHierarchy {
     return hits;
   }
   Cycles first_latency(AccessKind kind) const { return first_[raw(kind)]->found.latency; }
-
-  /// The same, where there is one core.
-  template <class WrittenBack>
-  Found access_alone(AccessKind kind, u64 line, bool write, WrittenBack&& written_back) {
-    return bring<true>(*first_[raw(kind)], line, write, written_back);
-  }
 
   /// After a program's load or store. Brings in the lines that are predicted, and calls `prefetched(line, found)`.
   template <class Prefetched, class WrittenBack>

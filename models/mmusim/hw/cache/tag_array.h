@@ -52,7 +52,8 @@ class TagArray {
 
   State state_of(u64 line) const {
     const std::size_t way = way_of(line);
-    return way == tags_.size() ? State::absent : (tags_[way] & 1) != 0 ? State::dirty : State::clean;
+    if (way == tags_.size()) return State::absent;
+    return (tags_[way] & 1) != 0 ? State::dirty : State::clean;
   }
 
   /// These two return the state that the line had.

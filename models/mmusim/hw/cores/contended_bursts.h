@@ -44,7 +44,9 @@ class ContendedBursts final : public BurstMemory {
 
   Service read_entry(PhysicalAddress address, unsigned bytes) override {
     const Service read = access(AccessKind::load, address, bytes, pace_.now);
-    return {read.cycles - std::exchange(pace_.now, read.cycles + pace_.after_entry), read.source};
+    const Cycles taken = read.cycles - pace_.now;
+    pace_.now = read.cycles + pace_.after_entry;
+    return {taken, read.source};
   }
 
  private:

@@ -59,32 +59,34 @@ u64 CoreSignals::await_answers() {
 
 /// Hardware does not know who holds a page, so every core looks. One that is idle loses no time by it.
 void CoreSignals::deliver_posted(const Timeline& time) {
-  const CoresConfig& config = network_.config;
   for (std::size_t number = 0; number < network_.mmus.size(); ++number) {
     const auto other = static_cast<CoreId>(number);
     if (other == core_) continue;
-    network_.turns.visit(other, [&](Cpu& cpu) {
-      if (!time.is_frozen()) cpu.timing_model().drain();
-      sc_core::sc_time delay = cpu.state().ahead;
-      Timeline there(time.clock(), delay, nullptr);
-      if (time.is_frozen()) there = there.frozen();
-      const Cycles start = there.now();
-      there.pass(config.broadcast_stall * posted_.size());
-      for (const Invalidation& which : posted_) network_.mmus[number]->invalidate(which, there);
-      const Cycles taken = there.now() - start;
-      const bool stalls = cpu.state().running != nullptr;
-      if (stalls) cpu.state().spend(Cause::shootdown, taken);
-      const Cycles shown = stalls ? start : time.now();
-      time.report(events_, [&] {
-        return event::ShootdownReceived{
-            {Track::cpu, shown, stalls ? shown + taken : shown}, 0, static_cast<unsigned>(posted_.size())};
-      });
-      last_answer_ =
-          std::max(last_answer_, time.now() + config.broadcast_latency + config.between(core_, other) * 2 + taken);
-    });
+    network_.turns.visit(other, [&](Cpu& cpu) { deliver_posted_to(other, cpu, time); });
     ++answers_;
   }
   posted_.clear();
+}
+
+void CoreSignals::deliver_posted_to(CoreId other, Cpu& cpu, const Timeline& time) {
+  const CoresConfig& config = network_.config;
+  if (!time.is_frozen()) cpu.timing_model().drain();
+  sc_core::sc_time delay = cpu.state().ahead;
+  Timeline there(time.clock(), delay, nullptr);
+  if (time.is_frozen()) there = there.frozen();
+  const Cycles start = there.now();
+  there.pass(config.broadcast_stall * posted_.size());
+  for (const Invalidation& which : posted_) network_.mmus[raw(other)]->invalidate(which, there);
+  const Cycles taken = there.now() - start;
+  const bool stalls = cpu.state().running != nullptr;
+  if (stalls) cpu.state().spend(Cause::shootdown, taken);
+  const Cycles shown = stalls ? start : time.now();
+  time.report(events_, [&] {
+    return event::ShootdownReceived{
+        {Track::cpu, shown, stalls ? shown + taken : shown}, 0, static_cast<unsigned>(posted_.size())};
+  });
+  last_answer_ =
+      std::max(last_answer_, time.now() + config.broadcast_latency + config.between(core_, other) * 2 + taken);
 }
 
 }  // namespace mmusim

@@ -31,6 +31,7 @@ class CoreSignals : public sc_core::sc_module {
   bool post(u64 command);
   u64 await_answers();
   void deliver_posted(const Timeline& time);
+  void deliver_posted_to(CoreId other, Cpu& cpu, const Timeline& time);
 
   CoreId core_;
   SignalNetwork& network_;

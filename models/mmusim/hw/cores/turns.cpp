@@ -50,7 +50,8 @@ void CoreTurns::enter(CoreId core) {
   state.issued = before.issued;
   state.traps = before.traps;
   state.orders = before.orders;
-  report_entry(current_ = core);
+  current_ = core;
+  report_entry(core);
   monitor_.turn_taken(core);
 }
 

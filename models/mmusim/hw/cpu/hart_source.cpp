@@ -16,7 +16,8 @@ class HartSource::Traps final : public TrapHandler {
     if (frame.cause == TrapCause::boot) own.set_control({});
     if (frame.cause == TrapCause::interrupt) cpu_.idle_until(own.wires().raised_at());
     const bool waits = own.hart_->is_waiting() && !own.has_cause_to_wake();
-    frame.resume = own.board_.wires.ending ? Resume::halt : waits ? Resume::idle : Resume::run;
+    frame.resume = waits ? Resume::idle : Resume::run;
+    if (own.board_.wires.ending) frame.resume = Resume::halt;
     frame.next = own.context_.as_process();
   }
 
@@ -41,7 +42,8 @@ HartSource::HartSource(Cpu& cpu, const riscv::HartConfig& config, HartBoard& boa
 
 riscv::Hart& HartSource::power_on(u64 pc) {
   const riscv::PortOptions options{board_.lists_operations, state_.events.is_heard<event::HartTranslated>()};
-  hart_.emplace(config_, static_cast<Surroundings&>(*this), board_.decoded, options).pc = pc;
+  hart_.emplace(config_, static_cast<Surroundings&>(*this), board_.decoded, options);
+  hart_->pc = pc;
   return *hart_;
 }
 
@@ -117,11 +119,8 @@ std::array<riscv::Surroundings::Answer, 2> HartSource::perform(Batch& single, co
 
 u32 HartSource::guess_code(const Access& access) {
   u64 word = 0;
-  if (access.origin == Origin::hart) {
-    cpu_.mmu.send(Transfer::read(access.address, low_bytes(word, 4)), time().frozen());
-  } else {
-    bus_.send(Transfer::read(access.address, low_bytes(word, 4)), time().frozen());
-  }
+  Initiator& port = access.origin == Origin::hart ? cpu_.mmu : bus_;
+  port.send(Transfer::read(access.address, low_bytes(word, sizeof(u32))), time().frozen());
   return static_cast<u32>(word);
 }
 
@@ -160,10 +159,13 @@ void HartSource::change_translation(riscv::Mode mode, const riscv::Satp& satp, P
     set_register(MmuRegister::format, satp.levels == 0 ? 0 : format_code("sv" + std::to_string(12 + 9 * satp.levels)));
   if (satp.root != satp_.root) set_register(MmuRegister::root, satp.root.value);
   if (satp.asid != satp_.asid) set_register(MmuRegister::asid, raw(satp.asid));
-  if (!(std::exchange(satp_, satp) == satp)) state_.events.report([&] { return event::HartWroteSatp{satp}; });
+  const bool is_same_satp = satp_ == satp;
+  satp_ = satp;
+  if (!is_same_satp) state_.events.report([&] { return event::HartWroteSatp{satp}; });
   const HartContext context{mode, mode == riscv::Mode::machine ? Asid{} : satp.asid};
-  if (std::exchange(context_, context).as_process() != context.as_process())
-    board_.monitor.switched(context.as_process());
+  const bool switches = context.as_process() != context_.as_process();
+  context_ = context;
+  if (switches) board_.monitor.switched(context.as_process());
 }
 
 void HartSource::fence(const Invalidation& which) {
@@ -177,8 +179,8 @@ void HartSource::note_trap(const riscv::TakenTrap& trap) {
   constexpr unsigned most_in_a_row = 1000;
   cpu_.timing_model().drain();
   state_.events.report([&] { return event::HartTrapped{{Track::cpu, state_.now(), state_.now()}, trap}; });
-  traps_in_a_row_ =
-      std::exchange(retired_at_last_trap_, hart_->retired()) == hart_->retired() ? traps_in_a_row_ + 1 : 0;
+  traps_in_a_row_ = hart_->retired() == retired_at_last_trap_ ? traps_in_a_row_ + 1 : 0;
+  retired_at_last_trap_ = hart_->retired();
   if (traps_in_a_row_ == most_in_a_row) board_.wires.end(GuestEnding::trap_loop);
 }
 

@@ -15,7 +15,9 @@ void TranslationWindow::time(const Performed& performed) {
     const Cycles done = access(reference.kind, cursor.touch, ledger().charged()).done;
     ledger().charge(Cause::memory, done);
     window_.take(done);
-    if (reference.kind == AccessKind::load) make_results_ready(last_load_ = done);
+    if (reference.kind != AccessKind::load) continue;
+    last_load_ = done;
+    make_results_ready(done);
   }
 }
 

@@ -51,8 +51,10 @@ u64 Processor::reference(AccessKind kind, VirtualAddress address, unsigned bytes
   info.kind = kind;
   u64 word = 0;
   const auto command = kind == AccessKind::store ? tlm::TLM_WRITE_COMMAND : tlm::TLM_READ_COMMAND;
-  for (; !references().send({command, address.value, low_bytes(word, bytes)}, *time_, &info); info.retry = true)
+  while (!references().send({command, address.value, low_bytes(word, bytes)}, *time_, &info)) {
     kernel_fault_();
+    info.retry = true;
+  }
   return word;
 }
 

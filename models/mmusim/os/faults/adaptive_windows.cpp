@@ -27,9 +27,12 @@ ReadWindow next_swap_window(SwapReading& reading, VirtualAddress page, PageSize 
   const bool goes_up = index == before + 1;
   const bool goes_down = index + 1 == before;
   const u64 hits = std::exchange(reading.hits, 0);
-  const u64 earned = hits > 0 ? bit(ceil_log2(hits + 2)) : goes_up || goes_down ? 2 : 1;
-  const u64 size = reading.window = std::max(std::min({earned, cluster, most}), reading.window / 2);
-  const u64 behind = goes_down ? size - 1 : goes_up ? 0 : (size - 1) / 2;
+  u64 earned = goes_up || goes_down ? 2 : 1;
+  if (hits > 0) earned = bit(ceil_log2(hits + 2));
+  const u64 size = std::max(std::min({earned, cluster, most}), reading.window / 2);
+  reading.window = size;
+  if (goes_up) return {index, size};
+  const u64 behind = goes_down ? size - 1 : (size - 1) / 2;
   return {index - std::min(index, behind), size};
 }
 

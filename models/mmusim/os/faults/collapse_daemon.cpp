@@ -15,17 +15,25 @@ void CollapseDaemon::on_timer() {
   if (!timer_.is_due(processor_.now())) return;
   const Processor::Scope scope(processor_, Cause::daemon);
   processor_.run(KernelRoutine::daemon);
+  if (scan_processes()) {
+    process_ = {};
+    next_ = {};
+  }
+  timer_.finished(processor_.now());
+}
+
+/// False if this wake's budget has run out before the last process's end.
+bool CollapseDaemon::scan_processes() {
   u64 budget = config_.huge.collapse_pages;
-  bool has_finished = true;
   using State = ProcessState;
   for (Process* process : scheduler_.all_in(
            {State::ready, State::awaits_frame, State::awaits_page, State::awaits_turn, State::awaits_thread})) {
-    if (process->leader != nullptr || process->id < process_ || !has_finished) continue;
-    if (std::exchange(process_, process->id) != process->id) next_ = {};
-    has_finished = scan(*process, budget);
+    if (process->leader != nullptr || process->id < process_) continue;
+    if (process->id != process_) next_ = {};
+    process_ = process->id;
+    if (!scan(*process, budget)) return false;
   }
-  if (has_finished) std::tie(process_, next_) = std::tuple(ProcessId{}, VirtualAddress{});
-  timer_.finished(processor_.now());
+  return true;
 }
 
 /// False if the budget has run out first. A range is collapsed only if some page of it has been used of late.

@@ -16,6 +16,7 @@ class CollapseDaemon {
   void on_timer();
 
  private:
+  bool scan_processes();
   bool scan(Process& process, u64& budget);
 
   const OsConfig& config_;
@@ -24,6 +25,7 @@ class CollapseDaemon {
   Scheduler& scheduler_;
   HugePages& huge_;
   Periodic timer_;
+  // Where the next wake goes on.
   ProcessId process_{};
   VirtualAddress next_;
 };

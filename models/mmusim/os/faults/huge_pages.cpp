@@ -102,7 +102,8 @@ bool HugePages::assemble(Process& process, const Region& region, VirtualAddress 
     Page*& page = space.pages[start + offset];
     if (page != nullptr && page->is_zero) {
       memory_.mapper.unmap(*page, space, start + offset);
-      --std::exchange(page, nullptr)->owners;
+      --page->owners;
+      page = nullptr;
     }
     if (page != nullptr) {
       memory_.mapper.unmap_everywhere(*page);

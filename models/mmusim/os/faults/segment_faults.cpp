@@ -124,7 +124,9 @@ bool SegmentFaults::copy_on_write(Process& process, Extent& extent) {
       if (kept[index]->is_leaving()) page_out_.rescue(*kept[index], *process.account);
       continue;
     }
-    processor_.read(*std::exchange(kept[index], nullptr)->frame, originals[index] = std::vector<u8>(page_bytes_));
+    originals[index].resize(page_bytes_);
+    processor_.read(*kept[index]->frame, originals[index]);
+    kept[index] = nullptr;
   }
   scheduler_.let_go(process);
   const auto start = placer_.place(kept);

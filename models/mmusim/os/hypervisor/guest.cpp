@@ -65,12 +65,14 @@ void Guest::exit_to_host(ExitReason reason, Handle&& handle) {
 }
 
 void Guest::on_reference(int /*core*/, tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
-  for (bool is_resolved = true; is_resolved; payload.get_extension<AccessInfo>()->retry = true) {
+  bool is_resolved = true;
+  while (is_resolved) {
     payload.set_response_status(tlm::TLM_INCOMPLETE_RESPONSE);
     host.processor.references()->b_transport(payload, delay);
     const std::optional<ExitReason> reason = payload.is_response_ok() ? std::nullopt : paging_->exit_on_fault();
     if (!reason) return;
     exit_to_host(*reason, [&] { is_resolved = paging_->resolve_fault(core().registers); });
+    payload.get_extension<AccessInfo>()->retry = true;
   }
 }
 

@@ -23,7 +23,12 @@ void Tiers::rebalance(const std::vector<Page*>& pages) {
   for (Page* page : pages) {
     const bool is_fast = memory_.frames.is_fast(*page->frame);
     free_fast -= is_fast ? 1 : 0;
-    if (memory_.mapper.can_move(*page) && (is_fast || page->heat >= hot_enough)) (is_fast ? fast : hot).push_back(page);
+    if (!memory_.mapper.can_move(*page)) continue;
+    if (is_fast) {
+      fast.push_back(page);
+    } else if (page->heat >= hot_enough) {
+      hot.push_back(page);
+    }
   }
   // The hottest slow page and the coldest fast one come last.
   std::stable_sort(hot.begin(), hot.end(), [](const Page* a, const Page* b) { return a->heat < b->heat; });

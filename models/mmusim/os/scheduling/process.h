@@ -92,10 +92,9 @@ struct Process {
   bool shares_its_space() const { return has_threads() || lender != nullptr || !borrowers.empty(); }
   /// The one whose `space` it runs in.
   Process& owner() { return first_thread().lender != nullptr ? *first_thread().lender : first_thread(); }
+  const Process& owner() const { return first_thread().lender != nullptr ? *first_thread().lender : first_thread(); }
   AddressSpace& memory() { return owner().space; }
-  const AddressSpace& memory() const {
-    return (first_thread().lender != nullptr ? *first_thread().lender : first_thread()).space;
-  }
+  const AddressSpace& memory() const { return owner().space; }
 };
 
 }  // namespace mmusim

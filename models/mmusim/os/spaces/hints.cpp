@@ -13,10 +13,16 @@ void Hints::apply(Process& process, const TraceEvent& call) {
   switch (call.hint) {
     case Hint::huge: return wish(HugeWish::wanted);
     case Hint::no_huge: return wish(HugeWish::refused);
-    case Hint::reserved_huge: wish(HugeWish::reserved); return set_locked(space, first, last, true);
+    case Hint::reserved_huge:
+      wish(HugeWish::reserved);
+      set_locked(space, first, last, true);
+      return;
     case Hint::will_need: return read_ahead_.will_need(process, first, last);
     case Hint::free_lazily: return free_lazily(space, first, last);
-    case Hint::lock: set_locked(space, first, last, true); [[fallthrough]];
+    case Hint::lock:
+      set_locked(space, first, last, true);
+      process.populations.push_back({first, last});
+      return;
     case Hint::populate: return process.populations.push_back({first, last});
     case Hint::unlock: return set_locked(space, first, last, false);
     case Hint::none: break;

@@ -136,10 +136,9 @@ void Mapper::withdraw_segment(AddressSpace& space, VirtualAddress address) {
 
 std::vector<Page*> Mapper::fellows_of(const Page& page) const {
   std::vector<Page*> fellows;
-  for (const Mapping& mapping : page.mappings) {
-    if (segment_size_)
-      for_each_part(*mapping.space, entry_of(mapping), [&](VirtualAddress, Page& part) { fellows.push_back(&part); });
-  }
+  if (!segment_size_) return fellows;
+  for (const Mapping& mapping : page.mappings)
+    for_each_part(*mapping.space, entry_of(mapping), [&](VirtualAddress, Page& part) { fellows.push_back(&part); });
   return fellows;
 }
 
