@@ -81,9 +81,7 @@ void Kernel::end(Process& process, ProcessReport report) {
   if (process.leader != nullptr) return scheduler_.end(process, {});
   end_other_threads(process);
   // A run that is cut short is not charged for clearing up.
-  Timeline frozen = processor_.time().frozen();
-  const Processor::Scope scope(processor_, report.ending == ProcessEnding::stopped ? frozen : processor_.time(),
-                               Cause::system);
+  const detail::UntimedScope scope(processor_, Cause::system, report.ending == ProcessEnding::stopped);
   vforks_.separate(process);
   spaces_.destroy(process.space);
   memory_.allocation.close(*process.account);

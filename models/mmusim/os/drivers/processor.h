@@ -88,6 +88,21 @@ class Processor {
   std::vector<u8> zeros_ = std::vector<u8>(bit(16));
 };
 
+namespace detail {
+
+/// A `Processor::Scope` whose work takes no time, if `is_untimed`.
+class UntimedScope {
+ public:
+  UntimedScope(Processor& processor, Cause cause, bool is_untimed = true)
+      : frozen_(processor.time().frozen()), scope_(processor, is_untimed ? frozen_ : processor.time(), cause) {}
+
+ private:
+  mutable Timeline frozen_;
+  Processor::Scope scope_;
+};
+
+}  // namespace detail
+
 /// One device's registers.
 template <class Register>
 class DeviceWindow {

@@ -38,11 +38,9 @@ void PageIn::settle_in(Page& page, Account& account, std::optional<PhysicalAddre
 }
 
 void PageIn::load(Page& page, Account& account, std::optional<PhysicalAddress> frame) {
-  Processor& processor = drivers_.processor;
   const bool was_cached = is_cached(page);
   const bool is_free = was_cached || (!page.loaded_before && preload_);
-  Timeline frozen = processor.time().frozen();
-  const Processor::Scope scope(processor, is_free ? frozen : processor.time(), Cause::page_fault);
+  const detail::UntimedScope scope(drivers_.processor, Cause::page_fault, is_free);
   if (!page.is_on_disk()) {
     ++zero_fills_;
     return fill_with_zeros(page, account, frame);

@@ -51,8 +51,7 @@ std::optional<PhysicalAddress> GuestMemory::find(GuestId guest, PhysicalAddress 
 PhysicalAddress GuestMemory::back(GuestId guest, PhysicalAddress address, AccessKind kind) {
   if (address < host_.guest_layout.ram || address.value > low_bits(host_.format->geometry().address_bits))
     throw Error(fmt::format("a guest has reached {:#x}, which lies outside its memory", address.value));
-  Timeline frozen = processor_.time().frozen();
-  const Processor::Scope scope(processor_, is_in_advance_ ? frozen : processor_.time(), Cause::hypervisor);
+  const UntimedScope scope(processor_, Cause::hypervisor, is_in_advance_);
   processor_.spend(host_.os.costs.fault);
   Holder& holder = guests_[raw(guest)];
   const VirtualAddress start{page_size_.base(address).value};

@@ -15,8 +15,7 @@ class NestedPaging final : public GuestPaging, private PagingParts {
 
   /// Hardware itself sends each fault to its owner, so this look takes no time.
   std::optional<ExitReason> exit_on_fault() override {
-    Timeline frozen = host.processor.time().frozen();
-    const Processor::Scope scope(host.processor, frozen, Cause::hypervisor);
+    const UntimedScope scope(host.processor, Cause::hypervisor);
     return status().is_in_second_stage ? std::optional(ExitReason::host_fault) : std::nullopt;
   }
 

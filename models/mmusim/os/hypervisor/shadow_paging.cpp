@@ -79,9 +79,8 @@ class ShadowPaging final : public GuestPaging, private PagingParts {
   void take_step(NestedWalk& nested, std::vector<ShadowTables::Source>& sources) {
     Processor& processor = host.processor;
     const Walk& walk = nested.current();
-    Timeline frozen = processor.time().frozen();
-    std::optional<Processor::Scope> untimed;
-    if (walk.stage == 2) untimed.emplace(processor, frozen, Cause::hypervisor);
+    std::optional<UntimedScope> untimed;
+    if (walk.stage == 2) untimed.emplace(processor, Cause::hypervisor);
     if (walk.step.kind == Step::Kind::update) {
       processor.store(walk.step.address, walk.step.desired, walk.step.bytes);
       return nested.resume(walk.step.expected);

@@ -46,9 +46,7 @@ void VirtualDisk::complete(const DiskRequest& asked, const std::vector<PhysicalA
   Processor& processor = host_.processor;
   for (std::size_t index = 0; succeeded && asked.command != DiskCommand::write && index < buffers.size(); ++index) {
     const PhysicalAddress frame = memory_.reach(guest_, asked.segments[index], AccessKind::store);
-    Timeline frozen = processor.time().frozen();
-    const Processor::Scope scope(processor, asked.command == DiskCommand::read_at_once ? frozen : processor.time(),
-                                 Cause::hypervisor);
+    const UntimedScope scope(processor, Cause::hypervisor, asked.command == DiskCommand::read_at_once);
     processor.copy(buffers[index], frame, asked.segment_bytes);
   }
   for (const PhysicalAddress buffer : buffers) buffers_.give_back(buffer);
