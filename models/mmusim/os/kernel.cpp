@@ -1,5 +1,6 @@
 #include <mmusim/base/error.h>
 #include <mmusim/os/memory/audit.h>
+#include <mmusim/regs/trap_call.h>
 
 #include <mmusim/os/kernel.h>
 
@@ -52,12 +53,10 @@ Kernel::Kernel(const sc_core::sc_module_name& name, OsConfig config, Clock clock
 
 /// A shootdown enters on its receiver while the sender is still within.
 void Kernel::enter_on(int number, tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
-  Trap* const frame = payload.get_extension<Trap>();
-  payload.set_response_status(frame != nullptr ? tlm::TLM_OK_RESPONSE : tlm::TLM_COMMAND_ERROR_RESPONSE);
+  Trap* const frame = detail::accept_trap(payload);
   if (frame == nullptr) return;
   memory_.lines.on_trap();
-  Timeline time(clock_, delay, frame->account);
-  if (frame->cause == TrapCause::first_touch || frame->is_untimed) time = time.frozen();
+  Timeline time = detail::timeline_for(*frame, clock_, delay);
   const Processor::Scope scope(processor_, time, cause_of(frame->cause));
   const CoreId outer = processor_.move_to(static_cast<CoreId>(number));
   if (frame->cause == TrapCause::shootdown) {

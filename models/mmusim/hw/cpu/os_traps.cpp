@@ -1,4 +1,5 @@
 #include <mmusim/hw/cpu/os_traps.h>
+#include <mmusim/regs/trap_call.h>
 
 namespace mmusim {
 
@@ -9,9 +10,7 @@ void OsTraps::await_interrupt() {
 void OsTraps::handle(Trap& frame, sc_core::sc_time& ahead) {
   frame.timer_line = cpu_.timer_interrupt.read();
   frame.disk_line = cpu_.disk_interrupt.read();
-  u64 unused = 0;
-  cpu_.trap.send({tlm::TLM_IGNORE_COMMAND, 0, low_bytes(unused, 1)}, Timeline(cpu_.state().clock, ahead, nullptr),
-                 &frame);
+  detail::send_trap(cpu_.trap, frame, cpu_.state().clock, ahead);
 }
 
 /// Lets the OS preload a page. That takes no time and switches no process, so the CPU need not know of it.

@@ -1,4 +1,5 @@
 #include <mmusim/os/hypervisor/guest.h>
+#include <mmusim/regs/trap_call.h>
 
 namespace mmusim::detail {
 namespace {
@@ -44,21 +45,19 @@ void Guest::load() {
 }
 
 void Guest::deliver(Trap& frame) {
-  Timeline& hosts = host.processor.time();
+  Timeline& host_time = host.processor.time();
   {
-    Timeline meanwhile = uncharged(hosts);
+    Timeline meanwhile = uncharged(host_time);
     const Processor::Scope scope(host.processor, meanwhile, Cause::hypervisor);
-    u64 unused = 0;
-    traps_[host.core()].send({tlm::TLM_IGNORE_COMMAND, 0, low_bytes(unused, 1)},
-                             Timeline(hosts.clock(), hosts.delay(), nullptr), &frame);
+    send_trap(traps_[host.core()], frame, host_time.clock(), host_time.delay());
   }
-  hosts.skip_charge();
+  host_time.skip_charge();
 }
 
 template <class Handle>
 void Guest::exit_to_host(ExitReason reason, Handle&& handle) {
-  const Processor::Scope kernels(kernel_.processor(), Cause::hypervisor);
-  const Processor::Scope hosts(host.processor, kernel_.processor().time(), Cause::hypervisor);
+  const Processor::Scope in_kernel(kernel_.processor(), Cause::hypervisor);
+  const Processor::Scope in_host(host.processor, kernel_.processor().time(), Cause::hypervisor);
   host.take_exit(reason);
   handle();
   tlbs.send();

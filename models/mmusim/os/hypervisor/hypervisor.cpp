@@ -1,4 +1,5 @@
 #include <mmusim/os/hypervisor/hypervisor.h>
+#include <mmusim/regs/trap_call.h>
 
 namespace mmusim {
 
@@ -26,11 +27,9 @@ Hypervisor::Hypervisor(const sc_core::sc_module_name& name, const HostConfig& co
 
 /// Every trap comes here first. One that hardware would give straight to the guest is passed on at no cost.
 void Hypervisor::enter(int number, tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {
-  Trap* const frame = payload.get_extension<Trap>();
-  payload.set_response_status(frame != nullptr ? tlm::TLM_OK_RESPONSE : tlm::TLM_COMMAND_ERROR_RESPONSE);
+  Trap* const frame = detail::accept_trap(payload);
   if (frame == nullptr) return;
-  Timeline time(clock_, delay, frame->account);
-  if (frame->cause == TrapCause::first_touch || frame->is_untimed) time = time.frozen();
+  Timeline time = detail::timeline_for(*frame, clock_, delay);
   const Processor::Scope scope(host_.processor, time, Cause::hypervisor);
   const CoreId outer = host_.processor.move_to(static_cast<CoreId>(number));
   if (frame->cause == TrapCause::shootdown && tlbs_.is_sending()) {
