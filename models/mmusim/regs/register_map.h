@@ -1,4 +1,4 @@
-// The registers of the MMU, timer and disk: byte offsets of 64-bit words, and their encodings.
+// The registers of the MMU, timer, signals and disk: byte offsets of 64-bit words, and their encodings.
 // docs/registers.md describes what each does.
 #pragma once
 
@@ -100,6 +100,18 @@ struct EntryAttributes {
             PageSize::from_shift(static_cast<unsigned>(word >> 8) & 63), static_cast<Asid>(word >> 16)};
   }
 };
+
+namespace detail {
+
+/// Calls `write(offset, value)` for each of the register writes that make an invalidation.
+template <class Write>
+void write_invalidation(const Invalidation& which, Write&& write) {
+  if (which.address) write(MmuRegister::entry_page, which.address->value);
+  if (which.asid) write(MmuRegister::entry_attributes, EntryAttributes{false, {}, {}, *which.asid}.encode());
+  write(MmuRegister::command, u64{raw(command_for(which))});
+}
+
+}  // namespace detail
 
 /// MmuRegister::fault_status.
 struct FaultStatus {

@@ -170,9 +170,7 @@ void HartSource::change_translation(riscv::Mode mode, const riscv::Satp& satp, P
 
 void HartSource::fence(const Invalidation& which) {
   cpu_.timing_model().drain();
-  if (which.address) set_register(MmuRegister::entry_page, which.address->value);
-  if (which.asid) set_register(MmuRegister::entry_attributes, EntryAttributes{false, {}, {}, *which.asid}.encode());
-  set_register(MmuRegister::command, raw(command_for(which)));
+  detail::write_invalidation(which, [this](MmuRegister offset, u64 value) { set_register(offset, value); });
 }
 
 void HartSource::note_trap(const riscv::TakenTrap& trap) {

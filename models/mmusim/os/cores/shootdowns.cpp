@@ -34,8 +34,7 @@ void Shootdowns::invalidate(AddressSpace& space, std::optional<VirtualAddress> a
   const auto known = std::find_if(gathered_.rbegin(), gathered_.rend(),
                                   [&](const Gathered& one) { return one.space == &space && one.cause == cause; });
   Gathered& gathered = known != gathered_.rend() ? *known : gathered_.emplace_back(Gathered{cause, &space});
-  if (address && !gathered.is_whole) gathered.addresses.insert(*address);
-  gathered.is_whole = gathered.is_whole || !address || gathered.addresses.size() > config_.flush.ceiling;
+  gathered.stale.add(address, config_.flush.ceiling);
 }
 
 void Shootdowns::forget(const AddressSpace& space) {
@@ -44,10 +43,8 @@ void Shootdowns::forget(const AddressSpace& space) {
 }
 
 std::vector<Invalidation> Shootdowns::invalidations_for(const Gathered& gathered) {
-  if (gathered.is_whole) return {{std::nullopt, gathered.space->asid}};
   std::vector<Invalidation> all;
-  all.reserve(gathered.addresses.size());
-  for (const VirtualAddress address : gathered.addresses) all.push_back({address, gathered.space->asid});
+  gathered.stale.for_each_invalidation(gathered.space->asid, [&](const Invalidation& which) { all.push_back(which); });
   return all;
 }
 

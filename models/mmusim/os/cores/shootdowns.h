@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mmusim/os/drivers/signal_driver.h>
+#include <mmusim/os/drivers/stale_pages.h>
 #include <mmusim/os/memory/virtual_memory.h>
 #include <mmusim/os/scheduling/scheduler.h>
 
@@ -35,8 +36,7 @@ class Shootdowns final : public OtherTlbs {
   struct Gathered {
     ShootdownCause cause;
     AddressSpace* space;
-    std::set<VirtualAddress> addresses{};
-    bool is_whole = false;
+    StalePages stale{};
   };
 
   /// One shootdown, and what each core has yet to do for it.

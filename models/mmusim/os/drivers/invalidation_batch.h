@@ -2,9 +2,9 @@
 #pragma once
 
 #include <mmusim/base/stats.h>
-#include <mmusim/base/translation.h>
+#include <mmusim/os/drivers/stale_pages.h>
 
-#include <set>
+#include <map>
 
 namespace mmusim::detail {
 
@@ -14,32 +14,16 @@ class InvalidationBatch {
       : ceiling_(ceiling), widened_(stats.counter("os.flushes_past_ceiling")) {}
 
   void add(const Invalidation& which) {
-    Owed& owed = by_asid_[which.asid];
-    if (owed.is_whole) return;
-    if (which.address) owed.addresses.insert(*which.address);
-    owed.is_whole = !which.address || owed.addresses.size() > ceiling_;
-    widened_ += owed.is_whole && which.address ? 1 : 0;
+    if (by_asid_[which.asid].add(which.address, ceiling_)) ++widened_;
   }
-
   template <class Give>
   void drain(Give&& give) {
-    for (const auto& [asid, owed] : std::exchange(by_asid_, {})) {
-      if (owed.is_whole) {
-        give(Invalidation{std::nullopt, asid});
-        continue;
-      }
-      for (const VirtualAddress address : owed.addresses) give(Invalidation{address, asid});
-    }
+    for (const auto& [asid, stale] : std::exchange(by_asid_, {})) stale.for_each_invalidation(asid, give);
   }
 
  private:
-  struct Owed {
-    std::set<VirtualAddress> addresses;
-    bool is_whole = false;
-  };
-
   u64 ceiling_;
-  std::map<std::optional<Asid>, Owed> by_asid_;
+  std::map<std::optional<Asid>, StalePages> by_asid_;
   u64& widened_;
 };
 

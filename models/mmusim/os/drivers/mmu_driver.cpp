@@ -29,9 +29,7 @@ FaultReport MmuDriver::read_fault() {
 }
 
 void MmuDriver::invalidate_now(const Invalidation& which) {
-  if (which.address) registers_.write(MmuRegister::entry_page, which.address->value);
-  if (which.asid) registers_.write(MmuRegister::entry_attributes, EntryAttributes{false, {}, {}, *which.asid}.encode());
-  registers_.write(MmuRegister::command, raw(command_for(which)));
+  detail::write_invalidation(which, [this](MmuRegister offset, u64 value) { registers_.write(offset, value); });
 }
 
 void MmuDriver::set_wired(u64 array, unsigned count) {
