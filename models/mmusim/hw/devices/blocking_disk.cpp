@@ -9,30 +9,23 @@ BlockingDisk::BlockingDisk(const sc_core::sc_module_name& name, const std::strin
       reads_(context.stats.counter(section + ".pages_read")),
       writes_(context.stats.counter(section + ".pages_written")),
       busy_(context.stats.counter(section + ".cycles")) {
-  registers.declare(DiskRegister::volume, volume_);
-  registers.declare(DiskRegister::offset, offset_);
-  registers.declare(DiskRegister::segment_bytes, segment_bytes_);
-  registers.declare(DiskRegister::segment, nullptr, [this](u64 address) {
-    segments_.emplace_back(address);
-    return true;
-  });
+  staged_.declare_in(registers);
   registers.declare(DiskRegister::command, nullptr, [this](u64 command) { return execute(command); });
 }
 
 bool BlockingDisk::execute(u64 command) {
-  const std::vector<PhysicalAddress> segments = std::exchange(segments_, {});
-  if (command < raw(DiskCommand::read) || command > raw(DiskCommand::read_at_once) || segment_bytes_ > bit(30))
-    return false;
+  const std::vector<PhysicalAddress> segments = std::exchange(staged_.segments, {});
+  if (!detail::is_disk_command(command) || staged_.segment_bytes > bit(30)) return false;
   const bool is_write = command == raw(DiskCommand::write);
   Timeline& time = registers.access_timeline();
-  std::vector<u8> page(segment_bytes_);
+  std::vector<u8> page(staged_.segment_bytes);
   for (const PhysicalAddress segment : segments) {
-    if (!is_write) contents_.read(offset_, page);
+    if (!is_write) contents_.read(staged_.offset, page);
     if (!dma.send(is_write ? Transfer::read(segment, page) : Transfer::write(segment, page), time)) return false;
-    if (is_write) contents_.write(offset_, page);
-    const Cycles work = work_on(is_write, offset_, segment_bytes_, time);
+    if (is_write) contents_.write(staged_.offset, page);
+    const Cycles work = work_on(is_write, staged_.offset, staged_.segment_bytes, time);
     time.pass(work);
-    offset_ += segment_bytes_;
+    staged_.offset += staged_.segment_bytes;
     ++(is_write ? writes_ : reads_);
     busy_ += work.value;
   }

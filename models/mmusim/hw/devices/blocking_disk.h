@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mmusim/base/sparse_bytes.h>
+#include <mmusim/hw/devices/disk_request.h>
 #include <mmusim/hw/devices/register_bank.h>
 #include <mmusim/regs/initiator.h>
 
@@ -22,10 +23,7 @@ class BlockingDisk : public sc_core::sc_module {
  private:
   bool execute(u64 command);
 
-  u64 volume_ = 0;
-  u64 offset_ = 0;
-  u64 segment_bytes_ = 0;
-  std::vector<PhysicalAddress> segments_;
+  detail::DiskRequestRegisters staged_;
   SparseBytes contents_;
   u64& reads_;
   u64& writes_;

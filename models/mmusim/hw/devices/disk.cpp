@@ -16,13 +16,7 @@ Disk::Disk(const sc_core::sc_module_name& name, const DiskConfig& config, Module
       bytes_read_(context.stats.counter("disk.bytes_read")),
       bytes_written_(context.stats.counter("disk.bytes_written")),
       busy_(context.stats.counter("disk.busy_cycles")) {
-  registers.declare(DiskRegister::volume, staged_.volume);
-  registers.declare(DiskRegister::offset, staged_.offset);
-  registers.declare(DiskRegister::segment_bytes, staged_.segment_bytes);
-  registers.declare(DiskRegister::segment, nullptr, [this](u64 address) {
-    staged_.segments.emplace_back(address);
-    return true;
-  });
+  staged_.declare_in(registers);
   registers.declare(DiskRegister::command, nullptr, [this](u64 command) { return submit(command); });
   registers.declare(
       DiskRegister::completion, [this] { return take_completion(); }, nullptr);
@@ -35,8 +29,7 @@ bool Disk::submit(u64 command) {
   Request request = staged_;
   request.command = static_cast<DiskCommand>(command);
   staged_.segments.clear();
-  if (command < raw(DiskCommand::read) || command > raw(DiskCommand::read_at_once) || request.bytes() == 0)
-    return false;
+  if (!detail::is_disk_command(command) || request.bytes() == 0) return false;
   if (request.command == DiskCommand::read_at_once) {
     sc_core::sc_time unused;
     return transfer(request, Timeline(clock_, unused, nullptr).frozen());

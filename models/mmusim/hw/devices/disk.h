@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mmusim/base/sparse_bytes.h>
+#include <mmusim/hw/devices/disk_request.h>
 #include <mmusim/hw/devices/disk_timing.h>
 #include <mmusim/hw/devices/register_bank.h>
 #include <mmusim/regs/initiator.h>
@@ -25,12 +26,8 @@ class Disk : public sc_core::sc_module {
  private:
   SC_HAS_PROCESS(Disk);
 
-  struct Request {
+  struct Request : detail::DiskRequestRegisters {
     DiskCommand command = DiskCommand::read;
-    u64 volume = 0;
-    u64 offset = 0;
-    u64 segment_bytes = 0;
-    std::vector<PhysicalAddress> segments;
 
     bool is_write() const { return command == DiskCommand::write; }
     u64 bytes() const { return segment_bytes * segments.size(); }

@@ -4,7 +4,7 @@
 namespace mmusim {
 
 void DiskDriver::submit(DiskRequest request) {
-  const bool is_compressed = swap_registers_ && request.place.volume == FileId{0};
+  const bool is_compressed = swap_registers_ && request.place.volume == swap_volume;
   if (is_compressed || request.command == DiskCommand::read_at_once) {
     issue(request, is_compressed ? *swap_registers_ : registers_);
     return request.done(true);

@@ -10,6 +10,9 @@
 
 namespace mmusim {
 
+/// Every other volume is a file.
+inline constexpr FileId swap_volume{0};
+
 struct DiskPlace {
   FileId volume{};
   u64 offset = 0;

@@ -29,7 +29,7 @@ void VirtualDisk::submit(DiskCommand command) {
   DiskRequest asked = std::exchange(staged_, {});
   asked.command = command;
   DiskRequest real{command, asked.place, asked.segment_bytes, {}, {}};
-  if (real.place.volume == FileId{0}) real.place.offset += raw(guest_) * host_.guest_os.swap_bytes;
+  if (real.place.volume == swap_volume) real.place.offset += raw(guest_) * host_.guest_os.swap_bytes;
   for (const PhysicalAddress segment : asked.segments) {
     real.segments.push_back(buffers_.take());
     if (command == DiskCommand::write)

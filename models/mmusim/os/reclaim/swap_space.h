@@ -17,7 +17,7 @@ class SwapSpace {
   /// The page's slot is bad, and is never used again.
   void retire(Page& page);
 
-  DiskPlace place_of(const Page& page) const { return {FileId{0}, *page.swap_slot << page_size_.shift()}; }
+  DiskPlace place_of(const Page& page) const { return {swap_volume, *page.swap_slot << page_size_.shift()}; }
   bool is_full() const { return free_.free_units() == 0; }
   u64 bytes() const { return slots_ << page_size_.shift(); }
   u64 in_use() const { return slots_ - retired_ - free_.free_units(); }
