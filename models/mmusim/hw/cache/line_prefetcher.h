@@ -3,6 +3,7 @@
 #pragma once
 
 #include <mmusim/hw/cache/config.h>
+#include <mmusim/hw/memory/hashing.h>
 
 namespace mmusim::detail {
 
@@ -18,7 +19,7 @@ class LinePrefetcher {
   template <class Predict>
   void observe(u64 line, Predict&& predict) {
     const u64 page = line >> page_shift_;
-    Stream& stream = streams_[(page * 0x9e3779b97f4a7c15) >> (64 - stream_bits)];
+    Stream& stream = streams_[fibonacci_hash(page, stream_bits)];
     if (stream.line == line) return;
     const u64 stride = stream.line >> page_shift_ == page ? line - stream.line : 0;
     const bool is_confirmed = stride != 0 && stride == stream.stride;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mmusim/base/types.h>
+#include <mmusim/hw/memory/hashing.h>
 
 #include <algorithm>
 #include <vector>
@@ -149,7 +150,7 @@ class Arrivals {
  private:
   static constexpr unsigned index_bits = 10;
 
-  static std::size_t index_of(u64 key) { return (key * 0x9e3779b97f4a7c15) >> (64 - index_bits); }
+  static std::size_t index_of(u64 key) { return fibonacci_hash(key, index_bits); }
 
   std::vector<Arrival> table_ = std::vector<Arrival>(bit(index_bits));
 };

@@ -1,4 +1,5 @@
 #include <mmusim/hw/cpu/out_of_order/branch_predictor.h>
+#include <mmusim/hw/memory/hashing.h>
 
 #include <utility>
 
@@ -6,7 +7,7 @@ namespace mmusim::detail {
 namespace {
 
 /// Instructions of any alignment spread over the whole of a table.
-std::size_t slot_of(u64 key, std::size_t slots) { return ((key * 0x9e3779b97f4a7c15) >> 32) * slots >> 32; }
+std::size_t slot_of(u64 key, std::size_t slots) { return fibonacci_hash(key, 32) * slots >> 32; }
 
 }  // namespace
 

@@ -1,6 +1,7 @@
 // Holds stores from their dispatch until the cache takes them, and gives their data to the loads that follow.
 #pragma once
 
+#include <mmusim/hw/memory/hashing.h>
 #include <mmusim/hw/memory/reservations.h>
 
 #include <optional>
@@ -41,9 +42,7 @@ class StoreQueue {
   static constexpr unsigned slot_bits = 10;
 
   static u64 word_of(VirtualAddress address) { return address.value / sizeof(u32); }
-  static std::size_t slot_of(VirtualAddress address) {
-    return (word_of(address) * 0x9e3779b97f4a7c15) >> (64 - slot_bits);
-  }
+  static std::size_t slot_of(VirtualAddress address) { return fibonacci_hash(word_of(address), slot_bits); }
 
   InOrderQueue<Entry> queue_;
   Cycles last_leaves_;
