@@ -13,7 +13,7 @@ FrameTable::FrameTable(const MemoryLayout& layout, const OsConfig& config, Stats
   if (config.scatters_frames) scatter_.emplace(config.policy.seed);
   if (config.frame_allocator != FrameAllocator::buddy) return;
   const u64 block_bytes = std::max({config.huge.bytes, config.huge.folio_bytes, page_size_.bytes()});
-  buddy_.emplace(base_.value >> page_size_.shift(), total_, block_bytes >> page_size_.shift());
+  buddy_.emplace(number_of(base_), total_, block_bytes >> page_size_.shift());
   if (config.fragmentation > 0) fragment(config);
 }
 
@@ -46,17 +46,17 @@ Page*& FrameTable::entry(PhysicalAddress frame) {
 }
 
 void FrameTable::assign(Page& page, std::optional<PhysicalAddress> frame) {
-  if (frame) fast_.take(frame->value >> page_size_.shift(), 1);
+  if (frame) fast_.take(number_of(*frame), 1);
   place(page, frame ? *frame : take_run(1).value());
 }
 
 std::optional<PhysicalAddress> FrameTable::find_hole(u64 frames, SegmentPlacement placement,
                                                      const std::vector<PhysicalAddress>& spare) {
-  for (const PhysicalAddress frame : spare) fast_.release(frame.value >> page_size_.shift(), 1);
+  for (const PhysicalAddress frame : spare) fast_.release(number_of(frame), 1);
   const auto first = placement == SegmentPlacement::first_fit ? fast_.first_fit(frames) : fast_.best_fit(frames);
   if (first) fast_.release(*first, frames);
-  for (const PhysicalAddress frame : spare) fast_.take(frame.value >> page_size_.shift(), 1);
-  return first ? std::optional(PhysicalAddress{*first << page_size_.shift()}) : std::nullopt;
+  for (const PhysicalAddress frame : spare) fast_.take(number_of(frame), 1);
+  return first ? std::optional(address_of(*first)) : std::nullopt;
 }
 
 std::optional<PhysicalAddress> FrameTable::take_run(u64 frames) {
@@ -78,12 +78,12 @@ std::optional<PhysicalAddress> FrameTable::take_from_tier(bool fast, u64 frames)
   } else {
     first = tier.first_fit(1);
   }
-  return first ? std::optional(PhysicalAddress{*first << page_size_.shift()}) : std::nullopt;
+  return first ? std::optional(address_of(*first)) : std::nullopt;
 }
 
 std::optional<u64> FrameTable::take_from_node(u64 frames) {
   const u64 count = node_bytes_ >> page_size_.shift();
-  const u64 first = (base_.value >> page_size_.shift()) + choose_node_() * count;
+  const u64 first = number_of(base_) + choose_node_() * count;
   if (!buddy_) return fast_.run_from(first + (scatter_ && frames == 1 ? scatter_->below(count) : 0), frames, frames);
   const std::optional<u64> near = buddy_->allocate_within(frames, first, first + count);
   return near ? near : buddy_->allocate(frames);
@@ -106,7 +106,7 @@ void FrameTable::release(Page& page) {
 }
 
 void FrameTable::give_back(PhysicalAddress frame) {
-  const u64 number = frame.value >> page_size_.shift();
+  const u64 number = number_of(frame);
   if (buddy_) return buddy_->release(number);
   ExtentAllocator& tier = is_fast(frame) ? fast_ : slow_;
   tier.release(number, 1);

@@ -45,10 +45,8 @@ class FrameTable {
   void move(Page& page, PhysicalAddress frame);
 
   // For segments, which have only the fast tier.
-  bool is_free(PhysicalAddress frame) const { return fast_.hole_at(frame.value >> page_size_.shift()).has_value(); }
-  PhysicalAddress start_of_hole(PhysicalAddress frame) const {
-    return PhysicalAddress{*fast_.hole_at(frame.value >> page_size_.shift()) << page_size_.shift()};
-  }
+  bool is_free(PhysicalAddress frame) const { return fast_.hole_at(number_of(frame)).has_value(); }
+  PhysicalAddress start_of_hole(PhysicalAddress frame) const { return address_of(*fast_.hole_at(number_of(frame))); }
   std::size_t holes() const { return fast_.holes(); }
   /// Where a run would go if `spare` were free too. It takes nothing.
   std::optional<PhysicalAddress> find_hole(u64 frames, SegmentPlacement placement,
@@ -64,6 +62,8 @@ class FrameTable {
  private:
   static constexpr std::size_t chunk = 64;  ///< Small, since frames may be scattered.
 
+  u64 number_of(PhysicalAddress frame) const { return frame.value >> page_size_.shift(); }
+  PhysicalAddress address_of(u64 number) const { return PhysicalAddress{number << page_size_.shift()}; }
   Page*& entry(PhysicalAddress frame);
   std::optional<u64> take_from_node(u64 frames);
   void fragment(const OsConfig& config);
