@@ -105,8 +105,7 @@ Board::Board(const sc_core::sc_module_name& name, const MachineConfig& config, C
         std::make_unique<HartCore>(("core_" + std::to_string(raw(id))).c_str(), config, id, *this, context));
     if (turns_) turns_->add(cores_.back()->core.cpu);
   }
-  if (Caches* const caches = cores_[0]->memory.caches())
-    bus.on_dma_write([caches](PhysicalAddress address, u64 bytes) { caches->drop(address, bytes); });
+  cores_[0]->memory.snoop_dma_on(bus);
 }
 
 Board::~Board() = default;

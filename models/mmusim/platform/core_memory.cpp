@@ -49,6 +49,11 @@ CoreMemory::CoreMemory(const MachineConfig& config, CoreId id, Core& core, Initi
   if (BurstMemory* const memory = memory_for_bursts(config)) core.mmu.burst_memory.bind(*memory);
 }
 
+void CoreMemory::snoop_dma_on(Bus& bus) {
+  if (!caches_) return;
+  bus.on_dma_write([caches = caches_.get()](PhysicalAddress address, u64 bytes) { caches->drop(address, bytes); });
+}
+
 /// Null where what an access takes depends on its very cycle, and the burst would not keep that.
 BurstMemory* CoreMemory::memory_for_bursts(const MachineConfig& config) {
   if (timed_) return &timed_->log;

@@ -25,8 +25,8 @@ class CoreMemory {
   static std::size_t bus_sockets(const MachineConfig& config);
   /// For `SharedMemory::filter`.
   static std::unique_ptr<SnoopFilter> make_snoop_filter(const MachineConfig& config, Stats& stats);
-  /// Null if there are none.
-  Caches* caches() { return caches_.get(); }
+  /// For the first core alone, whose caches pass it on: drops the lines that DMA overwrites.
+  void snoop_dma_on(Bus& bus);
 
  private:
   BurstMemory* memory_for_bursts(const MachineConfig& config);

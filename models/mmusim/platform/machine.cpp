@@ -29,8 +29,7 @@ Machine::Machine(const sc_core::sc_module_name& name, const MachineConfig& confi
   }
   bus.map(disk.registers, DeviceMap::disk, DeviceMap::window);
 
-  if (Caches* const caches = memory_.caches())
-    bus.on_dma_write([caches](PhysicalAddress address, u64 bytes) { caches->drop(address, bytes); });
+  memory_.snoop_dma_on(bus);
   disk.dma.bind(bus.dma);
   if (config.os.swap_device == SwapDevice::compressed) {
     compressed_swap_ = std::make_unique<CompressedSwap>("compressed_swap", config.compressed_swap, context);

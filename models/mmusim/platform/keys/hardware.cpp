@@ -44,6 +44,7 @@ void stlb_keys(Section keys, MachineConfig& config) {
   LevelConfig& level = config.mmu.tlb[TlbLevel::second];
   keys.number("entries", &level.array.entries, "0", 0, 65536, "A unified second level. With 0, there is none.");
   level_keys(keys, level, "7");
+  keys.flag("shared", config.mmu.tlb.shares_second_level, "false", "Several cores have one between them.");
 }
 
 void cache_keys(Section keys, CacheConfig& cache) {
@@ -66,6 +67,8 @@ void cache_keys(Section keys, CacheConfig& cache) {
   keys.choice("prefetch", cache.prefetch, line_prefetch_names, "none",
               "Which lines of the same page a load or store brings into the first level.");
   keys.number("prefetch_degree", &cache.prefetch_degree, "2", 1, 64, "How many lines ahead.");
+  keys.time("coherence_latency", cache.coherence_latency, "20 ns",
+            "To drop other cores' copies of a line for a store, or to fetch one that another core has written.");
 }
 
 void tlb_keys(Section keys, MachineConfig& config) {
@@ -163,14 +166,9 @@ void add_hardware_keys(std::vector<Key>& keys, MachineConfig& config) {
   tlb_keys({keys, "tlb"}, config);
   itlb_keys({keys, "itlb"}, config);
   stlb_keys({keys, "stlb"}, config);
-  Section(keys, "stlb")
-      .flag("shared", config.mmu.tlb.shares_second_level, "false", "Several cores have one between them.");
   walker_keys({keys, "walker"}, config);
   paging_keys({keys, "paging"}, config);
   cache_keys({keys, "cache"}, config.mmu.cache);
-  Section(keys, "cache")
-      .time("coherence_latency", config.mmu.cache.coherence_latency, "20 ns",
-            "To drop other cores' copies of a line for a store, or to fetch one that another core has written.");
   memory_keys({keys, "memory"}, config);
   add_numa_keys(keys, config);
   add_dram_keys(keys, config.ram.dram);

@@ -41,12 +41,6 @@ void linux_tlb_keys(Section keys, OsConfig& os) {
             "Change page tables on each way into the kernel and out. With no ASID bits, that flushes the TLB.");
 }
 
-void compressed_swap_keys(Section keys, CompressedSwapConfig& swap) {
-  keys.add(KeyType::real, "ratio", &swap.ratio, "3", 1, 1000, "Pages shrink to one part in this many.");
-  keys.bytes("compress_rate", &swap.compressed_per_second, "700 MiB", bit(10), bit(50), "Compressed in a second.");
-  keys.bytes("decompress_rate", &swap.restored_per_second, "4 GiB", bit(10), bit(50), "Restored in a second.");
-}
-
 }  // namespace
 
 void add_linux_keys(std::vector<Key>& all, MachineConfig& config) {
@@ -58,7 +52,10 @@ void add_linux_keys(std::vector<Key>& all, MachineConfig& config) {
 }
 
 void add_compressed_swap_keys(std::vector<Key>& all, CompressedSwapConfig& swap) {
-  compressed_swap_keys({all, "zram"}, swap);
+  Section keys(all, "zram");
+  keys.add(KeyType::real, "ratio", &swap.ratio, "3", 1, 1000, "Pages shrink to one part in this many.");
+  keys.bytes("compress_rate", &swap.compressed_per_second, "700 MiB", bit(10), bit(50), "Compressed in a second.");
+  keys.bytes("decompress_rate", &swap.restored_per_second, "4 GiB", bit(10), bit(50), "Restored in a second.");
 }
 
 }  // namespace mmusim
