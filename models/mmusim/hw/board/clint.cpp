@@ -12,7 +12,7 @@ u64 Clint::time_at(Cycles now) {
 std::optional<u64> Clint::read(const Request& request) {
   const u64 shift = request.offset % 8 * 8;
   if (request.offset >= time_register) return time_at(request.now) >> shift;
-  const u64 hart = request.offset < comparators ? request.offset / 4 : (request.offset - comparators) / 8;
+  const u64 hart = hart_at(request.offset);
   if (hart >= compared_.size()) return 0;
   if (request.offset >= comparators) return compared_[hart] >> shift;
   return (wires_.harts[hart].lines({}) & riscv::Interrupts::machine_software) != 0 ? 1 : 0;
@@ -20,7 +20,7 @@ std::optional<u64> Clint::read(const Request& request) {
 
 /// The time cannot be written.
 bool Clint::write(const Request& request, u64 value) {
-  const u64 hart = request.offset < comparators ? request.offset / 4 : (request.offset - comparators) / 8;
+  const u64 hart = hart_at(request.offset);
   if (hart >= compared_.size()) return true;
   if (request.offset < comparators) {
     wires_.harts[hart].set(riscv::Interrupts::machine_software, (value & 1) != 0, request.now);

@@ -18,6 +18,7 @@ class Clint final : public BoardDevice {
   static constexpr u64 comparators = 0x4000;  ///< Below them are the software interrupts, of 32 bits each.
   static constexpr u64 time_register = 0xbff8;
 
+  static u64 hart_at(u64 offset) { return offset < comparators ? offset / 4 : (offset - comparators) / 8; }
   std::optional<u64> read(const Request& request) override;
   bool write(const Request& request, u64 value) override;
 

@@ -15,10 +15,9 @@ void Uart::listen() {
   }
 }
 
-/// Received data, room to send, or nothing.
 u8 Uart::identity() const {
-  if ((held_[enables] & 1) != 0 && !console_.typed.empty()) return 4;
-  return (held_[enables] & 2) != 0 && tells_of_room_ ? 2 : 1;
+  if ((held_[enables] & on_received_data) != 0 && !console_.typed.empty()) return received_data;
+  return (held_[enables] & on_room_to_send) != 0 && tells_of_room_ ? room_to_send : no_interrupt;
 }
 
 std::optional<u64> Uart::read(const Request& request) {
@@ -37,7 +36,7 @@ u8 Uart::read_register(Register which) {
   if (which == modem_status) return carrier_and_ready;
   if (which == identity_or_fifo) {
     const u8 told = identity();
-    tells_of_room_ = tells_of_room_ && told != 2;
+    if (told == room_to_send) tells_of_room_ = false;
     return told | ((held_[identity_or_fifo] & 1) != 0 ? has_fifos : 0);
   }
   if (which != data || console_.typed.empty()) return held_.at(which);
@@ -56,9 +55,11 @@ bool Uart::write(const Request& request, u64 value) {
     console_.show(static_cast<char>(byte));
     is_quiet_ = false;
     tells_of_room_ = true;
+  } else if (request.offset == enables) {
+    if ((byte & ~held_[enables] & on_room_to_send) != 0) tells_of_room_ = true;
+    held_[enables] = byte & all_enables;
   } else {
-    tells_of_room_ = tells_of_room_ || (request.offset == enables && (byte & ~held_[enables] & 2) != 0);
-    held_.at(request.offset) = request.offset == enables ? byte & 15 : byte;
+    held_.at(request.offset) = byte;
   }
   update(request.now);
   return true;

@@ -38,12 +38,22 @@ class Uart final : public BoardDevice {
     scratch
   };
 
+  // What the identity register says is pending.
+  static constexpr u8 no_interrupt = 1;
+  static constexpr u8 room_to_send = 2;
+  static constexpr u8 received_data = 4;
+  // Of the enables.
+  static constexpr u8 on_received_data = 1;
+  static constexpr u8 on_room_to_send = 2;
+  static constexpr u8 all_enables = 15;
+  static constexpr u8 divisor_latch = 0x80;  ///< Of the line control.
+
   std::optional<u64> read(const Request& request) override;
   bool write(const Request& request, u64 value) override;
   u8 read_register(Register which);
-  bool shows_divisor(u64 offset) const { return offset < 2 && (held_[line_control] & 0x80) != 0; }
+  bool shows_divisor(u64 offset) const { return offset < 2 && (held_[line_control] & divisor_latch) != 0; }
   u8 identity() const;
-  void update(Cycles now) { plic_.set_level(BoardMap::uart_interrupt, identity() != 1, now); }
+  void update(Cycles now) { plic_.set_level(BoardMap::uart_interrupt, identity() != no_interrupt, now); }
   void listen();
 
   Console& console_;

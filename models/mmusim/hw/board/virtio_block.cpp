@@ -28,11 +28,14 @@ enum : u64 {
 };
 }  // namespace mmio
 
-constexpr u64 request_in = 0, request_out = 1;
+constexpr u64 request_in = 0;
+constexpr u64 request_out = 1;
 constexpr u64 header_bytes = 16;
 constexpr u64 segment_limit = bit(16);
 constexpr u64 segments_limit = Virtqueue::most_entries - 2;
 constexpr u64 needs_reset = 64;
+constexpr u64 used_buffer_interrupt = 1;
+constexpr u64 configuration_interrupt = 2;
 
 /// Throws if the driver has ignored the limits.
 u64 length_of(const std::vector<Virtqueue::Buffer>& buffers) {
@@ -113,7 +116,7 @@ void VirtioBlock::work() {
       if ((transport_.status & needs_reset) != 0 || !serve_next()) wait(notified_);
     } catch (const Virtqueue::Broken&) {
       transport_.status |= needs_reset;
-      set_interrupts(transport_.interrupts | 2, clock().now());
+      set_interrupts(transport_.interrupts | configuration_interrupt, clock().now());
     }
   }
 }
@@ -147,7 +150,7 @@ bool VirtioBlock::serve_next() {
   scatter(data, chain->to_driver, time);
   transport_.queue.give_back(*chain, room, dma, time);
   wait(delay);
-  if (resets == resets_) set_interrupts(transport_.interrupts | 1, clock().now());
+  if (resets == resets_) set_interrupts(transport_.interrupts | used_buffer_interrupt, clock().now());
   return true;
 }
 
