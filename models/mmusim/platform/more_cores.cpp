@@ -5,13 +5,13 @@
 namespace mmusim::detail {
 
 /// The disk interrupts only the first core.
-class MoreCores::Further : public sc_core::sc_module {
+class MoreCores::FurtherCore : public sc_core::sc_module {
  public:
   Core core;
   Timer timer;
 
-  Further(const sc_core::sc_module_name& name, const MachineConfig& config, CoreId id, Workload& workload,
-          CpuMonitor& monitor, Machine& machine, SharedMemory shared, ModuleContext context)
+  FurtherCore(const sc_core::sc_module_name& name, const MachineConfig& config, CoreId id, Workload& workload,
+              CpuMonitor& monitor, Machine& machine, SharedMemory shared, ModuleContext context)
       : sc_module(name),
         core("core", config, workload, monitor, context),
         timer("timer", context),
@@ -43,9 +43,9 @@ MoreCores::MoreCores(const sc_core::sc_module_name& name, Machine& machine, cons
   if (config.mmu.tlb.shares_second_level) further.mmu.tlb.second_level_of = &machine.core.mmu.tlb();
   while (cores_.size() + 1 < config.cores.topology.cores) {
     const auto id = static_cast<CoreId>(cores_.size() + 1);
-    Further& added = *cores_.emplace_back(
-        std::make_unique<Further>(("core_" + std::to_string(raw(id))).c_str(), further, id, workload, monitor, machine,
-                                  SharedMemory{machine.bus, machine.ram, filter}, context));
+    FurtherCore& added = *cores_.emplace_back(
+        std::make_unique<FurtherCore>(("core_" + std::to_string(raw(id))).c_str(), further, id, workload, monitor,
+                                      machine, SharedMemory{machine.bus, machine.ram, filter}, context));
     add_devices(added.core, added.timer.registers, context);
   }
 }

@@ -26,7 +26,7 @@ class MoreCores : public sc_core::sc_module {
   std::vector<Tlb*> tlbs() const;
 
  private:
-  class Further;
+  class FurtherCore;
 
   void add_devices(Core& core, tlm::tlm_target_socket<>& timer, ModuleContext context);
 
@@ -35,7 +35,7 @@ class MoreCores : public sc_core::sc_module {
   BankedDevice timers_{"timers"};
   BankedDevice signals_{"signals"};
   std::deque<CoreSignals> signals_by_core_;
-  std::vector<std::unique_ptr<Further>> cores_;
+  std::vector<std::unique_ptr<FurtherCore>> cores_;
 };
 
 }  // namespace detail

@@ -13,9 +13,9 @@ class StallLedger {
   /// Every cycle before this has its cause.
   Cycles charged() const { return charged_; }
   /// After someone else has charged the cycles up to `time`.
-  void skip_to(Cycles time) { charged_ = entered_ = time; }
+  void skip_to(Cycles time) { charged_ = in_breakdown_ = time; }
   /// Brings the breakdown up to date. Cycles that have no other cause went on executing.
-  void settle() { breakdown_[Cause::execute] += charged_ - std::exchange(entered_, charged_); }
+  void settle() { breakdown_[Cause::execute] += charged_ - std::exchange(in_breakdown_, charged_); }
 
   /// For the instruction that retires next. Where two of its waits overlap, the one that was noted first counts.
   void note_wait(Cause cause, Cycles start, Cycles end) {
@@ -39,7 +39,7 @@ class StallLedger {
     const Cycles cycles = std::max(until, charged_) - charged_;
     breakdown_[cause] += cycles;
     charged_ += cycles;
-    entered_ += cycles;
+    in_breakdown_ += cycles;
   }
 
  private:
@@ -59,7 +59,7 @@ class StallLedger {
 
   Breakdown& breakdown_;
   Cycles charged_;
-  Cycles entered_;  ///< Falls short of that by the cycles of execution that the breakdown does not yet have.
+  Cycles in_breakdown_;  ///< Short of that by the cycles of execution since the last `settle`.
   std::vector<Wait> waits_;
 };
 

@@ -10,8 +10,8 @@ MemoryTiming::MemoryTiming(const CacheConfig& config, DirectMemory& direct)
   };
   const CacheLevelConfig& first = config.levels[0];
   const bool is_split = config.instruction.bytes > 0;
-  paths_[1] = {add(first, first.miss_registers)};
-  paths_[0] = is_split ? Path{add(config.instruction, config.instruction.miss_registers)} : paths_[1];
+  paths_[for_data] = {add(first, first.miss_registers)};
+  paths_[for_fetches] = is_split ? Path{add(config.instruction, config.instruction.miss_registers)} : paths_[for_data];
 
   // A level with more registers than the first can send misses to it never runs out, so they need not be booked.
   const bool is_bounded = first.miss_registers > 0 && (!is_split || config.instruction.miss_registers > 0);

@@ -24,7 +24,7 @@ class MemoryTiming {
 
   /// For an access that went to the first level beside the TLB, and missed there.
   void waste_lookup(Cycles time) {
-    if (!paths_[1].empty()) paths_[1][0]->ports.pass(time);
+    if (!paths_[for_data].empty()) paths_[for_data][0]->ports.pass(time);
   }
 
   static bool has_followers(const Touch* next) {
@@ -40,9 +40,11 @@ class MemoryTiming {
 
   /// The levels that a fetch, or any other access, goes through.
   using Path = std::vector<Level*>;
+  static constexpr std::size_t for_fetches = 0;
+  static constexpr std::size_t for_data = 1;
 
   Served serve_one(AccessKind kind, const Touch& touch, Cycles start) {
-    const Path& path = paths_[kind == AccessKind::fetch ? 0 : 1];
+    const Path& path = paths_[kind == AccessKind::fetch ? for_fetches : for_data];
     if (touch.level != MemoryLevel::l1) return serve_miss(path, touch, kind == AccessKind::store, start);
     start = path[0]->ports.pass(start);
     return {start, once_arrived(touch, start, start + path[0]->latency)};

@@ -17,11 +17,12 @@ TranslationTiming::TranslationTiming(const MmuConfig& config, PageSize page_size
       busy_cycles_(stats.counter("walker.busy_cycles")) {
   const auto add = [&](const LevelConfig& level) {
     const Cycles latency = level.array.entries > 0 ? level.latency : Cycles{};
-    return &firsts_.emplace_back(
-        First{latency, latency - std::min(latency, level.overlapped), UnitPool(level.miss_registers)});
+    return &first_levels_.emplace_back(
+        FirstLevel{latency, latency - std::min(latency, level.overlapped), UnitPool(level.miss_registers)});
   };
-  first_[1] = add(config.tlb[TlbLevel::first]);
-  first_[0] = config.tlb.has(TlbLevel::instruction) ? add(config.tlb[TlbLevel::instruction]) : first_[1];
+  first_[for_data] = add(config.tlb[TlbLevel::first]);
+  first_[for_fetches] =
+      config.tlb.has(TlbLevel::instruction) ? add(config.tlb[TlbLevel::instruction]) : first_[for_data];
   if (WalkCache(config.walker.cache_entries).exists()) walk_cache_latency_ = config.walker.cache_latency;
 }
 
@@ -38,8 +39,8 @@ TranslationTiming::Translated TranslationTiming::merge(VirtualAddress address, C
   return alone;
 }
 
-TranslationTiming::Translated TranslationTiming::miss(First& first, const Access& access, TranslationOutcome outcome,
-                                                      const Touch*& next, Cycles start) {
+TranslationTiming::Translated TranslationTiming::miss(FirstLevel& first, const Access& access,
+                                                      TranslationOutcome outcome, const Touch*& next, Cycles start) {
   if (outcome.miss <= MissKind::usage) {
     // The entry was there, and the table is walked only to set A or D.
     const Translated hit = merge(access.address, start, {start + first.hit_latency, start + first.hit_latency});

@@ -25,7 +25,7 @@ class TranslationTiming {
 
   /// Times the translation, with the table touches at `next`, and moves `next` past those.
   Translated translate(const Access& access, TranslationOutcome outcome, const Touch*& next, Cycles start) {
-    First& first = *first_[access.kind == AccessKind::fetch ? 0 : 1];
+    FirstLevel& first = *first_[access.kind == AccessKind::fetch ? for_fetches : for_data];
     if (outcome.miss != MissKind::none || next->role < Touch::Role::data)
       return miss(first, access, outcome, next, start);
     const Cycles done = start + first.hit_latency;
@@ -36,13 +36,16 @@ class TranslationTiming {
   void trace_steps(std::vector<Interval>* steps) { steps_ = steps; }
 
  private:
-  struct First {
+  struct FirstLevel {
     Cycles latency;
     Cycles hit_latency;
     UnitPool registers;
   };
+  static constexpr std::size_t for_fetches = 0;
+  static constexpr std::size_t for_data = 1;
 
-  Translated miss(First& first, const Access& access, TranslationOutcome outcome, const Touch*& next, Cycles start);
+  Translated miss(FirstLevel& first, const Access& access, TranslationOutcome outcome, const Touch*& next,
+                  Cycles start);
   Translated merge(VirtualAddress address, Cycles start, Translated alone);
   Cycles walk(const Touch*& next, Cycles start);
   void count_for_stage(unsigned stage, Cycles taken);
@@ -51,8 +54,8 @@ class TranslationTiming {
 
   MemoryTiming& memory_;
   Stats& stats_;
-  std::deque<First> firsts_;
-  std::array<First*, 2> first_{};  ///< For fetches, and for data.
+  std::deque<FirstLevel> first_levels_;
+  std::array<FirstLevel*, 2> first_{};
   Cycles second_latency_;
   UnitPool second_registers_;
   UnitPool walkers_;

@@ -28,9 +28,9 @@ FaultHandler::FaultHandler(const OsConfig& config, Drivers& drivers, VirtualMemo
       page_faults_(stats.counter("os.page_faults")),
       minor_faults_(stats.counter("os.minor_faults")),
       copies_(stats.counter("os.copies_on_write")),
-      minor_(stats.counter("rusage.minor_faults")),
-      major_(stats.counter("rusage.major_faults")),
-      in_files_(stats.counter("rusage.file_faults")) {
+      rusage_minor_(stats.counter("rusage.minor_faults")),
+      rusage_major_(stats.counter("rusage.major_faults")),
+      rusage_in_files_(stats.counter("rusage.file_faults")) {
   if (config.huge.folio_bytes > memory.page_size.bytes()) folios_.emplace(config, processor_, memory, stats);
   if (config.has_zero_page) zero_page_.emplace(memory, page_in_, page_out, stats);
   if (config.page_cache.fault_around > 1) around_.emplace(config, memory, page_in_, read_ahead_, stats);
@@ -151,8 +151,8 @@ void FaultHandler::count_minor_fault(Process& process) {
 }
 
 void FaultHandler::count_for_rusage(Process& process, const Region& region) {
-  ++(std::exchange(process.fault_is_major, false) ? major_ : minor_);
-  in_files_ += region.object && region.object->file ? 1 : 0;
+  ++(std::exchange(process.fault_is_major, false) ? rusage_major_ : rusage_minor_);
+  rusage_in_files_ += region.object && region.object->file ? 1 : 0;
 }
 
 void FaultHandler::count_fault(Process& process, MissKind remedy) {

@@ -63,9 +63,9 @@ class FaultHandler {
   u64& minor_faults_;
   u64& copies_;
   // As getrusage counts: each fault once.
-  u64& minor_;
-  u64& major_;
-  u64& in_files_;
+  u64& rusage_minor_;
+  u64& rusage_major_;
+  u64& rusage_in_files_;
 };
 
 }  // namespace mmusim

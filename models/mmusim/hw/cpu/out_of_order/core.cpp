@@ -92,7 +92,7 @@ void OutOfOrderCore::time(const Performed& performed) {
     }
     operation += step;
   }
-  kept_ = *std::exchange(operation_, &kept_);
+  kept_operation_ = *std::exchange(operation_, &kept_operation_);
 }
 
 /// For all but the fetch that begins an instruction.

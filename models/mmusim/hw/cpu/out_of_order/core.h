@@ -55,8 +55,8 @@ class OutOfOrderCore final : public TimestampModel {
   std::optional<TagArray> decoded_;
 
   // Of the latest instruction.
-  Operation kept_;
-  const Operation* operation_ = &kept_;  ///< In the batch, or kept here once that may have gone.
+  Operation kept_operation_;
+  const Operation* operation_ = &kept_operation_;  ///< In the batch, or kept here once that may have gone.
   Stage stage_ = Stage::retired;
   Cycles issued_;  ///< Its addresses are known.
   Cycles loaded_;
