@@ -20,12 +20,16 @@ class MmuRegisters {
   MmuRegisters& operator=(const MmuRegisters&) = delete;
 
  private:
+  // registers.cpp: the control of translation, and the fault status.
   void declare_context(MmuRegister offset, u64& value, u64 known_bits = ~u64{0});
   void declare_second_stage();
   void context_changed();
   bool set_tag(u64 asid, u64 shifted_vmid);
   bool set_format(u64 code);
   bool set_host_format(u64 code);
+
+  // tlb_port.cpp
+  void declare_tlb_port();
   bool select(u64 array);
   bool set_wired(u64 count);
   bool execute(u64 command);
