@@ -97,6 +97,7 @@ class Mapper {
   PageFlags change(const Mapping& mapping, PageFlags clear, PageFlags set);
   void withdraw_segment(AddressSpace& space, VirtualAddress address);
   void split(const Mapping& mapping);
+  static void note_usage(Page& page, PageFlags usage);
   void collect(Page& page, PageFlags usage);
   void remove(Page& page, const Mapping& mapping);
   void invalidate(AddressSpace& space, std::optional<VirtualAddress> address);
