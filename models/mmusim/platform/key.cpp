@@ -48,7 +48,7 @@ void Key::assign(std::string_view text, u64 hertz) const {
           *target = parse_bool(text);
         } else if constexpr (std::is_same_v<Type, double>) {
           *target = parse_real(text);
-          if (*target > static_cast<double>(most))
+          if (*target < static_cast<double>(least) || *target > static_cast<double>(most))
             throw InputError(quote(text) + " is out of range. Choose " + range());
         } else if constexpr (std::is_same_v<Type, u8>) {
           *target = static_cast<u8>(parse_choice(*this, text));

@@ -28,6 +28,11 @@ TEST(Settings, RefusesWhatCannotBeBuilt) {
   EXPECT_THAT(refusal_of("os.frames=8 os.high_watermark=8"), HasSubstr("below os.frames"));
 }
 
+TEST(Settings, RefusesARealNumberBelowItsRange) {
+  EXPECT_THAT(refusal_of("zram.ratio=0"), HasSubstr("1 to 1000"));
+  EXPECT_THAT(refusal_of("zram.ratio=0.5"), HasSubstr("1 to 1000"));
+}
+
 TEST(Settings, SuggestsWhatWasMeant) {
   EXPECT_THAT(refusal_of("tlb.entires=32"), HasSubstr("Did you mean tlb.entries?"));
   EXPECT_THAT(refusal_of("frames=32"), HasSubstr("os.frames"));
