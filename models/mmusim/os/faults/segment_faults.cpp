@@ -97,6 +97,7 @@ bool SegmentFaults::bring_in(Process& process, const Extent& extent) {
     Page& page = *extent.pages[index];
     if (page.frame) continue;
     memory_.refaults += page.loaded_before ? 1 : 0;
+    if (page.is_on_disk()) process.fault_is_major = true;
     page_in_.load(page, *process.account, *start + index * page_bytes_);
     loaded = true;
   }

@@ -151,6 +151,12 @@ TEST(Segmentation, AnAbsentSegmentComesBackWhole) {
   EXPECT_EQ(result["os.evictions"], 2 * 4);
 }
 
+TEST(Segmentation, ReadingASegmentBackIsOneMajorFault) {
+  Batch batch = segments_of({4, 4});
+  batch.references.push_back(load(page));
+  EXPECT_EQ(run(costed("paging.format=segments os.frames=4"), Traces{{batch}})["rusage.major_faults"], 1);
+}
+
 TEST(Segmentation, LimitAndProtectionEndAProcess) {
   const Settings settings = costed("paging.format=segments");
   for (const Reference& illegal : {load(2 * page), store(0)}) {
