@@ -1,7 +1,7 @@
 // Fibonacci hashing (Knuth, 6.4), for the small tables of predictors and reservations.
 #pragma once
 
-#include <mmusim/base/translation.h>
+#include <mmusim/base/types.h>
 
 namespace mmusim::detail {
 
