@@ -26,13 +26,15 @@ void Kernel::on_system_call(Process& process, const TraceEvent& call) {
 
 void Kernel::change_mappings(Process& process, const TraceEvent& call) {
   if (call.kind == TraceEventKind::fork) return fork(process, call);
-  call.kind == TraceEventKind::hint ? hints_.apply(process, call) : spaces_.apply(process.memory(), call);
+  if (call.kind == TraceEventKind::hint) return hints_.apply(process, call);
+  spaces_.apply(process.memory(), call);
 }
 
 void Kernel::fork(Process& parent, const TraceEvent& call) {
   Process& child = create_process(call.child, {});
   child.allowed = parent.allowed;
-  call.shared ? vforks_.lend(parent, child) : spaces_.fork(parent.memory(), child.space);
+  if (call.shared) return vforks_.lend(parent, child);
+  spaces_.fork(parent.memory(), child.space);
 }
 
 void Kernel::await_turn(Process& process, ProcessId other) {
@@ -79,9 +81,7 @@ void Kernel::end(Process& process, ProcessReport report) {
   if (process.leader != nullptr) return scheduler_.end(process, {});
   end_other_threads(process);
   // A run that is cut short is not charged for clearing up.
-  Timeline frozen = processor_.time().frozen();
-  const Processor::Scope scope(processor_, report.ending == ProcessEnding::stopped ? frozen : processor_.time(),
-                               Cause::system);
+  const detail::UntimedScope scope(processor_, Cause::system, report.ending == ProcessEnding::stopped);
   vforks_.separate(process);
   spaces_.destroy(process.space);
   memory_.allocation.close(*process.account);

@@ -52,8 +52,13 @@ SegmentFaults::Extent SegmentFaults::stretch(AddressSpace& space, const Access& 
     first = std::min(first, lowest->first);
     last = std::max(last, highest);
   }
-  if (config_.segments.reach_an_end)
-    (first - bottom <= top - last ? first : last) = first - bottom <= top - last ? bottom : top;
+  if (config_.segments.reach_an_end) {
+    if (first - bottom <= top - last) {
+      first = bottom;
+    } else {
+      last = top;
+    }
+  }
   if ((last - first) / page_bytes_ >= memory_.frames.total()) {
     throw Error(fmt::format(
         "a segment has grown to {}, which is more than memory holds. Raise os.frames, or lower paging.segment_size.",
@@ -92,6 +97,7 @@ bool SegmentFaults::bring_in(Process& process, const Extent& extent) {
     Page& page = *extent.pages[index];
     if (page.frame) continue;
     memory_.refaults += page.loaded_before ? 1 : 0;
+    if (page.is_on_disk()) process.fault_is_major = true;
     page_in_.load(page, *process.account, *start + index * page_bytes_);
     loaded = true;
   }
@@ -119,7 +125,9 @@ bool SegmentFaults::copy_on_write(Process& process, Extent& extent) {
       if (kept[index]->is_leaving()) page_out_.rescue(*kept[index], *process.account);
       continue;
     }
-    processor_.read(*std::exchange(kept[index], nullptr)->frame, originals[index] = std::vector<u8>(page_bytes_));
+    originals[index].resize(page_bytes_);
+    processor_.read(*kept[index]->frame, originals[index]);
+    kept[index] = nullptr;
   }
   scheduler_.let_go(process);
   const auto start = placer_.place(kept);

@@ -51,15 +51,18 @@ std::optional<PhysicalAddress> GuestMemory::find(GuestId guest, PhysicalAddress 
 PhysicalAddress GuestMemory::back(GuestId guest, PhysicalAddress address, AccessKind kind) {
   if (address < host_.guest_layout.ram || address.value > low_bits(host_.format->geometry().address_bits))
     throw Error(fmt::format("a guest has reached {:#x}, which lies outside its memory", address.value));
-  Timeline frozen = processor_.time().frozen();
-  const Processor::Scope scope(processor_, is_in_advance_ ? frozen : processor_.time(), Cause::hypervisor);
+  const UntimedScope scope(processor_, Cause::hypervisor, is_in_advance_);
   processor_.spend(host_.os.costs.fault);
   Holder& holder = guests_[raw(guest)];
   const VirtualAddress start{page_size_.base(address).value};
   const bool is_huge = back_with_huge_page(holder, start);
   Page& page = page_at(holder, start);
   if (!is_huge && page.mappings.empty()) {
-    page.frame ? pool_.activate(page) : bring_in(page, start);
+    if (page.frame) {
+      pool_.activate(page);
+    } else {
+      bring_in(page, start);
+    }
     mapper_.map(page, holder.space, start, PageFlags::protection, is_in_advance_ ? PageFlags::usage : usage_for(kind));
   }
   page.usage |= usage_for(kind);
@@ -107,7 +110,11 @@ void GuestMemory::bring_in(Page& page, VirtualAddress address) {
   if (frames_.free() == 0) evict(*pool_.choose_victim());
   const Cycles begun = processor_.now();
   frames_.assign(page);
-  page.swap_slot ? transfer(DiskCommand::read, page) : clear(*page.frame, page_size_.bytes());
+  if (page.swap_slot) {
+    transfer(DiskCommand::read, page);
+  } else {
+    clear(*page.frame, page_size_.bytes());
+  }
   pool_.add(page);
   ++backed_;
   processor_.report([&] {

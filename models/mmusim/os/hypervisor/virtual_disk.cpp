@@ -29,7 +29,7 @@ void VirtualDisk::submit(DiskCommand command) {
   DiskRequest asked = std::exchange(staged_, {});
   asked.command = command;
   DiskRequest real{command, asked.place, asked.segment_bytes, {}, {}};
-  if (real.place.volume == FileId{0}) real.place.offset += raw(guest_) * host_.guest_os.swap_bytes;
+  if (real.place.volume == swap_volume) real.place.offset += raw(guest_) * host_.guest_os.swap_bytes;
   for (const PhysicalAddress segment : asked.segments) {
     real.segments.push_back(buffers_.take());
     if (command == DiskCommand::write)
@@ -46,9 +46,7 @@ void VirtualDisk::complete(const DiskRequest& asked, const std::vector<PhysicalA
   Processor& processor = host_.processor;
   for (std::size_t index = 0; succeeded && asked.command != DiskCommand::write && index < buffers.size(); ++index) {
     const PhysicalAddress frame = memory_.reach(guest_, asked.segments[index], AccessKind::store);
-    Timeline frozen = processor.time().frozen();
-    const Processor::Scope scope(processor, asked.command == DiskCommand::read_at_once ? frozen : processor.time(),
-                                 Cause::hypervisor);
+    const UntimedScope scope(processor, Cause::hypervisor, asked.command == DiskCommand::read_at_once);
     processor.copy(buffers[index], frame, asked.segment_bytes);
   }
   for (const PhysicalAddress buffer : buffers) buffers_.give_back(buffer);

@@ -52,7 +52,11 @@ OutOfOrderCore::OutOfOrderCore(Cpu& cpu, TimedMemory& timed)
     if (result == 0) break;
     // Retiring frees the physical register of the value before, if there was one.
     const bool is_first_value = std::exchange(ready_[result], completed) == Cycles{};
-    is_first_value ? free_registers_.remove_oldest() : free_registers_.take(retired + one_cycle);
+    if (is_first_value) {
+      free_registers_.remove_oldest();
+    } else {
+      free_registers_.take(retired + one_cycle);
+    }
   }
   completed_ = completed;
   stage_ = Stage::retired;
@@ -88,7 +92,7 @@ void OutOfOrderCore::time(const Performed& performed) {
     }
     operation += step;
   }
-  kept_ = *std::exchange(operation_, &kept_);
+  kept_operation_ = *std::exchange(operation_, &kept_operation_);
 }
 
 /// For all but the fetch that begins an instruction.
