@@ -1,4 +1,5 @@
-/* Ranks the nodes of a random graph. The edges are read in order and the nodes are not, so one malloc has the misses. */
+/* Ranks the nodes of a random graph. The edges are read in order and the nodes are not, so one malloc has the misses.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 

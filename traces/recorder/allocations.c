@@ -111,4 +111,6 @@ void leave_allocator(Addr stack_pointer, Addr result) {
   allocator_frame = ~0UL;
 }
 
-void switch_allocating_thread(ThreadId thread) { allocator_frame = calls[thread].frame != 0 ? calls[thread].frame : ~0UL; }
+void switch_allocating_thread(ThreadId thread) {
+  allocator_frame = calls[thread].frame != 0 ? calls[thread].frame : ~0UL;
+}

@@ -41,8 +41,8 @@ void MissSamples::keep(const Sample& sample) {
 MissMap MissSamples::map(PageSize page_size) const {
   if (samples_.empty()) return {};
   std::vector<Sample> sorted = samples_;
-  const auto [first, last] = std::minmax_element(samples_.begin(), samples_.end(),
-                                                 [](auto& a, auto& b) { return a.reference < b.reference; });
+  const auto [first, last] =
+      std::minmax_element(samples_.begin(), samples_.end(), [](auto& a, auto& b) { return a.reference < b.reference; });
   std::sort(sorted.begin(), sorted.end(),
             [](auto& a, auto& b) { return std::tie(a.process, a.address) < std::tie(b.process, b.address); });
   const auto starts_row = [&](std::size_t index, PageSize row) {
@@ -51,7 +51,8 @@ MissMap MissSamples::map(PageSize page_size) const {
   };
   const auto is_too_fine = [&](PageSize row) {
     std::size_t rows = 0;
-    for (std::size_t index = 0; index < sorted.size() && rows <= most_rows; ++index) rows += starts_row(index, row) ? 1 : 0;
+    for (std::size_t index = 0; index < sorted.size() && rows <= most_rows; ++index)
+      rows += starts_row(index, row) ? 1 : 0;
     return rows > most_rows;
   };
   PageSize row = page_size;

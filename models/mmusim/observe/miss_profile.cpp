@@ -5,9 +5,9 @@ namespace mmusim {
 MissProfile::MissProfile(EventHub& events, PageSize page_size)
     : page_size_(page_size), listener_(std::make_shared<Listener>(events)) {
   listener_->on<event::TlbMiss>([this](const auto& miss) {
- note_tlb_miss(miss.process, miss.address);
- samples_.add(miss.process, miss.address, miss.reference);
- });
+    note_tlb_miss(miss.process, miss.address);
+    samples_.add(miss.process, miss.address, miss.reference);
+  });
   listener_->on<event::MissResolved>([this](const auto& miss) { note_latency(miss.kind, miss.latency); });
   listener_->on<event::SystemCall>([this](const auto& made) { note_event(made.process, made.call); });
   listener_->on<event::CountsRestarted>([this](const auto& /*restart*/) { restart_counts(); });

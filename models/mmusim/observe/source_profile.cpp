@@ -146,8 +146,12 @@ Attribution SourceProfile::attribution() const {
   }
   for (const auto& [mapping, holding] : mappings_) {
     const auto& [trace, name, start] = mapping;
-    all.data.push_back({"mapping", name.empty() ? fmt::format("[anonymous at {:#x}]", start) : name, {}, holding.ranges,
-                        holding.bytes, holding.costs});
+    all.data.push_back({"mapping",
+                        name.empty() ? fmt::format("[anonymous at {:#x}]", start) : name,
+                        {},
+                        holding.ranges,
+                        holding.bytes,
+                        holding.costs});
   }
   all.sort();
   return all;

@@ -74,7 +74,8 @@ void detail::add_sources(Json& result, const Attribution& attribution) {
   const auto list = [&](const char* key, const auto& rows) {
     constexpr std::size_t listed = 20;
     result[key] = Json::array();
-    for (std::size_t index = 0; index < std::min(listed, rows.size()); ++index) result[key].push_back(to_json(rows[index]));
+    for (std::size_t index = 0; index < std::min(listed, rows.size()); ++index)
+      result[key].push_back(to_json(rows[index]));
   };
   result["attributed"] = with_costs(Json::object(), attribution.total());
   list("hot_functions", attribution.by_function());

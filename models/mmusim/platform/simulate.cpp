@@ -90,7 +90,7 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
   if (const auto range = options.references_to_explain())
     explanation.emplace(stats.events(), range->first, range->second);
   SourceProfile sources(stats.events(), future ? future->workload : workload,
-                              make_huge_page_estimate(config, stats.events()), options.on_attribution != nullptr);
+                        make_huge_page_estimate(config, stats.events()), options.on_attribution != nullptr);
   Listener listener(stats.events());
   if (options.listen) options.listen(listener);
   if (options.prepare) options.prepare(machine);

@@ -232,10 +232,11 @@ class BootCommand : public SimulationCommand {
 }  // namespace
 
 void add_boot(CLI::App& app) {
-  add_command<BootCommand>(app, "boot", "Run a RISC-V kernel, such as Linux, on the MMU or on a Verilog one",
-                           "  mmusim boot --kernel traces/guests/pager --set cpu.cores=2 --check\n"
-"  mmusim boot --kernel traces/guests/pager --cosim --unit mmu --set paging.format=sv39\n"
-"  riscv64-linux-gnu-gcc -O2 -static -o hash traces/programs/hash.c && mmusim boot -- ./hash");
+  add_command<BootCommand>(
+      app, "boot", "Run a RISC-V kernel, such as Linux, on the MMU or on a Verilog one",
+      "  mmusim boot --kernel traces/guests/pager --set cpu.cores=2 --check\n"
+      "  mmusim boot --kernel traces/guests/pager --cosim --unit mmu --set paging.format=sv39\n"
+      "  riscv64-linux-gnu-gcc -O2 -static -o hash traces/programs/hash.c && mmusim boot -- ./hash");
 }
 
 }  // namespace mmusim::cli

@@ -32,11 +32,11 @@ class ConvertCommand {
 }  // namespace
 
 void add_convert(CLI::App& app) {
-  add_command<ConvertCommand>(app, "convert",
-                              "Rewrite a trace as .mmt, which is small and quick to read, or for another tool",
-"  mmusim convert traces/rows.mmt --to lackey --out rows.lackey\n"
-"  mmusim convert rows.lackey --out rows.mmt\n"
-"  mmusim convert traces/workers.mmt --to champsim --out - | xz -0 >workers.champsimtrace.xz");
+  add_command<ConvertCommand>(
+      app, "convert", "Rewrite a trace as .mmt, which is small and quick to read, or for another tool",
+      "  mmusim convert traces/rows.mmt --to lackey --out rows.lackey\n"
+      "  mmusim convert rows.lackey --out rows.mmt\n"
+      "  mmusim convert traces/workers.mmt --to champsim --out - | xz -0 >workers.champsimtrace.xz");
 }
 
 }  // namespace mmusim::cli

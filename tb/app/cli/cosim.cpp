@@ -92,11 +92,12 @@ class CosimCommand : public SimulationCommand {
 }  // namespace
 
 void add_cosim(CLI::App& app) {
-  add_command<CosimCommand>(app, "cosim", "Run with a Verilog TLB or MMU in the machine, and check its every answer",
-                            "  mmusim cosim --unit mmu --stress 300K\n"
-"  mmusim cosim traces/hash.mmt --limit 1M --set tlb.policy=plru --set os.frames=256\n"
-"  mmusim cosim --stress 100K --rtl rtl/examples/two_way*.sv --top two_way_wrapper --set tlb.ways=2\n"
-"  mmusim cosim --template mmu >mmu_wrapper.sv");
+  add_command<CosimCommand>(
+      app, "cosim", "Run with a Verilog TLB or MMU in the machine, and check its every answer",
+      "  mmusim cosim --unit mmu --stress 300K\n"
+      "  mmusim cosim traces/hash.mmt --limit 1M --set tlb.policy=plru --set os.frames=256\n"
+      "  mmusim cosim --stress 100K --rtl rtl/examples/two_way*.sv --top two_way_wrapper --set tlb.ways=2\n"
+      "  mmusim cosim --template mmu >mmu_wrapper.sv");
 }
 
 }  // namespace cli

@@ -38,7 +38,8 @@ class RecordCommand {
         "Then keep N. The program still runs to its end");
     parser.add_flag("--no-dependences", leaves_out_dependences_,
                     "Leave out registers and branches, for a smaller file");
-    parser.add_flag("--no-symbols", leaves_out_symbols_, "Leave out the names of functions, source files and variables");
+    parser.add_flag("--no-symbols", leaves_out_symbols_,
+                    "Leave out the names of functions, source files and variables");
     declare_force(parser);
     add_operands(parser, "PROGRAM", misplaced_, "After --, with its arguments");
   }
@@ -81,7 +82,7 @@ class RecordCommand {
 void add_record(CLI::App& app) {
   add_command<RecordCommand>(app, "record", "Run a Linux program under Valgrind or QEMU, and write its trace",
                              "  mmusim record --out ls.mmt -- ls -l\n"
-"  mmusim record --out cc.mmt --skip 10M --limit 5M -- gcc -O2 -c traces/programs/sort.c");
+                             "  mmusim record --out cc.mmt --skip 10M --limit 5M -- gcc -O2 -c traces/programs/sort.c");
 }
 
 }  // namespace mmusim::cli

@@ -60,9 +60,9 @@ class ReportCommand {
 void add_report(CLI::App& app) {
   add_command<ReportCommand>(app, "report", "Make a report page from a sweep's folder or from runs' JSON",
                              "  mmusim report sizes --out sizes.html\n"
-"  mmusim run traces/hash.mmt --json hardware.json\n"
-"  mmusim run traces/hash.mmt --set walker.kind=software --json software.json\n"
-"  mmusim report hardware.json software.json --out compared.html");
+                             "  mmusim run traces/hash.mmt --json hardware.json\n"
+                             "  mmusim run traces/hash.mmt --set walker.kind=software --json software.json\n"
+                             "  mmusim report hardware.json software.json --out compared.html");
 }
 
 }  // namespace mmusim::cli

@@ -87,14 +87,16 @@ class RunCommand : public SimulationCommand {
     const auto is_file = [](const std::string& trace) { return host::fs::is_regular_file(trace); };
     for (const ProcessPlan& plan : settings.processes()) {
       if (plan.trace == "-" || host::fs::is_fifo(plan.trace))
-        throw InputError("--what-if: the workload's " + quote(plan.trace) + " can be read only once. Save it to a file.");
+        throw InputError("--what-if: the workload's " + quote(plan.trace) +
+                         " can be read only once. Save it to a file.");
     }
     if (program_words().empty() && std::all_of(traces_.begin(), traces_.end(), is_file)) return traces_;
     ReadOptions reading = reading_;
     reading.page_size = settings.build().page_size();
     reading.dependences = settings.build().cpu.uses_timestamps();
     std::vector<std::string> paths;
-    for (const std::string& trace : traces_) paths.push_back(copies.keep(trace, interruption().watch(open_trace(trace, reading))));
+    for (const std::string& trace : traces_)
+      paths.push_back(copies.keep(trace, interruption().watch(open_trace(trace, reading))));
     if (!program_words().empty()) paths.push_back(copies.keep(program_words()[0], start_program(settings)));
     reading_.format = reading_.columns = {};
     return paths;
@@ -106,10 +108,11 @@ class RunCommand : public SimulationCommand {
 }  // namespace
 
 void add_run(CLI::App& app) {
-  add_command<RunCommand>(app, "run", "Time traces or a program, and say where the cycles and the misses go",
-                          "  mmusim run traces/graph.mmt --preset x86-64 --what-if\n"
-                          "  mmusim run --preset modern --profile callgrind.out -- ls -l\n"
-                          "  mmusim run traces/hash.mmt traces/sort.mmt --set os.frames=384 --check --json result.json");
+  add_command<RunCommand>(
+      app, "run", "Time traces or a program, and say where the cycles and the misses go",
+      "  mmusim run traces/graph.mmt --preset x86-64 --what-if\n"
+      "  mmusim run --preset modern --profile callgrind.out -- ls -l\n"
+      "  mmusim run traces/hash.mmt traces/sort.mmt --set os.frames=384 --check --json result.json");
 }
 
 }  // namespace mmusim::cli

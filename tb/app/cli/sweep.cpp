@@ -51,7 +51,8 @@ class SweepCommand {
                                  [&](const auto& point) { return folder.result(point.id).has_value(); }),
                   missing.end());
     note(fmt::format("{} {}: {} done already, {} to run", all,
-                     all > variants.size() * request_.workloads.size() ? "runs, with each seed" : "points", all - missing.size(), missing.size()));
+                     all > variants.size() * request_.workloads.size() ? "runs, with each seed" : "points",
+                     all - missing.size(), missing.size()));
     if (!collect_) run(missing, folder);
     if (detach_)
       return print("Run the same command without --detach to wait, or with --collect to gather what is done.\n");
@@ -65,7 +66,8 @@ class SweepCommand {
       if (request_.goal.tolerance < 0 || request_.goal.tolerance >= 1)
         throw InputError(quote(text) + " is not a share below one. Write it as 2% or as 0.02");
     };
-    add_parsed(parser, "--tolerance", "SHARE", take_tolerance, "Recommend the smallest design this near the best; by default 1%");
+    add_parsed(parser, "--tolerance", "SHARE", take_tolerance,
+               "Recommend the smallest design this near the best; by default 1%");
     add_parsed(
         parser, "--budget", "GATES", [this](auto& text) { request_.goal.budget = parse_count(text); },
         "Also name the best design within so many gate equivalents; implies --area");
@@ -87,7 +89,8 @@ class SweepCommand {
     for (const ProcessPlan& plan : all) {
       const std::string& trace = plan.trace;
       if (!host::fs::is_fifo(trace) && trace != "-") open_trace(trace, plan.reading(request_.reading));
-      for (const char* output : {"results.csv", "report.html", "findings.json"}) refuse_overwrite(host::fs::path(out_) / output, trace);
+      for (const char* output : {"results.csv", "report.html", "findings.json"})
+        refuse_overwrite(host::fs::path(out_) / output, trace);
     }
     request_.command = reproducing_command({"--jobs"});
   }

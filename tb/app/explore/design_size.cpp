@@ -13,17 +13,20 @@ bool ends_with_any(const std::string& key, std::initializer_list<const char*> en
 }
 
 bool is_a_capacity(const std::string& key) {
-  if (ends_with_any(key, {"page_size", "line_size", "folio_size", "segment_size", "entry_size", "row_size"})) return false;
-  return ends_with_any(key, {"entries", "ways", "size", "frames", "registers", ".count", "cores", "width", "ports", "queue",
-                             "queue_depth", "buffer", "counters", "targets", "stack", "decoded_cache", "cpu.window",
-                             "id_bits", "subpages", "coalesce", "degree", "channels", "banks", "frequency"});
+  if (ends_with_any(key, {"page_size", "line_size", "folio_size", "segment_size", "entry_size", "row_size"}))
+    return false;
+  return ends_with_any(
+      key, {"entries",    "ways",    "size",        "frames",   "registers", ".count",   "cores", "width",
+            "ports",      "queue",   "queue_depth", "buffer",   "counters",  "targets",  "stack", "decoded_cache",
+            "cpu.window", "id_bits", "subpages",    "coalesce", "degree",    "channels", "banks", "frequency"});
 }
 
 /// A list, as in 2+4+32, counts as its sum.
 double amount_of(const Json& value) {
   if (value.is_number()) return value;
   double sum = 0;
-  for (const std::string& part : split(plain_text(value), "+")) sum += static_cast<double>(parse_digits(part, 10).value_or(0));
+  for (const std::string& part : split(plain_text(value), "+"))
+    sum += static_cast<double>(parse_digits(part, 10).value_or(0));
   return sum;
 }
 

@@ -46,7 +46,8 @@ class Finder {
     findings["recommendation"] = describe(chosen_);
     findings["best"] = describe(best_);
     findings["worst"] = describe(designs_.back());
-    if (const Design* const safe = smallest([&](const Design& design) { return worst_case(design).second <= goal_.tolerance; }))
+    if (const Design* const safe =
+            smallest([&](const Design& design) { return worst_case(design).second <= goal_.tolerance; }))
       findings["for_every_workload"] = describe(*safe);
     add_keys(findings);
     add_area(findings);
@@ -76,7 +77,8 @@ class Finder {
 
   Json describe(const Design& design) const {
     const auto [workload, behind] = worst_case(design);
-    Json described{{"values", design.values()}, {"score", design.score}, {"behind_best", design.score / best_.score - 1}};
+    Json described{
+        {"values", design.values()}, {"score", design.score}, {"behind_best", design.score / best_.score - 1}};
     described["worst_case"] = {{"workload", workload}, {"behind_best", behind}};
     if (design.area) described["gate_equivalents"] = *design.area;
     if (design.by_seed.size() > 1)
@@ -106,7 +108,8 @@ class Finder {
     const Design* knee = nullptr;
     double deepest = 0.05;
     for (const auto& [size, design] : line) {
-      const double across = (place(size) - place(line.front().first)) / (place(line.back().first) - place(line.front().first));
+      const double across =
+          (place(size) - place(line.front().first)) / (place(line.back().first) - place(line.front().first));
       const double depth = (line.front().second->score - design->score) / fall - across;
       if (depth <= deepest) continue;
       deepest = depth;
@@ -119,7 +122,8 @@ class Finder {
   bool makes_a_difference(const std::string& key) const {
     std::map<std::string, const Design*> best_alike;
     for (const Design& design : designs_) {
-      const Design& first = *best_alike.try_emplace(values_without(design.values(), {key}).dump(), &design).first->second;
+      const Design& first =
+          *best_alike.try_emplace(values_without(design.values(), {key}).dump(), &design).first->second;
       for (const auto& [workload, score] : design.by_workload) {
         const bool has_moved = std::abs(score - first.by_workload.at(workload)) > score * goal_.tolerance / 10;
         if (has_moved && !differ_by_noise(design, first)) return true;
@@ -137,9 +141,11 @@ class Finder {
       }
       const auto line = along(key);
       if (const Design* const knee = knee_of(line)) findings["knees"][key] = knee->values()[key];
-      if (line.size() > 1 && line.back().second == &chosen_ && line.back().first > 0) findings["at_largest"].push_back(key);
+      if (line.size() > 1 && line.back().second == &chosen_ && line.back().first > 0)
+        findings["at_largest"].push_back(key);
     }
-    findings["has_sizes"] = std::any_of(designs_.begin(), designs_.end(), [&](auto& design) { return design.size != best_.size; });
+    findings["has_sizes"] =
+        std::any_of(designs_.begin(), designs_.end(), [&](auto& design) { return design.size != best_.size; });
   }
 
   void add_area(Json& findings) const {
@@ -150,9 +156,11 @@ class Finder {
       front.push_back(&design);
       if (affordable == nullptr && goal_.budget && *design.area <= *goal_.budget) affordable = &design;
     }
-    for (auto design = front.rbegin(); design != front.rend(); ++design) findings["pareto_front"].push_back(describe(**design));
+    for (auto design = front.rbegin(); design != front.rend(); ++design)
+      findings["pareto_front"].push_back(describe(**design));
     if (goal_.budget)
-      findings["budget"] = {{"gate_equivalents", *goal_.budget}, {"best", affordable != nullptr ? describe(*affordable) : Json()}};
+      findings["budget"] = {{"gate_equivalents", *goal_.budget},
+                            {"best", affordable != nullptr ? describe(*affordable) : Json()}};
   }
 
   void add_noise(Json& findings) const {
@@ -161,7 +169,8 @@ class Finder {
     if (seeds == 1) return;
     findings["noise"] = {{"seeds", seeds}, {"like_recommended", Json::array()}};
     for (const Design& design : designs_) {
-      if (&design != &chosen_ && differ_by_noise(design, chosen_)) findings["noise"]["like_recommended"].push_back(design.values());
+      if (&design != &chosen_ && differ_by_noise(design, chosen_))
+        findings["noise"]["like_recommended"].push_back(design.values());
     }
   }
 

@@ -57,8 +57,9 @@ Ranking::Ranking(const SweepResults& sweep) {
     Design design = measure(rows);
     if (design.by_workload.size() == workloads.size()) designs_.push_back(std::move(design));
   }
-  std::stable_sort(designs_.begin(), designs_.end(),
-                   [](const Design& a, const Design& b) { return std::tie(a.score, a.size) < std::tie(b.score, b.size); });
+  std::stable_sort(designs_.begin(), designs_.end(), [](const Design& a, const Design& b) {
+    return std::tie(a.score, a.size) < std::tie(b.score, b.size);
+  });
 }
 
 Design Ranking::measure(const std::vector<const SweepRow*>& rows) const {
@@ -71,8 +72,9 @@ Design Ranking::measure(const std::vector<const SweepRow*>& rows) const {
   }
   design.score = geometric_mean(scores);
   for (std::size_t seed = 0; seed <= other_seeds; ++seed) {
-    std::transform(rows.begin(), rows.end(), scores.begin(),
-                   [&](const SweepRow* row) { return speed().of(seed == 0 ? row->result : row->other_seeds[seed - 1]); });
+    std::transform(rows.begin(), rows.end(), scores.begin(), [&](const SweepRow* row) {
+      return speed().of(seed == 0 ? row->result : row->other_seeds[seed - 1]);
+    });
     design.by_seed.push_back(geometric_mean(scores));
   }
   if (const Json* const area = find_path(rows[0]->result, "area.gate_equivalents")) design.area = area->get<u64>();

@@ -10,49 +10,49 @@
 
 namespace mmusim::explore {
 
-  void copy_as_mmt(const std::string& name, std::unique_ptr<TraceSource> source, const std::string& target, u64 needed) {
-    const bool may_stop_early = source->independent_processes().empty();
-    source = read_ahead(std::move(source));
-    OutputFile file(target);
-    MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 1);
-    std::set<ProcessId> processes;
-    for (Batch batch; source->read(batch);) {
-      writer.write(batch);
-      processes.insert(batch.process);
-      if (may_stop_early && processes.size() == 1 && writer.references() > needed) break;
-    }
-    writer.finish();
-    file.commit();
-    for (const std::string& warning : source->status().all_warnings())
-      fmt::print(stderr, "mmusim: warning: {}: {}\n", name, warning);
+void copy_as_mmt(const std::string& name, std::unique_ptr<TraceSource> source, const std::string& target, u64 needed) {
+  const bool may_stop_early = source->independent_processes().empty();
+  source = read_ahead(std::move(source));
+  OutputFile file(target);
+  MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 1);
+  std::set<ProcessId> processes;
+  for (Batch batch; source->read(batch);) {
+    writer.write(batch);
+    processes.insert(batch.process);
+    if (may_stop_early && processes.size() == 1 && writer.references() > needed) break;
   }
+  writer.finish();
+  file.commit();
+  for (const std::string& warning : source->status().all_warnings())
+    fmt::print(stderr, "mmusim: warning: {}: {}\n", name, warning);
+}
 
-  const std::string& TraceStore::stage(const std::string& path, ReadOptions reading, PageSize page_size) {
-    Copies& copies = staged_[{path, reading.format, reading.columns}];
-    const unsigned shift = page_size.shift();
-    if (!copies.by_shift.empty() && !copies.counts_pages) return copies.by_shift.begin()->second;
-    if (copies.by_shift.count(shift) != 0) return copies.by_shift[shift];
-    const bool is_file = host::fs::is_regular_file(path);
-    if (!is_file && !copies.by_shift.empty())
-      throw InputError(path + ": page numbers must be read again for each page size. Save them to a file.");
+const std::string& TraceStore::stage(const std::string& path, ReadOptions reading, PageSize page_size) {
+  Copies& copies = staged_[{path, reading.format, reading.columns}];
+  const unsigned shift = page_size.shift();
+  if (!copies.by_shift.empty() && !copies.counts_pages) return copies.by_shift.begin()->second;
+  if (copies.by_shift.count(shift) != 0) return copies.by_shift[shift];
+  const bool is_file = host::fs::is_regular_file(path);
+  if (!is_file && !copies.by_shift.empty())
+    throw InputError(path + ": page numbers must be read again for each page size. Save them to a file.");
 
-    reading.page_size = page_size;
-    auto source = open_trace(path, reading);
-    copies.counts_pages = source->status().counts_pages;
-    if (copies.by_shift.empty()) traces_.push_back({{"name", path}, {"format", source->status().format}});
-    if (!is_file) return copies.by_shift[shift] = stage_pipe(path, std::move(source));
-    const std::string how = fmt::format("{} {} {} {} {} {}", reading.format, reading.columns,
-                                        copies.counts_pages ? shift : 0, reading.skip_bad, reading.dependences, needed_);
-    const std::string staged = fmt::format("traces/{}.mmt", host::hash_of({program_, host::hash_of_file(path), how}));
-    if (!host::fs::exists(folder_ / staged)) copy_as_mmt(path, std::move(source), folder_ / staged, needed_);
-    return copies.by_shift[shift] = staged;
-  }
+  reading.page_size = page_size;
+  auto source = open_trace(path, reading);
+  copies.counts_pages = source->status().counts_pages;
+  if (copies.by_shift.empty()) traces_.push_back({{"name", path}, {"format", source->status().format}});
+  if (!is_file) return copies.by_shift[shift] = stage_pipe(path, std::move(source));
+  const std::string how = fmt::format("{} {} {} {} {} {}", reading.format, reading.columns,
+                                      copies.counts_pages ? shift : 0, reading.skip_bad, reading.dependences, needed_);
+  const std::string staged = fmt::format("traces/{}.mmt", host::hash_of({program_, host::hash_of_file(path), how}));
+  if (!host::fs::exists(folder_ / staged)) copy_as_mmt(path, std::move(source), folder_ / staged, needed_);
+  return copies.by_shift[shift] = staged;
+}
 
-  std::string TraceStore::stage_pipe(const std::string& path, std::unique_ptr<TraceSource> source) const {
-    copy_as_mmt(path, std::move(source), folder_ / "traces/piped", needed_);
-    std::string staged = fmt::format("traces/{}.mmt", host::hash_of_file(folder_ / "traces/piped"));
-    host::fs::rename(folder_ / "traces/piped", folder_ / staged);
-    return staged;
-  }
+std::string TraceStore::stage_pipe(const std::string& path, std::unique_ptr<TraceSource> source) const {
+  copy_as_mmt(path, std::move(source), folder_ / "traces/piped", needed_);
+  std::string staged = fmt::format("traces/{}.mmt", host::hash_of_file(folder_ / "traces/piped"));
+  host::fs::rename(folder_ / "traces/piped", folder_ / staged);
+  return staged;
+}
 
 }  // namespace mmusim::explore

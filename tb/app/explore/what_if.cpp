@@ -30,7 +30,8 @@ Json perfect_tlb(const Json& config) {
 
 Json doubled_tlb(const Json& config) {
   if (config["tlb"]["entries"] == 0) throw InputError("there is no TLB to double");
-  return twice(config, {"tlb.entries", "tlb.huge_entries", "itlb.entries", "itlb.huge_entries", "stlb.entries", "stlb.huge_entries"});
+  return twice(config, {"tlb.entries", "tlb.huge_entries", "itlb.entries", "itlb.huge_entries", "stlb.entries",
+                        "stlb.huge_entries"});
 }
 
 Json huge_pages(const Json& config) {
@@ -60,7 +61,8 @@ Json figures_of(const Json& result) {
   const Json* const fetch_misses = find_path(result, "itlb.misses");
   return {{"cycles", result.at("cycles")},
           {"busy_cycles", result.at("busy_cycles")},
-          {"tlb_misses", result.at("tlb").at("misses").get<u64>() + (fetch_misses != nullptr ? fetch_misses->get<u64>() : 0)},
+          {"tlb_misses",
+           result.at("tlb").at("misses").get<u64>() + (fetch_misses != nullptr ? fetch_misses->get<u64>() : 0)},
           {"page_faults", result.at("os").at("page_faults")}};
 }
 

@@ -91,12 +91,14 @@ SymbolFinder::File* SymbolFinder::file_of(const TraceEvent& map) {
 void SymbolFinder::name_page(Process& process, const TraceEvent& map, u32 reference, Batch& batch) {
   File* const file = file_of(map);
   if (file == nullptr) return;
-  if (file->pages_named.insert(map.offset).second) news().append({file->symbols->code_in(map.offset, page.bytes()), {}});
+  if (file->pages_named.insert(map.offset).second)
+    news().append({file->symbols->code_in(map.offset, page.bytes()), {}});
   const VirtualAddress instruction = batch.references[reference].address;
   const std::optional<u64> linked_for = file->symbols->address_of(map.offset + page.offset(instruction));
   if (!linked_for || !process.objects_run.insert(map.name).second) return;
   for (const OwnedRange& variable : variables_of(*file))
-    batch.owned.push_back({reference, variable.owner, variable.start + (instruction.value - *linked_for), variable.bytes});
+    batch.owned.push_back(
+        {reference, variable.owner, variable.start + (instruction.value - *linked_for), variable.bytes});
 }
 
 const std::vector<OwnedRange>& SymbolFinder::variables_of(File& file) {
@@ -118,13 +120,15 @@ u32 SymbolFinder::owner_of(Process& process, const MappingOrigins& origins, cons
 }
 
 DataOwner SymbolFinder::find_caller(const MappingOrigins& origins, const Given& given) {
-  DataOwner best{0, given.giver <= recorder_heap ? OwnerKind::area : OwnerKind::allocation, giver_names.at(given.giver), {}};
+  DataOwner best{
+      0, given.giver <= recorder_heap ? OwnerKind::area : OwnerKind::allocation, giver_names.at(given.giver), {}};
   int best_worth = -1;
   for (const u64 address : given.callers) {
     if (address == 0) break;
     const TraceEvent map = origins.seen_from(VirtualAddress{address});
     File* const file = file_of(map);
-    for (const symbols::Frame& frame : file != nullptr ? file->symbols->frames_at(map.offset) : std::vector<symbols::Frame>(1)) {
+    for (const symbols::Frame& frame :
+         file != nullptr ? file->symbols->frames_at(map.offset) : std::vector<symbols::Frame>(1)) {
       const SourcePlace place{map.name, frame.function, frame.file, frame.line};
       if (worth_of(place) <= best_worth) continue;
       best_worth = worth_of(place);

@@ -38,15 +38,18 @@ class FindingsText {
 
   static std::string name_of(const Json& design) { return describe_values(design.at("values")); }
   static std::string behind(const Json& design) { return format_share(design.at("behind_best")); }
-  static std::string gates_of(const Json& design) { return format_count(design.at("gate_equivalents")) + " gate equivalents"; }
+  static std::string gates_of(const Json& design) {
+    return format_count(design.at("gate_equivalents")) + " gate equivalents";
+  }
   std::string tolerance() const { return fmt::format("{:g} %", 100 * found_.at("tolerance").get<double>()); }
 
   void recommend() {
     const Json& chosen = found_.at("recommendation");
     const Json& worst = found_.at("worst");
     const u64 workloads = found_.at("workloads");
-    const std::string cost = fmt::format("{} {}{}", format_number(chosen.at("score")), plain_text(found_.at("metric")),
-                                         workloads > 1 ? fmt::format(" (the geometric mean of {} workloads)", workloads) : "");
+    const std::string cost =
+        fmt::format("{} {}{}", format_number(chosen.at("score")), plain_text(found_.at("metric")),
+                    workloads > 1 ? fmt::format(" (the geometric mean of {} workloads)", workloads) : "");
     const bool has_sizes = found_.at("has_sizes");
     if (found_.at("designs").size() == 1) return say("The one design takes {}.", cost);
     say("Recommended: {}, the {}.", name_of(chosen),
@@ -54,7 +57,8 @@ class FindingsText {
     if (worst.at("behind_best") < 0.0005) {
       sentences_.back() += fmt::format(" It takes {}, as every design does.", cost);
     } else if (chosen == found_.at("best")) {
-      sentences_.back() += fmt::format(" It takes {}, and the worst, {}, takes {} more.", cost, name_of(worst), behind(worst));
+      sentences_.back() +=
+          fmt::format(" It takes {}, and the worst, {}, takes {} more.", cost, name_of(worst), behind(worst));
     } else {
       sentences_.back() += fmt::format(" It takes {}, {} more than {}.", cost, behind(chosen), name_of(found_["best"]));
     }
@@ -74,10 +78,12 @@ class FindingsText {
     const Json& chosen = found_.at("recommendation");
     const Json& worst_case = chosen.at("worst_case");
     if (worst_case.at("behind_best") == 0) return say("No workload runs faster on any other design.");
-    say("Its worst case is {}, at {} behind the best design for that.", plain_text(worst_case.at("workload")), behind(worst_case));
+    say("Its worst case is {}, at {} behind the best design for that.", plain_text(worst_case.at("workload")),
+        behind(worst_case));
     if (worst_case["behind_best"] <= found_.at("tolerance")) return;
     sentences_.back() += found_.contains("for_every_workload")
-                             ? fmt::format(" To be within {} on every workload, choose {}.", tolerance(), name_of(found_["for_every_workload"]))
+                             ? fmt::format(" To be within {} on every workload, choose {}.", tolerance(),
+                                           name_of(found_["for_every_workload"]))
                              : fmt::format(" No design is within {} on every workload.", tolerance());
   }
 
@@ -90,8 +96,8 @@ class FindingsText {
     if (!found_.contains("budget")) return;
     const Json& best = found_["budget"].at("best");
     if (best.is_null()) return say("No design is known to fit the budget of {}.", gates_of(found_["budget"]));
-    say("Within the budget of {}, the best is {}. It needs {}, and is {} behind the best of all.", gates_of(found_["budget"]),
-        name_of(best), format_count(best.at("gate_equivalents")), behind(best));
+    say("Within the budget of {}, the best is {}. It needs {}, and is {} behind the best of all.",
+        gates_of(found_["budget"]), name_of(best), format_count(best.at("gate_equivalents")), behind(best));
   }
 
   void tell_of_noise() {
@@ -101,8 +107,9 @@ class FindingsText {
     if (alike.empty()) {
       sentences_.back() += " Noise explains no difference from the recommended design.";
     } else {
-      sentences_.back() += fmt::format(" The difference between the recommended design and {}{} is noise.", describe_values(alike[0]),
-                                       alike.size() > 1 ? fmt::format(", and {} more,", alike.size() - 1) : "");
+      sentences_.back() +=
+          fmt::format(" The difference between the recommended design and {}{} is noise.", describe_values(alike[0]),
+                      alike.size() > 1 ? fmt::format(", and {} more,", alike.size() - 1) : "");
     }
   }
 

@@ -43,7 +43,11 @@ std::string data_of(const Page& page) {
             {"listings", Json::array()}};
   for (const Chart& chart : page.charts) json["charts"].push_back(json_of(chart));
   for (const Table& table : page.tables)
-    json["tables"].push_back({{"title", table.title}, {"columns", table.columns}, {"rows", table.rows}, {"leads", table.leads}, {"note", table.note}});
+    json["tables"].push_back({{"title", table.title},
+                              {"columns", table.columns},
+                              {"rows", table.rows},
+                              {"leads", table.leads},
+                              {"note", table.note}});
   for (const Listing& listing : page.listings)
     json["listings"].push_back({{"title", listing.title}, {"text", listing.text}});
   std::string text;

@@ -41,7 +41,8 @@ class NumberedNames {
 }  // namespace
 
 std::string as_callgrind(const Attribution& attribution, const std::string& command) {
-  std::string text = fmt::format("# callgrind format\nversion: 1\ncreator: mmusim\ncmd: {}\npositions: instr line\n", printable(command));
+  std::string text = fmt::format("# callgrind format\nversion: 1\ncreator: mmusim\ncmd: {}\npositions: instr line\n",
+                                 printable(command));
   std::string names;
   for (const auto& [name, meaning] : callgrind_events) {
     text += fmt::format("event: {} : {}\n", name, meaning);

@@ -15,7 +15,8 @@ void add_processes(const std::vector<NamedRun>& runs, Page& page) {
              "breakdown.lock_wait"}},
            page);
   add_list(runs, "shootdown.causes",
-           {"Shootdowns, and their mean cycles", {"cause", "count", "sender.mean", "receiver.mean", "nothing_to_drop"}}, page);
+           {"Shootdowns, and their mean cycles", {"cause", "count", "sender.mean", "receiver.mean", "nothing_to_drop"}},
+           page);
 }
 
 void add_boot(const std::vector<NamedRun>& runs, Page& page) {

@@ -66,10 +66,13 @@ void add_table_reads(const std::vector<NamedRun>& runs, Page& page) {
 
 /// Its address, after the file that it shows and the process that has it, where those help.
 std::string label_of(const Json& row, const Json& result, bool names_process) {
-  const auto address_of = [](const Json& range) { return parse_digits(plain_text(range.at("address")), 16).value_or(0); };
+  const auto address_of = [](const Json& range) {
+    return parse_digits(plain_text(range.at("address")), 16).value_or(0);
+  };
   std::string label = row.at("address");
   for (const Json& region : result.at("hot_regions")) {
-    if (!region.contains("name") || region.at("process") != row.at("process") || address_of(row) - address_of(region) >= region.at("bytes"))
+    if (!region.contains("name") || region.at("process") != row.at("process") ||
+        address_of(row) - address_of(region) >= region.at("bytes"))
       continue;
     label.insert(0, plain_text(region["name"]).substr(0, 20) + " ");
     break;

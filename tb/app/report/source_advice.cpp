@@ -54,8 +54,9 @@ class SourceText {
     for (const Json& row : result_.at(key)) {
       if (table.rows.size() == most_rows_) break;
       const std::string name = key == "hot_data" ? owner_of(row) : plain_text(row.at("name"));
-      table.rows.push_back({cut_to(name, is_narrow_ ? 36 : 200), line_of(row, is_narrow_), row.at("misses"), share_of(row),
-                            row.at("walk_cycles"), row.at("faults"), row.at("huge_pages").at("cycles_saved")});
+      table.rows.push_back({cut_to(name, is_narrow_ ? 36 : 200), line_of(row, is_narrow_), row.at("misses"),
+                            share_of(row), row.at("walk_cycles"), row.at("faults"),
+                            row.at("huge_pages").at("cycles_saved")});
     }
     return table;
   }
@@ -75,7 +76,8 @@ RunAdvice source_advice(const Json& result, std::size_t most_rows, bool is_narro
   if (!result.contains("attributed") || result["attributed"].at("misses") == 0) return {};
   const SourceText text(result, most_rows, is_narrow);
   return {text.sentence(),
-          {text.table("Misses by function", "function", "hot_functions"), text.table("Misses by line", "function", "hot_lines"),
+          {text.table("Misses by function", "function", "hot_functions"),
+           text.table("Misses by line", "function", "hot_lines"),
            text.table("Misses by the owner of the data", "owner", "hot_data")}};
 }
 

@@ -69,7 +69,8 @@ class SweepReport {
   std::string remarks_on(const Json& design) const {
     const auto is_among = [&](const char* path, const Json& wanted) {
       const Json* const all = find_path(findings_, path);
-      return all != nullptr && (*all == wanted || (all->is_array() && std::count(all->begin(), all->end(), wanted) > 0));
+      return all != nullptr &&
+             (*all == wanted || (all->is_array() && std::count(all->begin(), all->end(), wanted) > 0));
     };
     std::vector<std::string> remarks;
     if (is_among("recommendation", design)) remarks.emplace_back("recommended");
@@ -188,7 +189,8 @@ class SweepReport {
     for (const auto& [name, metric] : metrics) table.columns.emplace_back(name);
     table.columns.emplace_back("page faults");
     if (has_area) table.columns.emplace_back("gate equivalents");
-    if (std::any_of(sweep_.rows.begin(), sweep_.rows.end(), [](const SweepRow& row) { return !row.error.empty(); })) table.columns.emplace_back("error");
+    if (std::any_of(sweep_.rows.begin(), sweep_.rows.end(), [](const SweepRow& row) { return !row.error.empty(); }))
+      table.columns.emplace_back("error");
     for (const SweepRow& row : sweep_.rows) {
       std::vector<Json> cells{Json(row.workload)};
       cells.insert(cells.end(), row.values.begin(), row.values.end());

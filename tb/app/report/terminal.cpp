@@ -143,7 +143,8 @@ std::string to_text(const Table& table) {
   for (const auto& line : lines) {
     std::string joined;
     for (std::size_t column = 0; column < line.size(); ++column) {
-      const bool is_text = !table.rows.empty() && table.rows[0][column].is_string() && !ends_with(lines[1][column], " %");
+      const bool is_text =
+          !table.rows.empty() && table.rows[0][column].is_string() && !ends_with(lines[1][column], " %");
       joined += is_text ? fmt::format("  {:<{}}", line[column], widths[column])
                         : fmt::format("  {:>{}}", line[column], widths[column]);
     }

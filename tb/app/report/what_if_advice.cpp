@@ -15,9 +15,11 @@ std::string best_change(const Json& changes, const std::string& cycles) {
   }
   for (const Json& change : changes) {
     if (change["name"] != "a perfect TLB" && change.value("gain", 0.0) >= worth_trying)
-      return fmt::format("Try {}: that saves {} of {}.{}", plain_text(change["name"]), format_share(change["gain"]), cycles, bound);
+      return fmt::format("Try {}: that saves {} of {}.{}", plain_text(change["name"]), format_share(change["gain"]),
+                         cycles, bound);
   }
-  return fmt::format("No change that could be built saves as much as {} of {}.{}", format_share(worth_trying), cycles, bound);
+  return fmt::format("No change that could be built saves as much as {} of {}.{}", format_share(worth_trying), cycles,
+                     bound);
 }
 
 }  // namespace
@@ -27,10 +29,12 @@ RunAdvice what_if_advice(const Json& result) {
   const Json& what_if = result["what_if"];
   const std::string key = what_if.at("ranked_by");
   const std::string cycles = key == "cycles" ? "all cycles" : "the busy cycles";
-  Table table{"What if the machine had", {"change", "gain", key == "cycles" ? "cycles" : "busy cycles", "TLB misses", "page faults", "keys"}};
+  Table table{"What if the machine had",
+              {"change", "gain", key == "cycles" ? "cycles" : "busy cycles", "TLB misses", "page faults", "keys"}};
   table.note = "Each row is a whole run with that change. The gain is the share of " + cycles + " that it saves.";
   const auto add_row = [&](const Json& name, const std::string& gain, const Json& run, const std::string& keys) {
-    table.rows.push_back({name, gain, run.value(key, Json()), run.value("tlb_misses", Json()), run.value("page_faults", Json()), keys});
+    table.rows.push_back(
+        {name, gain, run.value(key, Json()), run.value("tlb_misses", Json()), run.value("page_faults", Json()), keys});
   };
   for (const Json& change : what_if.at("changes")) {
     if (change.contains("gain")) {

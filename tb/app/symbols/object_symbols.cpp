@@ -13,7 +13,8 @@ std::optional<ElfObject> find_debug_file(const ElfObject& own, const host::fs::p
   if (own.has_section(".debug_info")) return std::nullopt;
   for (const host::fs::path& candidate : own.debug_files(path)) {
     std::error_code ignored;
-    const int opened = host::fs::is_regular_file(candidate, ignored) ? open(candidate.c_str(), O_RDONLY | O_CLOEXEC) : -1;
+    const int opened =
+        host::fs::is_regular_file(candidate, ignored) ? open(candidate.c_str(), O_RDONLY | O_CLOEXEC) : -1;
     if (opened < 0) continue;
     ElfObject found(host::Descriptor(opened, candidate));
     if (found.build_id() == own.build_id() && found.has_section(".debug_info")) return found;
@@ -22,7 +23,8 @@ std::optional<ElfObject> find_debug_file(const ElfObject& own, const host::fs::p
 }
 
 const Frame& users_frame(const std::vector<Frame>& frames) {
-  return *std::find_if(frames.begin(), frames.end() - 1, [](const Frame& frame) { return !is_system_header(frame.file); });
+  return *std::find_if(frames.begin(), frames.end() - 1,
+                       [](const Frame& frame) { return !is_system_header(frame.file); });
 }
 
 void add_line(std::vector<NamedCode::Line>& lines, const NamedCode::Line& line) {
@@ -78,7 +80,8 @@ std::vector<NamedCode> ObjectSymbols::code_in(u64 offset, u64 bytes) {
   }
   std::vector<NamedCode> code;
   code.reserve(by_function_and_file.size());
-  for (auto& [names, lines] : by_function_and_file) code.push_back({{name_, names.first, names.second}, std::move(lines)});
+  for (auto& [names, lines] : by_function_and_file)
+    code.push_back({{name_, names.first, names.second}, std::move(lines)});
   return code;
 }
 
@@ -90,7 +93,8 @@ std::vector<ElfObject::Symbol> ObjectSymbols::variables() const {
   }
   std::vector<ElfObject::Symbol> variables;
   variables.reserve(by_address.size());
-  for (const auto& [address, symbol] : by_address) variables.push_back({address, symbol.bytes, readable_name(symbol.name)});
+  for (const auto& [address, symbol] : by_address)
+    variables.push_back({address, symbol.bytes, readable_name(symbol.name)});
   return variables;
 }
 

@@ -48,11 +48,22 @@ class PayloadPort {
     if (!flight.faulted && miss > MissKind::usage)
       state_.events.report([&] { return event::TlbMiss{program.process(), part.recorded, flight.number}; });
     state_.events.report([&] {
-      return event::AccessDelayed{program.process(), program.id(), program.batch(), program.index(), part.recorded, miss,
-                                  info.translation_time, info.outcome.translation.size, flight.faulted, remedy, in_traps};
+      return event::AccessDelayed{program.process(),
+                                  program.id(),
+                                  program.batch(),
+                                  program.index(),
+                                  part.recorded,
+                                  miss,
+                                  info.translation_time,
+                                  info.outcome.translation.size,
+                                  flight.faulted,
+                                  remedy,
+                                  in_traps};
     });
     if (is_resolved)
-      state_.events.report([&] { return event::MissResolved{std::max(miss, remedy), in_traps + info.translation_time}; });
+      state_.events.report([&] {
+        return event::MissResolved{std::max(miss, remedy), in_traps + info.translation_time};
+      });
   }
 
   Cpu& cpu_;
@@ -70,13 +81,14 @@ inline void report_burst(const CpuState& state, const Program& program, const Bu
     const VirtualAddress address = program.recorded_address(miss.index);
     state.events.report([&] { return event::TlbMiss{program.process(), address, first + miss.index}; });
     state.events.report([&] {
-      return event::AccessDelayed{program.process(), program.id(), program.batch(), program.index() + miss.index, address,
-                                  miss.kind, miss.latency, miss.page_size};
+      return event::AccessDelayed{program.process(), program.id(), program.batch(), program.index() + miss.index,
+                                  address,           miss.kind,    miss.latency,    miss.page_size};
     });
     state.events.report([&] { return event::MissResolved{miss.kind, miss.latency}; });
   }
-  state.events.report(
-      [&] { return event::Burst{program.process(), first, program.recorded().first(count), result.physical}; });
+  state.events.report([&] {
+    return event::Burst{program.process(), first, program.recorded().first(count), result.physical};
+  });
 }
 
 /// A burst moves no data, so data can be checked only by a listener that moves it.

@@ -45,9 +45,8 @@ BlockHeader read_block_header(ByteStream& stream, u32 sequence) {
   const auto header = read_header<BlockHeader>(stream);
   if (header.checksum != header_checksum(header)) refuse_block(stream, sequence, "wrong header checksum");
   if (header.sequence != sequence) refuse_block(stream, sequence, "blocks are missing or out of order");
-  if (header.type < BlockType::references || header.type > BlockType::owned ||
-      header.count > max_block_references || header.raw_bytes > max_block_bytes ||
-      header.stored_bytes > 2 * max_block_bytes) {
+  if (header.type < BlockType::references || header.type > BlockType::owned || header.count > max_block_references ||
+      header.raw_bytes > max_block_bytes || header.stored_bytes > 2 * max_block_bytes) {
     refuse_block(stream, sequence, "impossible header");
   }
   return header;
