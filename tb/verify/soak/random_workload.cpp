@@ -26,8 +26,10 @@ class TraceMaker {
   TraceMaker(const WorkloadShape& shape, Random& random) : shape_(shape), random_(random) {}
 
   std::vector<Batch> make() {
-    actors_.push_back({ProcessId{0}, places()});
-    if (shape_.events) map_all(actors_[0]);
+    while (next_process_ < shape_.first_processes) {
+      actors_.push_back({ProcessId{next_process_++}, places()});
+      if (shape_.events) map_all(actors_.back());
+    }
     for (u64 made = 0; made < shape_.references;) {
       const std::size_t index = random_.below(actors_.size());
       if (shape_.threads) vary_threads(actors_[index]);
@@ -73,6 +75,10 @@ class TraceMaker {
     }
     while (shape_.dependences && batch.operations.size() < batch.references.size())
       batch.operations.push_back(random_operation(random_));
+    if (shape_.bubbles && random_.chance(0.7)) {
+      while (batch.bubbles.size() < batch.references.size())
+        batch.bubbles.push_back(random_.pick<u32>({0, 0, 0, 1, 5, 300}));
+    }
     batches_.push_back(std::move(batch));
   }
 
@@ -108,6 +114,7 @@ class TraceMaker {
 
   PageFlags any_protection() {
     constexpr PageFlags data = PageFlags::read | PageFlags::write;
+    if (shape_.rare_calls && random_.chance(0.15)) return random_.pick({PageFlags::write, PageFlags::execute});
     return random_.pick({PageFlags::protection, data, data, PageFlags::read, PageFlags::read | PageFlags::execute});
   }
 
@@ -119,12 +126,24 @@ class TraceMaker {
     if (event.backing == Backing::file || (event.shared && random_.chance(0.5))) {
       event.name = fmt::format("object{}", random_.below(2) + (event.shared && !shape_.mixes_file_mappings ? 2 : 0));
       event.offset = random_.below(3) * TraceEvent::grain.bytes();
+      if (shape_.rare_calls) event.identity = random_.pick<u32>({0, TraceEvent::own_to_trace, 7, 8});
     }
     emit(actor, event);
   }
 
   void map_all(Actor& actor) {
     for (Area& area : actor.areas) map(actor, area);
+  }
+
+  void protect(Actor& actor, Area& area) {
+    if (area.protection == PageFlags::none) return;
+    if (shape_.rare_calls && random_.chance(0.4)) {
+      area.protection = PageFlags::none;
+      emit(actor, event_on(TraceEventKind::protect, area));
+      add_references(actor, random_.below(300));
+    }
+    area.protection = any_protection();
+    emit(actor, event_on(TraceEventKind::protect, area));
   }
 
   /// Leaves an area `kept` bytes, and makes another of any that are over.
@@ -181,10 +200,7 @@ class TraceMaker {
       case 0:
       case 1: return map(actor, area);
       case 2: area.protection = PageFlags::none; return emit(actor, event_on(TraceEventKind::unmap, area));
-      case 3:
-        if (area.protection == PageFlags::none) return;
-        area.protection = any_protection();
-        return emit(actor, event_on(TraceEventKind::protect, area));
+      case 3: return protect(actor, area);
       case 4: return emit(actor, event_on(TraceEventKind::advise, area));
       case 5:
       case 6:
@@ -210,7 +226,9 @@ class TraceMaker {
         call.hint = static_cast<Hint>(1 + random_.below(raw(Hint::unlock)));
         return emit(actor, call);
       case 13: return lend_memory_to_child(actor);
-      default: return;
+      default:
+        call.kind = TraceEventKind::call;
+        if (shape_.rare_calls) emit(actor, call);
     }
   }
 
@@ -218,7 +236,7 @@ class TraceMaker {
   Random& random_;
   std::vector<Actor> actors_;
   std::vector<Batch> batches_;
-  u32 next_process_ = 1;
+  u32 next_process_ = 0;
 };
 
 }  // namespace

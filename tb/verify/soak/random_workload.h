@@ -17,6 +17,10 @@ struct WorkloadShape {
   bool mixes_file_mappings = true;
   bool dependences = false;
   bool threads = false;
+  bool bubbles = false;
+  /// With events: maps that have identities, unusual protections, and ranges that are protected against all access.
+  bool rare_calls = false;
+  unsigned first_processes = 1;  ///< Those that no fork creates.
 };
 
 /// Every access in it is legal.

@@ -48,7 +48,7 @@ void expect_sums(const Json& result, const Traces& traces, const RunOptions& opt
     expect(process["ending"] != "illegal_access", "a legal access was refused: " + process.value("report", ""));
     all_ran = all_ran && !process.contains("report");
   }
-  expect(!all_ran || result["references"] == references, "references were lost");
+  if (all_ran && !options.counts_instructions) expect(result["references"] == references, "references were lost");
 }
 
 Traces random_traces(const MachineConfig& config, Random& random) {
@@ -63,14 +63,28 @@ Traces random_traces(const MachineConfig& config, Random& random) {
     shape.events = !one_process && shape.address_bits >= 24 && config.page_size().bytes() >= 256 && random.chance(0.6);
     shape.dependences = config.cpu.uses_timestamps() && random.chance(0.7);
     shape.threads = random.chance(config.cpu.takes_turns ? 0.7 : 0.1);
+    shape.bubbles = random.chance(0.15);
+    shape.rare_calls = random.chance(0.5);
+    shape.first_processes = !one_process && random.chance(0.15) ? 2 : 1;
     trace = random_trace(shape, random);
   }
   return traces;
 }
 
+RunOptions random_options(u64 seed, Random& random) {
+  RunOptions options;
+  options.seed = seed;
+  if (random.chance(0.2)) options.warmup = random.below(3000);
+  if (random.chance(0.2)) options.limit = random.below(4000);
+  if (options.warmup > 0 || options.limit) options.counts_instructions = random.chance(0.3);
+  if (random.chance(0.2)) options.interval = 50 + random.below(2000);
+  return options;
+}
+
 }  // namespace
 
-Json simulate_apart(const Settings& settings, const Traces& traces, const RunOptions& options, bool in_order) {
+Json simulate_apart(const Settings& settings, const Traces& traces, const RunOptions& options, bool in_order,
+                    Cycles stagger) {
   return Json::parse(host::isolated([&] {
     alarm(30);  // A livelock fails its trial.
     Workload workload;
@@ -78,8 +92,9 @@ Json simulate_apart(const Settings& settings, const Traces& traces, const RunOpt
     reading.dependences = true;
     for (const std::vector<Batch>& trace : traces) {
       const std::string name = fmt::format("trace{}", workload.traces());
-      workload.add(name, in_order ? std::make_unique<MemorySource>(trace)
-                                  : open_trace(open_bytes(as_mmt(trace), name), reading));
+      std::unique_ptr<TraceSource> source =
+          in_order ? std::make_unique<MemorySource>(trace) : open_trace(open_bytes(as_mmt(trace), name), reading);
+      workload.add(name, std::move(source), Cycles{stagger.value * workload.traces()});
     }
     return simulate(settings, workload, options).dump();
   }));
@@ -101,27 +116,31 @@ std::string differences(Json a, Json b) {
 
 Json run_trial(u64 seed, const std::vector<std::string>& overrides) {
   Random random(seed);
-  std::vector<std::string> machine = random_machine(random);
-  machine.insert(machine.end(), overrides.begin(), overrides.end());
-  Settings settings = settings_from(machine);
+  const MachineDraft machine = random_machine(random);
+  Settings settings = machine.settings();
+  for (const std::string& assignment : overrides) settings.set(assignment);
   const Traces traces = random_traces(settings.build(), random);
+  RunOptions options = random_options(seed, random);
   const bool in_order = random.chance(0.3);
-  RunOptions options;
-  options.seed = seed;
-  if (random.chance(0.2)) options.warmup = random.below(3000);
-  if (random.chance(0.2)) options.limit = random.below(4000);
+  const Cycles stagger{random.pick<u64>({0, 0, 0, 1, 5000, 1'000'000})};
+  const auto run = [&] { return simulate_apart(settings, traces, options, in_order, stagger); };
   try {
-    Json fast = simulate_apart(settings, traces, options, in_order);
+    Json fast = run();
     expect_sums(fast, traces, options);
     options.check = true;
-    const std::string checked = differences(fast, simulate_apart(settings, traces, options, in_order));
-    expect(checked.empty(), "--check has changed a result:\n" + checked);
+    if (random.chance(0.2)) {
+      const u64 first = 1 + random.below(3000);
+      options.explained = std::pair{first, first + random.below(200)};
+    }
+    const std::string checked = differences(fast, run());
+    expect(checked.empty(), "--check or --explain has changed a result:\n" + checked);
     settings.set("cpu.path", random.pick({"plain", "lockstep"}));
-    const std::string changed = differences(fast, simulate_apart(settings, traces, options, in_order));
+    const std::string changed = differences(fast, run());
     expect(changed.empty(), "the burst path and the plain path differ:\n" + changed);
     return fast;
   } catch (const Error& error) {
-    throw Error(fmt::format("seed {}: {}\nmachine: {}", seed, error.what(), join(machine, " ")));
+    throw Error(
+        fmt::format("seed {}: {}\nmachine: {} {}", seed, error.what(), machine.describe(), join(overrides, " ")));
   }
 }
 

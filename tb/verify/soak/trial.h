@@ -11,8 +11,9 @@ namespace mmusim::soak {
 using Traces = std::vector<std::vector<Batch>>;
 
 /// Simulates in a child process, so it can be called any number of times. `in_order` reads the traces as a pipe does.
+/// Each trace starts `stagger` after the one before.
 Json simulate_apart(const Settings& settings, const Traces& traces, const RunOptions& options = {},
-                    bool in_order = false);
+                    bool in_order = false, Cycles stagger = {});
 
 /// Where two results differ, apart from their configs and options. Empty if they agree.
 std::string differences(Json a, Json b);
