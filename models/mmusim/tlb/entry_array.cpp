@@ -28,9 +28,14 @@ std::optional<TlbHit> EntryArray::lookup(VirtualAddress address, Asid asid) {
   return hit;
 }
 
+/// The memo's hits pass the policy by, so it must hold none of an entry that the policy has begun to watch.
+inline void EntryArray::forget_hits_now_watched() {
+  if (replacement_.watches_more() && memo_ != nullptr) memo_->forget_all();
+}
+
 void EntryArray::tell_policy(unsigned index, bool is_hit) {
   replacement_.used(index, is_hit);
-  if (replacement_.watches_more() && memo_ != nullptr) memo_->forget_all();
+  forget_hits_now_watched();
 }
 
 bool EntryArray::has_tag_of(unsigned index, const Translation& translation) const {
@@ -44,7 +49,7 @@ inline unsigned EntryArray::take_entry(const Translation& placed, const Translat
   const unsigned index = choose_entry(placed);
   if (index == none) return none;
   replacement_.filled(index, translation);
-  if (replacement_.watches_more() && memo_ != nullptr) memo_->forget_all();
+  forget_hits_now_watched();
   return index;
 }
 
@@ -61,19 +66,21 @@ unsigned EntryArray::insert(const Translation& translation) {
   return index;
 }
 
+template <class Visit>
+void EntryArray::for_each_page_of_run(const Translation& translation, Visit&& visit) const {
+  if (translation.run == 0) return visit(translation);
+  const VirtualAddress group = span_of(translation.size).base(translation.page);
+  for (unsigned left = translation.run; left != 0; left &= left - 1) {
+    Translation member = translation;
+    member.page = group + translation.size.bytes() * static_cast<u64>(__builtin_ctz(left));
+    member.frame = translation.frame + (member.page - translation.page);
+    visit(member);
+  }
+}
+
 /// A group's runs all go to one set, as in CoLT-SA. A huge page has no run, and goes to the set of its own number.
 unsigned EntryArray::insert_run(const Translation& translation) {
-  const auto for_each_page = [&](auto&& visit) {
-    if (translation.run == 0) visit(translation);
-    for (unsigned left = translation.run; left != 0; left &= left - 1) {
-      Translation fellow = translation;
-      fellow.page =
-          span_of(fellow.size).base(fellow.page) + fellow.size.bytes() * static_cast<u64>(__builtin_ctz(left));
-      fellow.frame = translation.frame + (fellow.page - translation.page);
-      visit(fellow);
-    }
-  };
-  for_each_page([this](const Translation& page) {
+  for_each_page_of_run(translation, [this](const Translation& page) {
     const unsigned held = match(page.page, page.asid).index;
     if (held != none && held >= replacement_.wired()) empty(held);
   });
@@ -82,7 +89,7 @@ unsigned EntryArray::insert_run(const Translation& translation) {
   const unsigned index = take_entry(placed, translation);
   if (index == none) return none;
   empty(index);
-  for_each_page([&](const Translation& page) { put(index, page); });
+  for_each_page_of_run(translation, [&](const Translation& page) { put(index, page); });
   return index;
 }
 
@@ -151,7 +158,10 @@ void EntryArray::empty_subpage(unsigned index, VirtualAddress address) {
 void EntryArray::update(const Translation& translation) {
   const unsigned index = match(translation.page, translation.asid).index;
   if (index == none || index < replacement_.wired() || tags_[index].page_size != translation.size) return;
-  if (config_.coalesces) return static_cast<void>(insert_run(translation));
+  if (config_.coalesces) {
+    insert_run(translation);
+    return;
+  }
   const PageFlags flags = (translation.flags & ~PageFlags::global) | flag_if(tags_[index].global, PageFlags::global);
   Translation& held = subpage_at(index, translation.page).translation;
   held.frame = translation.frame;
@@ -166,14 +176,21 @@ bool EntryArray::is_named_by(const Invalidation& which, unsigned index) const {
 }
 
 void EntryArray::invalidate(const Invalidation& which) {
-  const auto drop = [&](unsigned index) {
+  if (which.address) return drop_address(which, *which.address);
+  for (unsigned index = 0; index < config_.entries; ++index) {
+    if (!tags_[index].valid || !is_named_by(which, index)) continue;
+    ++dropped_;
+    empty(index);
+  }
+}
+
+void EntryArray::drop_address(const Invalidation& which, VirtualAddress address) {
+  if (has_held_splinters_) drop_splinters(which);
+  for_each_covering(address, [&](unsigned index) {
     if (!is_named_by(which, index)) return;
-    dropped_ += (which.address ? subpage_at(index, *which.address).valid : tags_[index].valid) ? 1 : 0;
-    which.address ? empty_subpage(index, *which.address) : empty(index);
-  };
-  if (which.address && has_held_splinters_) drop_splinters(which);
-  if (which.address) return for_each_covering(*which.address, drop);
-  for (unsigned index = 0; index < config_.entries; ++index) drop(index);
+    if (subpage_at(index, address).valid) ++dropped_;
+    empty_subpage(index, address);
+  });
 }
 
 /// A guest names one address of its huge page, and does not know that the TLB holds it in parts.
@@ -195,7 +212,8 @@ std::optional<Translation> EntryArray::read(unsigned index, unsigned subpage) {
 }
 
 void EntryArray::write(unsigned index, const std::optional<Translation>& translation) {
-  translation ? put(index, *translation) : empty(index);
+  if (!translation) return empty(index);
+  put(index, *translation);
 }
 
 void EntryArray::set_wired(unsigned count) {

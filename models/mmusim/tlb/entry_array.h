@@ -97,11 +97,15 @@ class EntryArray final : public TlbArray {
   unsigned choose_entry(const Translation& translation);
   unsigned take_entry(const Translation& placed, const Translation& translation);
   unsigned insert_run(const Translation& translation);
+  template <class Visit>
+  void for_each_page_of_run(const Translation& translation, Visit&& visit) const;
+  void drop_address(const Invalidation& which, VirtualAddress address);
   void drop_splinters(const Invalidation& which);
   void put(unsigned index, const Translation& translation);
   void empty(unsigned index);
   void empty_subpage(unsigned index, VirtualAddress address);
   void tell_policy(unsigned index, bool is_hit);
+  void forget_hits_now_watched();
 
   ArrayConfig config_;
   unsigned subpage_bits_;

@@ -20,11 +20,14 @@ class TlbFastPath {
   explicit TlbFastPath(Tlb& tlb) : tlb_(tlb) {}
 
   bool is_possible() const {
-    const auto is_model = [](const Tlb::Level& level) { return level.arrays[0].get() == level.models[0]; };
+    const auto is_model = [](const Tlb::Level& level) { return level.is_model(); };
     return std::all_of(tlb_.levels_.begin(), tlb_.levels_.end(), is_model);
   }
 
-  void enter(const HitContext& context) { tlb_.memo_.enter(context_ = context); }
+  void enter(const HitContext& context) {
+    context_ = context;
+    tlb_.memo_.enter(context);
+  }
   void forget_known_hits() { tlb_.memo_.forget_all(); }
 
   /// Whether a burst can take a reference of this shape.

@@ -35,7 +35,8 @@ class HitMemo {
 
   void remember(const Access& access, const Translation& translation, u64& last_use);
   void forget(VirtualAddress start, PageSize span) {
-    span == page_size_ ? forget_page(raw(page_size_.number(start))) : forget_pages(start, span);
+    if (span != page_size_) return forget_pages(start, span);
+    forget_page(raw(page_size_.number(start)));
   }
   /// Forgets what was learnt under another ASID, privilege or controls.
   void enter(const HitContext& context) {

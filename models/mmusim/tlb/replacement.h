@@ -16,7 +16,10 @@ class Replacement {
   /// Whether the policy must hear of a use of this entry. Otherwise a use only stores a stamp, which keeps hits cheap.
   bool is_watched(unsigned index) const { return host_->watched_[index] != 0; }
   /// For a use of a watched entry.
-  void used(unsigned index, bool is_hit) { is_hit ? policy_->on_hit(index) : policy_->on_touch(index); }
+  void used(unsigned index, bool is_hit) {
+    if (is_hit) return policy_->on_hit(index);
+    policy_->on_touch(index);
+  }
   /// Whether the policy has started to watch any entry since the last call.
   bool watches_more() { return std::exchange(host_->watches_more_, false); }
 

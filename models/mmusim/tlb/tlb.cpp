@@ -73,7 +73,10 @@ const Translation* Tlb::search(Level& level, VirtualAddress address, Asid asid, 
       model->use(match.index, attempt == Attempt::first || attempt == Attempt::kernel);
       return match.translation;
     }
-    if (const auto hit = level.arrays[slot]->lookup(address, asid)) return &(foreign_hit_ = hit->translation);
+    if (const auto hit = level.arrays[slot]->lookup(address, asid)) {
+      foreign_hit_ = hit->translation;
+      return &foreign_hit_;
+    }
   }
   return nullptr;
 }
@@ -148,7 +151,7 @@ void Tlb::invalidate(const Invalidation& which) {
 std::optional<u64> Tlb::dropped() const {
   u64 dropped = 0;
   for (const Level& level : levels_) {
-    if (level.arrays[0].get() != level.models[0]) return std::nullopt;
+    if (!level.is_model()) return std::nullopt;
     for (const EntryArray* model : level.models) dropped += model != nullptr ? model->dropped() : 0;
   }
   return dropped;

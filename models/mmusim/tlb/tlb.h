@@ -120,6 +120,8 @@ class Tlb {
     Cycles hit_latency;
     unsigned subpages = 1;
     std::array<Counters, 4> counters{};  ///< By Attempt.
+
+    bool is_model() const { return arrays[0].get() == models[0]; }
   };
 
   void build(TlbLevel which, Stats& stats);

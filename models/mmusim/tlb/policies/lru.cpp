@@ -39,12 +39,21 @@ class LruByQueue final : public TlbReplacementPolicy {
       const u64 least = is_queued ? in_order_.front() : others_.top();
       const u64 key = age_key(host_, entry_in(least));
       if (key == least) return entry_in(key);
-      is_queued ? in_order_.pop_front() : others_.pop();
-      in_order_.empty() || key > in_order_.back() ? in_order_.push_back(key) : others_.push(key);
+      if (is_queued) {
+        in_order_.pop_front();
+      } else {
+        others_.pop();
+      }
+      put_back(key);
     }
   }
 
  private:
+  void put_back(u64 key) {
+    if (in_order_.empty() || key > in_order_.back()) return in_order_.push_back(key);
+    others_.push(key);
+  }
+
   const TlbPolicyHost& host_;
   std::deque<u64> in_order_;
   std::priority_queue<u64, std::vector<u64>, std::greater<>> others_;
