@@ -17,8 +17,10 @@ class ArmCodec : public EntryCodec {
 
   /// What the contiguous bit joins: 16 entries with the 4 KiB granule, 128 pages of 16 KiB, and otherwise 32.
   static PageSize run_of(PageSize granule, unsigned height) {
-    const unsigned entries = granule.shift() == 12 ? 4 : granule.shift() == 14 && height == 0 ? 7 : 5;
-    return PageSize::from_shift(size_at(granule, height).shift() + entries);
+    u64 entries = 32;
+    if (granule.bytes() == bit(12)) entries = 16;
+    if (granule.bytes() == bit(14) && height == 0) entries = 128;
+    return PageSize::from_shift(size_at(granule, height).shift() + floor_log2(entries));
   }
 
   DecodedEntry decode(u64 word, unsigned height) const final {
@@ -131,9 +133,11 @@ class ArmStage1 final : public ArmCodec {
 
   u64 leaf_bits(PageFlags flags) const override {
     const bool is_users = has(flags, PageFlags::user);
-    const u64 may_run = !has(flags, PageFlags::execute) ? 0 : is_users ? user_never_runs : kernel_never_runs;
+    const u64 owner_never_runs = is_users ? user_never_runs : kernel_never_runs;
+    const u64 never_runs =
+        (user_never_runs | kernel_never_runs) & ~(has(flags, PageFlags::execute) ? owner_never_runs : 0);
     return writing_bits(flags) | (allows_write(flags) ? 0 : read_only) | (is_users ? for_user : 0) |
-           (has(flags, PageFlags::global) ? 0 : not_global) | ((user_never_runs | kernel_never_runs) ^ may_run);
+           (has(flags, PageFlags::global) ? 0 : not_global) | never_runs;
   }
 };
 
@@ -164,7 +168,6 @@ class ArmStage2 final : public ArmCodec {
   }
 };
 
-/// Each table fills a granule, and the root takes what is left over.
 RadixShape arm_shape(const PagingConfig& config) {
   const u64 bytes = config.page_bytes != 0 ? config.page_bytes : bit(12);
   if (bytes != bit(12) && bytes != bit(14) && bytes != bit(16))
@@ -174,8 +177,7 @@ RadixShape arm_shape(const PagingConfig& config) {
   if (address_bits < 25 || address_bits > 48)
     throw InputError(fmt::format("paging.address_bits: aarch64 has from 25 to 48, not {}.", address_bits));
   RadixShape shape{PageSize::from_bytes(bytes), {}, 8, 48};
-  for (unsigned left = address_bits - shape.page_size.shift(); left > 0; left -= shape.level_bits.front())
-    shape.level_bits.insert(shape.level_bits.begin(), std::min(left, shape.page_size.shift() - 3));
+  shape.level_bits = page_filling_levels(shape.page_size, shape.entry_bytes, address_bits);
   shape.tallest_leaf = ArmCodec::tallest_block(shape.page_size);
   shape.contiguous_size = ArmCodec::run_of(shape.page_size, 0);
   shape.traits.breaks_before_making = shape.traits.checks_accessed_first = true;

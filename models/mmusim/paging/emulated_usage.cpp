@@ -22,13 +22,13 @@ class EmulatedUsage final : public PageTable {
 
   PageFlags unmap(VirtualAddress page, PageSize size) override {
     const PageFlags flags = pages_.extract(page).mapped().flags;
-    return has(flags, PageFlags::accessed) ? flags | (table_->unmap(page, size) & hardwares()) : flags;
+    return has(flags, PageFlags::accessed) ? flags | (table_->unmap(page, size) & kept_by_hardware()) : flags;
   }
 
   PageFlags change(VirtualAddress page, PageSize size, PageFlags clear, PageFlags set) override {
     Translation& translation = pages_.at(page);
     if (!emulates_dirty_ && has(translation.flags, PageFlags::accessed))
-      translation.flags |= table_->test_and_clear(page, size, PageFlags::none) & hardwares();
+      translation.flags |= table_->test_and_clear(page, size, PageFlags::none) & kept_by_hardware();
     const PageFlags before = std::exchange(translation.flags, (translation.flags & ~clear) | set);
     if (translation.flags == before) return before;
     if (has(translation.flags, PageFlags::accessed)) {
@@ -40,8 +40,7 @@ class EmulatedUsage final : public PageTable {
   }
 
  private:
-  /// The bits that hardware keeps.
-  PageFlags hardwares() const { return flag_if(!emulates_dirty_, PageFlags::dirty); }
+  PageFlags kept_by_hardware() const { return flag_if(!emulates_dirty_, PageFlags::dirty); }
 
   /// What hardware sees. Where D is emulated, its own is always set, so that it never has one to update.
   Translation shown(Translation translation) const {

@@ -106,8 +106,8 @@ class HashedFormat final : public TableFormat {
       return read_word(walk, walk.cursor.table, seen == tag_of(walk, size) ? leaf_word : link_word);
     if (walk.cursor.level == link_word) {
       if (seen == 0) return walk.fail(Fault::not_present);
-      return ++walk.links > Walk::most_links ? walk.fail(Fault::malformed)
-                                             : read_word(walk, PhysicalAddress{seen}, tag_word);
+      if (++walk.links > Walk::most_links) return walk.fail(Fault::malformed);
+      return read_word(walk, PhysicalAddress{seen}, tag_word);
     }
     const u64 word = walk.word_after(seen);
     const DecodedEntry leaf = codec_->decode(word, 0);

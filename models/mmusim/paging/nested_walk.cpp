@@ -29,11 +29,12 @@ void NestedWalk::resume(u64 seen) {
 void NestedWalk::ask_host() {
   if (guest_.step.kind == Step::Kind::fault) return;
   const bool is_last = guest_.step.kind == Step::Kind::leaf;
-  const bool is_optional = second_.format->geometry().traits.usage_is_optional;
+  const bool usage_is_optional = second_.format->geometry().traits.usage_is_optional;
   const bool may_update = second_.may_update;
   const bool writes_table =
-      guest_.step.kind == Step::Kind::update || (is_optional && may_update && guest_.needs != PageFlags::none);
-  const AccessKind kind = is_last ? guest_.access.kind : writes_table ? AccessKind::store : AccessKind::load;
+      guest_.step.kind == Step::Kind::update || (usage_is_optional && may_update && guest_.needs != PageFlags::none);
+  const AccessKind table_access = writes_table ? AccessKind::store : AccessKind::load;
+  const AccessKind kind = is_last ? guest_.access.kind : table_access;
   const PhysicalAddress address = is_last ? guest_.leaf.physical(guest_.access.address) : guest_.step.address;
   host_ = {};
   host_.stage = 2;
@@ -42,7 +43,7 @@ void NestedWalk::ask_host() {
   host_.asid = second_.tag;
   host_.may_update = may_update;
   host_.checks_permission = guest_.checks_permission;
-  if (guest_.needs != PageFlags::none && (may_update || !is_optional))
+  if (guest_.needs != PageFlags::none && (may_update || !usage_is_optional))
     host_.needs = is_last ? guest_.needs : usage_for(kind);
   is_in_host_ = true;
   second_.format->begin(host_);
@@ -60,8 +61,10 @@ void NestedWalk::take_hosts_answer() {
   }
   Translation& leaf = guest_.leaf;
   const bool keeps_usage = host_.may_update || !second_.format->geometry().traits.usage_is_optional;
-  if (host_.leaf.size.shift() < leaf.size.shift())
-    leaf.splinter_of = static_cast<u8>(std::exchange(leaf.size, host_.leaf.size).shift());
+  if (host_.leaf.size.shift() < leaf.size.shift()) {
+    leaf.splinter_of = static_cast<u8>(leaf.size.shift());
+    leaf.size = host_.leaf.size;
+  }
   leaf.page = leaf.size.base(guest_.access.address);
   leaf.frame = leaf.size.base(physical);
   leaf.flags &= host_.leaf.flags | PageFlags::user | PageFlags::global | flag_if(!keeps_usage, PageFlags::usage);

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <numeric>
 
 namespace mmusim {
@@ -31,6 +32,14 @@ Geometry geometry_of(const RadixShape& shape) {
 
 }  // namespace
 
+std::vector<unsigned> page_filling_levels(PageSize page_size, unsigned entry_bytes, unsigned address_bits) {
+  const unsigned per_table = page_size.shift() - floor_log2(entry_bytes);
+  std::vector<unsigned> level_bits;
+  for (unsigned left = address_bits - page_size.shift(); left > 0; left -= level_bits.front())
+    level_bits.insert(level_bits.begin(), std::min(left, per_table));
+  return level_bits;
+}
+
 RadixFormat::RadixFormat(const RadixShape& shape, std::unique_ptr<EntryCodec> codec)
     : TableFormat(geometry_of(shape)), tables_have_limits_(shape.tables_have_limits), codec_(std::move(codec)) {
   unsigned shift = geometry().address_bits;
@@ -58,7 +67,8 @@ void RadixFormat::resume(Walk& walk, u64 seen) const {
   }
   const PageFlags flags = (entry.flags & walk.cursor.allowed) | flag_if(walk.cursor.global, PageFlags::global);
   const Translation found{level.maps.base(walk.access.address), entry.address, level.maps, walk.asid, flags};
-  entry.needs_refining ? arrive_refined(walk, found, word) : walk.arrive(found, word, codec_->usage_bits(walk.needs));
+  if (entry.needs_refining) return arrive_refined(walk, found, word);
+  walk.arrive(found, word, codec_->usage_bits(walk.needs));
 }
 
 void RadixFormat::arrive_refined(Walk& walk, Translation found, u64 word) const {

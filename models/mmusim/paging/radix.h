@@ -49,6 +49,9 @@ struct RadixShape {
   std::optional<PageSize> contiguous_size{};
 };
 
+/// Levels in which each table fills a page, and the root takes what is left over.
+std::vector<unsigned> page_filling_levels(PageSize page_size, unsigned entry_bytes, unsigned address_bits);
+
 class RadixFormat final : public TableFormat {
  public:
   struct Level {

@@ -1,10 +1,4 @@
-#include <mmusim/base/error.h>
 #include <mmusim/paging/riscv.h>
-
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <numeric>
 
 namespace mmusim {
 namespace {
@@ -109,44 +103,5 @@ std::unique_ptr<TableFormat> make_sv48(const PagingConfig& config) { return make
 std::unique_ptr<TableFormat> make_sv48x4(const PagingConfig& config) { return make_rv64(4, config, Stage::second); }
 std::unique_ptr<TableFormat> make_sv57(const PagingConfig& config) { return make_rv64(5, config); }
 std::unique_ptr<TableFormat> make_sv57x4(const PagingConfig& config) { return make_rv64(5, config, Stage::second); }
-
-RadixShape free_shape(const PagingConfig& config, unsigned default_address_bits) {
-  RadixShape shape;
-  if (config.page_bytes != 0) shape.page_size = PageSize::from_bytes(config.page_bytes);
-  if (config.entry_bytes != 0) shape.entry_bytes = config.entry_bytes;
-  if (shape.entry_bytes != 4 && shape.entry_bytes != 8)
-    throw InputError("paging.entry_size: an entry is 4 or 8 bytes.");
-  const unsigned shift = shape.page_size.shift();
-  const unsigned address_bits = config.address_bits != 0 ? config.address_bits : default_address_bits;
-  if (address_bits <= shift || address_bits > 62) {
-    throw InputError(fmt::format("paging.address_bits: with pages of {} bytes, choose from {} to 62, not {}.",
-                                 shape.page_size.bytes(), shift + 1, address_bits));
-  }
-  shape.level_bits = {address_bits - shift};
-  shape.physical_bits = std::min(shift + (shape.entry_bytes == 4 ? 22 : 44), 60U);
-  shape.has_system_space = true;
-  return shape;
-}
-
-std::unique_ptr<TableFormat> make_linear(const PagingConfig& config) {
-  return with_riscv_entries(free_shape(config, 32));
-}
-
-std::unique_ptr<TableFormat> make_radix(const PagingConfig& config) {
-  const unsigned asked = std::accumulate(config.level_bits.begin(), config.level_bits.end(), 0U);
-  const unsigned page_shift = config.page_bytes != 0 ? floor_log2(config.page_bytes) : PageSize{}.shift();
-  RadixShape shape = free_shape(config, asked != 0 ? asked + page_shift : 48);
-  unsigned left = shape.level_bits[0];
-  if (asked != 0 && asked != left) {
-    throw InputError(fmt::format("paging.levels: these add up to {} bits, but a page number has {}.", asked, left));
-  }
-  shape.level_bits = config.level_bits;
-  // By default each table fills a page, and the root takes what is left over.
-  for (const unsigned per_table = page_shift - floor_log2(shape.entry_bytes); asked == 0 && left > 0;) {
-    shape.level_bits.insert(shape.level_bits.begin(), std::min(left, per_table));
-    left -= shape.level_bits.front();
-  }
-  return with_riscv_entries(shape);
-}
 
 }  // namespace mmusim
