@@ -1,5 +1,6 @@
 // The C extension: each instruction is another's shorthand. See "RVC Instruction Set Listings".
 #include <mmusim/riscv/instruction.h>
+#include <mmusim/riscv/opcodes.h>
 
 namespace mmusim::riscv {
 namespace {
@@ -7,18 +8,7 @@ namespace {
 constexpr u32 zero = 0, link = 1, stack = 2;
 constexpr u32 reserved = 0;
 
-enum Opcode : u32 {
-  load = 0x03,
-  load_float = 0x07,
-  with_immediate = 0x13,
-  word_with_immediate = 0x1b,
-  store = 0x23,
-  store_float = 0x27,
-  with_register = 0x33,
-  load_upper = 0x37,
-  word_with_register = 0x3b,
-  jump_register = 0x67,
-};
+using namespace opcode;
 
 constexpr u32 r_type(Opcode opcode, u32 funct7, u32 funct3, u32 rd, u32 rs1, u32 rs2) {
   return funct7 << 25 | rs2 << 20 | rs1 << 15 | funct3 << 12 | rd << 7 | opcode;
@@ -31,11 +21,11 @@ constexpr u32 s_type(Opcode opcode, u32 funct3, u32 rs1, u32 rs2, u32 offset) {
 }
 constexpr u32 branch_against_zero(u32 funct3, u32 rs1, u32 offset) {
   return field(offset, 12, 12) << 31 | field(offset, 10, 5) << 25 | rs1 << 15 | funct3 << 12 |
-         field(offset, 4, 1) << 8 | field(offset, 11, 11) << 7 | 0x63;
+         field(offset, 4, 1) << 8 | field(offset, 11, 11) << 7 | branch;
 }
 constexpr u32 jump_by(u32 offset) {
   return field(offset, 20, 20) << 31 | field(offset, 10, 1) << 21 | field(offset, 11, 11) << 20 |
-         field(offset, 19, 12) << 12 | 0x6f;
+         field(offset, 19, 12) << 12 | jump;
 }
 
 class Compressed {

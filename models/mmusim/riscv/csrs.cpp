@@ -10,7 +10,14 @@ enum : unsigned {
   fcsr,
   sstatus = 0x100,
   sie = 0x104,
-  sip = 0x144,
+  stvec,
+  scounteren,
+  senvcfg = 0x10a,
+  sscratch = 0x140,
+  sepc,
+  scause,
+  stval,
+  sip,
   satp = 0x180,
   mstatus = 0x300,
   misa,
@@ -73,14 +80,15 @@ bool Csrs::permits(unsigned number, bool writes) const {
 bool Csrs::is_live(unsigned number) { return number == csr::sip || number == csr::mip || number >= csr::mcycle; }
 
 std::optional<Csrs::Field> Csrs::field_of_handler(unsigned number) {
-  switch (number & ~0x200U) {
-    case 0x105: return Field{&Handler::vector, ~bit(1)};
-    case 0x106: return Field{&Handler::counters, low_bits(32)};
-    case 0x10a: return Field{&Handler::environment, bit(0)};
-    case 0x140: return Field{&Handler::scratch, ~u64{0}};
-    case 0x141: return Field{&Handler::pc, ~bit(0)};
-    case 0x142: return Field{&Handler::cause, ~u64{0}};
-    case 0x143: return Field{&Handler::value, ~u64{0}};
+  constexpr unsigned machines_twin = csr::mstatus - csr::sstatus;
+  switch (number & ~machines_twin) {
+    case csr::stvec: return Field{&Handler::vector, ~bit(1)};
+    case csr::scounteren: return Field{&Handler::counters, low_bits(32)};
+    case csr::senvcfg: return Field{&Handler::environment, bit(0)};
+    case csr::sscratch: return Field{&Handler::scratch, ~u64{0}};
+    case csr::sepc: return Field{&Handler::pc, ~bit(0)};
+    case csr::scause: return Field{&Handler::cause, ~u64{0}};
+    case csr::stval: return Field{&Handler::value, ~u64{0}};
     default: return std::nullopt;
   }
 }
@@ -107,7 +115,8 @@ std::optional<u64> Csrs::read(unsigned number, const LiveValues& live) const {
     case csr::mip: return raised_ | live.lines;
     // The machine's keys decide these two, so they cannot be written.
     case csr::menvcfg:
-      return handlers_[1].environment | (config_.svpbmt ? bit(62) : 0) | (config_.sets_usage ? bit(61) : 0);
+      return handlers_.at(index_of(Mode::machine)).environment | (config_.svpbmt ? bit(62) : 0) |
+             (config_.sets_usage ? bit(61) : 0);
     case csr::mcycle:
     case csr::cycle: return live.cycles + cycle_offset_;
     case csr::time: return live.time;

@@ -1,13 +1,9 @@
 // Finds an instruction's row in the tables, and its operands.
 #include <mmusim/riscv/instruction.h>
+#include <mmusim/riscv/opcodes.h>
 
 namespace mmusim::riscv {
 namespace {
-
-namespace opcode {
-constexpr u32 load = 0x03, load_float = 0x07, store = 0x23, store_float = 0x27, atomic = 0x2f;
-constexpr u32 branch = 0x63, jump_register = 0x67, jump = 0x6f;
-}  // namespace opcode
 
 class InstructionSet {
  public:

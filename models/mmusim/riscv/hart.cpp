@@ -37,12 +37,7 @@ void Hart::take(u64 cause, u64 value) {
 void Hart::follow_csrs() {
   if (csrs.interrupt_to_take(lines_) != 0) end_run();
   const Context now{csrs.mode, csrs.data_mode(), csrs.controls(), csrs.satp};
-  const auto differs = [&] {
-    return now.mode != context_.mode || now.data_mode != context_.data_mode || !(now.controls == context_.controls) ||
-           now.satp.levels != context_.satp.levels || now.satp.asid != context_.satp.asid ||
-           now.satp.root != context_.satp.root;
-  };
-  if (!differs()) return;
+  if (now == context_) return;
   memory.settle();
   context_ = now;
   reservation.reset();

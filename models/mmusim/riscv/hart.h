@@ -59,6 +59,11 @@ class Hart {
     Mode data_mode = Mode::machine;
     PermissionControls controls;
     Satp satp;
+
+    bool operator==(const Context& other) const {
+      return mode == other.mode && data_mode == other.data_mode && controls == other.controls &&
+             satp.levels == other.satp.levels && satp.asid == other.satp.asid && satp.root == other.satp.root;
+    }
   };
 
   void execute();

@@ -9,13 +9,22 @@ Exception fault_of(AccessKind kind, bool is_page_fault, u64 address) {
   return {(is_page_fault ? in_table : on_bus).at(raw(kind)), address};
 }
 
+void move_bytes(u8* in_ram, Span<u8> in_hart, AccessKind kind) {
+  if (kind == AccessKind::store) {
+    std::memcpy(in_ram, in_hart.data(), in_hart.size());
+  } else {
+    std::memcpy(in_hart.data(), in_ram, in_hart.size());
+  }
+}
+
 }  // namespace
 
 Instruction* DecodedPages::of(const u8* page) {
   constexpr std::size_t most_pages = 8192;
   Instruction*& decoded = by_page_[page];
-  if (decoded == nullptr)
-    decoded = (pages_.size() < most_pages ? pages_.emplace_back() : pages_[by_page_.size() % most_pages]).data();
+  if (decoded != nullptr) return decoded;
+  Page& chosen = pages_.size() < most_pages ? pages_.emplace_back() : pages_[by_page_.size() % most_pages];
+  decoded = chosen.data();
   return decoded;
 }
 
@@ -75,7 +84,8 @@ const Instruction& MemoryPort::fetch_slowly(u64 pc) {
     if (next == nullptr) return fetch_unforeseen(pc);
     std::memcpy(&halves[1], next, 2);
   }
-  return list_fetch(pc, uncached_ = decode(halves[0] | u32{halves[1]} << 16));
+  uncached_ = decode(halves[0] | u32{halves[1]} << 16);
+  return list_fetch(pc, uncached_);
 }
 
 /// The timing model must be told an instruction's length, and its operands, before it has been fetched.
@@ -95,7 +105,8 @@ const Instruction& MemoryPort::fetch_unforeseen(u64 pc) {
     move_in_ram(access, answers, {reinterpret_cast<u8*>(&word), fetched});
     last_unforeseen_code_ = {pc >> base_page.shift(), surroundings_.ram_at(base_page.base(answers[0].physical))};
   }
-  return uncached_.word == word ? uncached_ : uncached_ = decode(word);
+  if (uncached_.word != word) uncached_ = decode(word);
+  return uncached_;
 }
 
 /// Under MPRV, data is not accessed in the mode of the list.
@@ -131,10 +142,7 @@ std::array<Surroundings::Answer, 2> MemoryPort::perform(const Access& access, un
 
 void MemoryPort::move_slowly(u64 address, Span<u8> bytes, AccessKind kind) {
   const auto count = static_cast<unsigned>(bytes.size());
-  if (u8* const place = foresee_data(address, count, kind)) {
-    kind == AccessKind::store ? std::memcpy(place, bytes.data(), count) : std::memcpy(bytes.data(), place, count);
-    return;
-  }
+  if (u8* const place = foresee_data(address, count, kind)) return move_bytes(place, bytes, kind);
   const Access access = access_to(address, kind);
   const auto answers = perform(access, count);
   if (surroundings_.ram_at(answers[0].physical) != nullptr) return move_in_ram(access, answers, bytes);
@@ -150,11 +158,8 @@ void MemoryPort::move_in_ram(const Access& access, const std::array<Surroundings
     places.at(part) = surroundings_.ram_at(answers.at(part).physical);
     if (places.at(part) == nullptr) throw fault_of(access.kind, false, access.address.value + part * first.size());
   }
-  for (std::size_t part = 0; part < 2 && !parts.at(part).empty(); ++part) {
-    const Span<u8> own = parts.at(part);
-    access.is_store() ? std::memcpy(places.at(part), own.data(), own.size())
-                      : std::memcpy(own.data(), places.at(part), own.size());
-  }
+  for (std::size_t part = 0; part < 2 && !parts.at(part).empty(); ++part)
+    move_bytes(places.at(part), parts.at(part), access.kind);
 }
 
 u8* MemoryPort::reach_ram(u64 address, unsigned bytes, AccessKind kind) {

@@ -45,17 +45,21 @@ class MemoryPort {
   template <class T>
   T load(u64 address) {
     T value;
-    const u8* const place = find(address, sizeof value, AccessKind::load);
-    place != nullptr ? void(std::memcpy(&value, place, sizeof value))
-                     : move_slowly(address, {reinterpret_cast<u8*>(&value), sizeof value}, AccessKind::load);
+    if (const u8* const place = find(address, sizeof value, AccessKind::load)) {
+      std::memcpy(&value, place, sizeof value);
+    } else {
+      move_slowly(address, {reinterpret_cast<u8*>(&value), sizeof value}, AccessKind::load);
+    }
     return value;
   }
 
   template <class T>
   void store(u64 address, T value) {
-    u8* const place = find(address, sizeof value, AccessKind::store);
-    place != nullptr ? void(std::memcpy(place, &value, sizeof value))
-                     : move_slowly(address, {reinterpret_cast<u8*>(&value), sizeof value}, AccessKind::store);
+    if (u8* const place = find(address, sizeof value, AccessKind::store)) {
+      std::memcpy(place, &value, sizeof value);
+    } else {
+      move_slowly(address, {reinterpret_cast<u8*>(&value), sizeof value}, AccessKind::store);
+    }
   }
 
   /// For an aligned atomic access, which no device takes.

@@ -43,7 +43,8 @@ void access_csr(Hart& hart, const Instruction& it) {
   const u64 operand = field(it.bits, 14, 14) != 0 ? it.rs1 : hart.x[it.rs1];
   const bool writes = Kind == Change::write || it.rs1 != 0;
   const std::optional<u64> before = hart.access_csr(field(it.bits, 31, 20), writes, [operand](u64 held) {
-    return Kind == Change::write ? operand : Kind == Change::set ? held | operand : held & ~operand;
+    if (Kind == Change::write) return operand;
+    return Kind == Change::set ? held | operand : held & ~operand;
   });
   if (!before) throw illegal(it);
   hart.x[it.rd] = *before;
