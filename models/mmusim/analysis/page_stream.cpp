@@ -2,6 +2,17 @@
 
 namespace mmusim {
 
+namespace {
+
+/// A bit for each AccessKind.
+constexpr unsigned kinds_outside(ReferenceStream stream) {
+  constexpr unsigned fetch = 1U << raw(AccessKind::fetch);
+  if (stream == ReferenceStream::both) return 0;
+  return stream == ReferenceStream::data ? fetch : ~fetch;
+}
+
+}  // namespace
+
 Span<const PageUse> PageStream::uses(ProcessId process, Span<const Reference> references) {
   return index_.outgrows_host_cache() ? number<true>(process, references) : number<false>(process, references);
 }
@@ -10,8 +21,7 @@ template <bool Prefetches>
 Span<const PageUse> PageStream::number(ProcessId process, Span<const Reference> references) {
   constexpr std::ptrdiff_t lead = 24;
   const PageSize page_size = page_size_;
-  const unsigned fetch = 1U << raw(AccessKind::fetch);
-  const unsigned unwanted = stream_ == ReferenceStream::both ? 0 : stream_ == ReferenceStream::data ? fetch : ~fetch;
+  const unsigned unwanted = kinds_outside(stream_);
   std::size_t needed = references.size();
   if (uses_.size() < needed) uses_.resize(needed);
   std::size_t count = 0;
@@ -33,8 +43,8 @@ Span<const PageUse> PageStream::number(ProcessId process, Span<const Reference> 
 namespace {
 
 /// How many of the batch's references, from `first` on, lie within `left` more of the window's unit. It lowers `left`.
-std::size_t take(const Batch& batch, std::size_t first, const InstructionRule& rule, const CountedWindow& window,
-                 u64& left) {
+std::size_t take_from_window(const Batch& batch, std::size_t first, const InstructionRule& rule,
+                             const CountedWindow& window, u64& left) {
   std::size_t end = first;
   if (!window.counts_instructions) {
     end += std::min<u64>(left, batch.references.size() - first);
@@ -63,10 +73,10 @@ WindowTotals read_window(TraceSource& source, const CountedWindow& window,
   for (Batch batch; !is_done && source.read(batch);) {
     rule.observe(batch);
     const Span<const Reference> all(batch.references);
-    const Span<const Reference> warming = all.first(is_warm ? 0 : take(batch, 0, rule, window, warmup));
+    const Span<const Reference> warming = all.first(is_warm ? 0 : take_from_window(batch, 0, rule, window, warmup));
     is_warm = is_warm || warming.size() < all.size();
     const Span<const Reference> counted =
-        all.from(warming.size()).first(take(batch, warming.size(), rule, window, limit));
+        all.from(warming.size()).first(take_from_window(batch, warming.size(), rule, window, limit));
     is_done = limit == 0 && (!window.counts_instructions || warming.size() + counted.size() < all.size());
     if (!warming.empty()) visit(batch.process, warming, false);
     if (counted.empty()) continue;

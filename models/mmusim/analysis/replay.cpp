@@ -7,7 +7,10 @@ namespace mmusim {
 Replay::Replay(const PolicyConfig& config, u64 frames, const PageIndex& index)
     : frames_(frames), index_(index), kind_(find_policy(config.name)), policy_(kind_.make(*this, config)) {}
 
-void Replay::run(Span<const PageUse> uses) { kind_.sees_every_use() ? run_with<true>(uses) : run_with<false>(uses); }
+void Replay::run(Span<const PageUse> uses) {
+  if (kind_.sees_every_use()) return run_with<true>(uses);
+  run_with<false>(uses);
+}
 
 void Replay::tick() {
   ++ticks_;

@@ -109,8 +109,11 @@ class ActiveInactive final : public Policy {
     const bool is_pinned = !host_.evictable(slot);
     if (!is_pinned && !host_.test_and_clear_referenced(slot)) return true;
     lists.inactive.remove(slot);
-    const bool activates = is_pinned || std::exchange(state.was_seen_used, true) || host_.kind(slot) == PageKind::code;
-    activates ? activate(slot) : lists.inactive.push(slot);
+    if (is_pinned || std::exchange(state.was_seen_used, true) || host_.kind(slot) == PageKind::code) {
+      activate(slot);
+    } else {
+      lists.inactive.push(slot);
+    }
     return false;
   }
 

@@ -75,7 +75,10 @@ class Spt final : public Policy {
     if (!distance) return lru_.push(slot, histories_[slot].recency());
     next_time_.push(slot, {never - *distance, histories_[slot].loaded});
   }
-  void unfile(Slot slot) { lru_.contains(slot) ? lru_.remove(slot) : next_time_.remove(slot); }
+  void unfile(Slot slot) {
+    if (lru_.contains(slot)) return lru_.remove(slot);
+    next_time_.remove(slot);
+  }
 
   /// Sequential use shows as faults on one page after another.
   bool continues_a_stream(u64 position) {
