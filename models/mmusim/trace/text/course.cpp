@@ -17,7 +17,7 @@ class CourseParser final : public LineParser {
       const auto kind = kind_of(line, fields);
       if (!kind) continue;
       addresses_.observe(fields[fields.size() - 1]);
-      if (fields.size() == 3) usual_sizes_.add(is_usual_size(*kind, parse_digits(fields[1], 10).value_or(0)));
+      if (fields.size() == 3) usual_sizes_.add(holds_usual_size(fields[1], *kind));
     }
   }
 

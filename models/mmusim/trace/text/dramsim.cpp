@@ -63,9 +63,8 @@ class DramSimParser final : public LineParser {
       const Fields fields(line);
       const auto command = find_bus_command(fields[1]);
       if (!command || !looks_numeric(fields[0])) continue;
-      const auto third = parse_digits(fields[2], 10);
-      cycles.add(third);
-      sizes.add(is_usual_size(AccessKind::load, third.value_or(0)));
+      cycles.add(parse_digits(fields[2], 10));
+      sizes.add(holds_usual_size(fields[2]));
       wide_addresses.add(fields[0].size() > 2);
       if (command->kind != AccessKind::store) without_cycles.add(fields.size() == 2);
     }

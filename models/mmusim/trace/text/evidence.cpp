@@ -1,8 +1,13 @@
+#include <mmusim/base/units.h>
 #include <mmusim/trace/text/evidence.h>
 
 #include <set>
 
 namespace mmusim {
+
+bool holds_usual_size(std::string_view field, AccessKind kind) {
+  return is_usual_size(kind, parse_digits(field, 10).value_or(0));
+}
 
 bool look_like_byte_addresses(const std::vector<u64>& numbers) {
   constexpr u64 pages_in_48_bits = bit(36);

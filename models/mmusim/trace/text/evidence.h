@@ -4,6 +4,7 @@
 #include <mmusim/base/translation.h>
 
 #include <optional>
+#include <string_view>
 #include <vector>
 
 namespace mmusim {
@@ -49,6 +50,9 @@ class TimeColumn {
 constexpr bool is_usual_size(AccessKind kind, u64 size) {
   return (is_power_of_two(size) && size <= 256) || (kind == AccessKind::fetch && size > 0 && size < 16);
 }
+
+/// The same for a field in decimal.
+bool holds_usual_size(std::string_view field, AccessKind kind = AccessKind::load);
 
 /// Page numbers are small, have no alignment, and either repeat or follow one another.
 bool look_like_byte_addresses(const std::vector<u64>& numbers);

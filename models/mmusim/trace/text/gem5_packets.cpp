@@ -41,7 +41,7 @@ class Gem5PacketParser final : public LineParser {
       const Fields fields(line);
       const auto start = packet_start(fields);
       if (!start) continue;
-      sizes.add(is_usual_size(AccessKind::load, parse_digits(fields[*start + 2], 10).value_or(0)));
+      sizes.add(holds_usual_size(fields[*start + 2]));
       ids_without_flags.add(*start == 1 && fields.size() == 5);
       fourth.add(parse_digits(fields[*start + 3], 10));
       fifth.add(parse_digits(fields[std::min(*start + 4, fields.size() - 1)], 10));

@@ -46,8 +46,7 @@ class MemtraceParser final : public LineParser {
       const Fields fields(line, ':');
       if (!has_hex_prefix(fields[0])) continue;
       colons.add(line.find(':') != std::string_view::npos && fields[2].size() + (memtrace_kind(fields[2]) ? 1 : 0) > 1);
-      if (memtrace_kind(fields[2]))
-        data_sizes.add(is_usual_size(AccessKind::load, parse_digits(fields[1], 10).value_or(0)));
+      if (memtrace_kind(fields[2])) data_sizes.add(holds_usual_size(fields[1]));
     }
     if (colons.nearly_all() && data_sizes.most()) return {};
     return {Verdict::Fit::implausible, "it lacks that log's first line"};
@@ -74,8 +73,7 @@ class MemtraceX86Parser final : public LineParser {
     for (const std::string_view line : sample) {
       const Fields fields(line);
       if (!memtrace_kind(fields[1])) continue;
-      alike.add(has_hex_prefix(fields[0]) && has_hex_prefix(fields[3]) &&
-                is_usual_size(AccessKind::load, parse_digits(fields[2], 10).value_or(0)));
+      alike.add(has_hex_prefix(fields[0]) && has_hex_prefix(fields[3]) && holds_usual_size(fields[2]));
     }
     if (!alike.most()) return {Verdict::Fit::implausible, "it lacks that log's first line"};
     return {Verdict::Fit::doubtful, "In memtrace_x86's log the address of the data comes last",

@@ -82,13 +82,18 @@ class ScriptLine {
     if (slash != std::string_view::npos && process && thread) {
       process_ = *process;
       thread_ = *thread;
-      return has_process_ = true;
+      has_process_ = true;
+      return true;
     }
     const std::string_view stem = word.substr(0, word.size() - 1);
     if (word.back() == ':' && !stem.empty()) {
       const bool is_time = stem.find_first_not_of("0123456789.") == std::string_view::npos;
       if (is_time && stem.find('.') == std::string_view::npos) return false;
-      is_time ? void(has_time_ = true) : void(event_ = stem);
+      if (is_time) {
+        has_time_ = true;
+      } else {
+        event_ = stem;
+      }
     } else if (word[0] != '[' || word.back() != ']' || !parse_digits(stem.substr(1), 10)) {
       return false;
     }

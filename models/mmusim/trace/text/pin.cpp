@@ -38,7 +38,7 @@ class PinParser final : public LineParser {
       const auto kind = parse_access_word(fields[1]);
       if (!kind) continue;
       code_first.add(has_hex_prefix(fields[0]) || fields[0].size() > 4);
-      size_last.add(is_usual_size(*kind, parse_digits(fields[2], 10).value_or(0)));
+      size_last.add(holds_usual_size(fields[2], *kind));
     }
     if (size_last.most()) return {Verdict::Fit::implausible, "the third column holds sizes, not addresses"};
     if (!code_first.most()) return {Verdict::Fit::doubtful, "Pin's first column is the address of an instruction"};

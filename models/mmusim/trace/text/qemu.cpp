@@ -48,8 +48,8 @@ ExeclogLine read_execlog_line(std::string_view text) {
   // A spreadsheet drops the quotes from a disassembly that has no comma.
   line.is_quoted = rest[open] == '"';
   const std::size_t close = line.is_quoted ? rest.find('"', open + 1) : rest.find_first_of("\t,;|", open);
-  const std::string_view disassembly =
-      trim(rest.substr(open + (line.is_quoted ? 1 : 0), close - open - (line.is_quoted ? 1 : 0)));
+  const std::size_t start = open + (line.is_quoted ? 1 : 0);
+  const std::string_view disassembly = trim(rest.substr(start, close - start));
   if (parse_access_word(disassembly) || parse_number(disassembly)) return line;
   if (line.is_quoted && close == std::string_view::npos) return {Parsed::damaged("the disassembly is cut short")};
   line.parsed = Parsed::one(AccessKind::fetch, parse_prefixed(counter));

@@ -66,7 +66,8 @@ Reading::Reading(const TextFormat& format, const TextSample& sample, const ReadO
 void Reading::count(std::string_view line, const Parsed& parsed) {
   if (parsed.kind == Parsed::Kind::damaged) return count_misfit(line, parsed.problem);
   if (parsed.kind == Parsed::Kind::foreign) {
-    records_ == 0 && may_be_title(line, titles_) ? void(++titles_) : foreign_.push_back(line);
+    if (records_ > 0 || !may_be_title(line, titles_)) return foreign_.push_back(line);
+    ++titles_;
     return;
   }
   if (parsed.count > 0 || parsed.kind == Parsed::Kind::no_access) ++explained_;

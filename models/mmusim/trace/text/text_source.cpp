@@ -66,8 +66,11 @@ class TextSource final : public TraceSource {
         bubbles_.resize(filled_);
         bubbles_.push_back(std::exchange(held_.bubbles, 0));
       }
-      for (; taken_ < held_.count && filled_ < room.size(); ++taken_)
-        address_bits_ |= (room[filled_++] = held_[taken_]).address.value;
+      for (; taken_ < held_.count && filled_ < room.size(); ++taken_) {
+        const Reference& reference = held_[taken_];
+        address_bits_ |= reference.address.value;
+        room[filled_++] = reference;
+      }
     }
     return true;
   }
