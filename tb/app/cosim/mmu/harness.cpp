@@ -57,25 +57,26 @@ MmuHarness::Answer MmuHarness::translate(const riscv::Request& request) {
   translated_ += answer_.physical ? 1 : 0;
   stale_answers_ += judgement.is_stale ? 1 : 0;
   if (!judgement.is_stale) coverage_.sample_answer(request, judgement.walk, answer_.reads > 0);
-  if (const auto late = std::exchange(pending_fence_, std::nullopt)) fence(late->first);
+  if (const auto late = std::exchange(pending_fence_, std::nullopt)) fence(late->which);
   return answer_;
 }
 
 void MmuHarness::await_answer() {
   if (device_.set_state(request_)) step();
   device_.set_request(&request_.access);
-  for (unsigned waited = 0; waited < ClockedDesign::patience;
-       waited += reply_ && reply_->cycle > device_.cycle() ? 0 : 1) {
-    const bool fences = pending_fence_ && pending_fence_->second <= device_.cycle();
-    if (fences) device_.strobe_fence(pending_fence_->first, true);
+  for (unsigned waited = 0; waited < ClockedDesign::patience;) {
+    const bool fences = pending_fence_ && pending_fence_->cycle <= device_.cycle();
+    if (fences) device_.strobe_fence(pending_fence_->which, true);
     const MmuDevice::Outputs outputs = step();
     // An answer in the fence's own cycle comes before it. The fence is then given again.
     if (outputs.answers) {
       answer_.physical = outputs.physical;
       return device_.set_request(nullptr);
     }
-    if (fences) note_fence(std::exchange(pending_fence_, std::nullopt)->first, true);
+    if (fences) note_fence(std::exchange(pending_fence_, std::nullopt)->which, true);
     store_.pass_cycle();
+    const bool awaits_memory = reply_ && reply_->cycle > device_.cycle();
+    if (!awaits_memory) ++waited;
   }
   throw std::runtime_error("it hangs: resp_valid_o stayed low for 10,000 cycles");
 }

@@ -39,7 +39,9 @@ class MmuHarness {
   Answer translate(const riscv::Request& request);
   void fence(const Invalidation& which);
   /// From within a request: a fence after so many cycles, or once the request is over.
-  void fence_soon(const Invalidation& which, u64 cycles) { pending_fence_ = {which, device_.cycle() + cycles}; }
+  void fence_soon(const Invalidation& which, u64 cycles) {
+    pending_fence_ = PendingFence{which, device_.cycle() + cycles};
+  }
 
   riscv::TranslationChecker& checker() { return checker_; }
   const MmuCoverage& coverage() const { return coverage_; }
@@ -51,6 +53,10 @@ class MmuHarness {
  private:
   struct Reply {
     u64 word;
+    u64 cycle;
+  };
+  struct PendingFence {
+    Invalidation which;
     u64 cycle;
   };
 
@@ -72,7 +78,7 @@ class MmuHarness {
   riscv::Request request_;  ///< The latest.
   Answer answer_;
   std::optional<Reply> reply_;
-  std::optional<std::pair<Invalidation, u64>> pending_fence_;
+  std::optional<PendingFence> pending_fence_;
 
   u64 compared_ = 0;
   u64 translated_ = 0;

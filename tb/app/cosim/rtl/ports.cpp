@@ -16,7 +16,10 @@ std::string wrapped(const std::string& start, const std::vector<std::string>& wo
   std::string text = start;
   std::size_t column = start.size();
   for (const std::string& word : words) {
-    if (column + word.size() > width) text += "\n" + std::string(column = start.size(), ' ');
+    if (column + word.size() > width) {
+      column = start.size();
+      text += "\n" + std::string(column, ' ');
+    }
     text += " " + word;
     column += word.size() + 1;
   }
@@ -75,7 +78,9 @@ void PortBinding::require_width(std::string_view names, unsigned bits, const std
 }
 
 unsigned PortBinding::narrowest(std::string_view names, unsigned most) const {
-  for (const std::string& name : split(names, " ")) most = has(name) ? std::min(most, ports_.at(name).width) : most;
+  for (const std::string& name : split(names, " ")) {
+    if (has(name)) most = std::min(most, ports_.at(name).width);
+  }
   return most;
 }
 

@@ -139,7 +139,8 @@ class Scoreboard final : public TlbChecker {
 
   void invalidate(const Invalidation& which) {
     if (!which.address) {
-      (which.asid ? asid_flushed_[*which.asid] : all_flushed_) = ++time_;
+      u64& flushed_at = which.asid ? asid_flushed_[*which.asid] : all_flushed_;
+      flushed_at = ++time_;
       return;
     }
     for_each_covering(*which.address, [&](Known& known) {
@@ -150,8 +151,10 @@ class Scoreboard final : public TlbChecker {
   void apply(const Operation& operation) {
     if (operation.store == Store::write && operation.index < wired_.size()) {
       wired_[operation.index] = operation.entry;
+    } else if (operation.entry && operation.store == Store::update) {
+      update(*operation.entry);
     } else if (operation.entry) {
-      operation.store == Store::update ? update(*operation.entry) : add(*operation.entry);
+      add(*operation.entry);
     }
     if (operation.flush) invalidate(*operation.flush);
     if (!operation.wired) return;
