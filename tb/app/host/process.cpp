@@ -18,13 +18,6 @@
 namespace mmusim::host {
 namespace {
 
-std::vector<char*> pointers_to(Words& words) {
-  std::vector<char*> pointers;
-  for (std::string& word : words) pointers.push_back(word.data());
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
 Words environment_with(const Words& added) {
   Words all = added;
   for (char** entry = environ; *entry != nullptr; ++entry) {
@@ -48,15 +41,27 @@ std::pair<pid_t, Exit> wait_on(pid_t wanted, int options = 0) {
   while ((ended = wait4(wanted, &status, options, &usage)) < 0) {
     if (errno != EINTR) throw Error(fmt::format("waiting for a process failed: {}.", std::strerror(errno)));
   }
-  const auto seconds = [](timeval time) {
-    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
-  };
   return {ended,
-          {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), static_cast<u64>(usage.ru_maxrss) * 1024,
-           seconds(usage.ru_utime) + seconds(usage.ru_stime)}};
+          {shell_status(status), static_cast<u64>(usage.ru_maxrss) * 1024,
+           seconds_in(usage.ru_utime) + seconds_in(usage.ru_stime)}};
 }
 
 }  // namespace
+
+std::vector<char*> pointers_to(Words& words) {
+  std::vector<char*> pointers;
+  for (std::string& word : words) pointers.push_back(word.data());
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
+int shell_status(int wait_status) {
+  return WIFEXITED(wait_status) ? WEXITSTATUS(wait_status) : 128 + WTERMSIG(wait_status);
+}
+
+double seconds_in(const timeval& time) {
+  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
+}
 
 pid_t start(const Launch& launch) {
   Words words = launch.words;

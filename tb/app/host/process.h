@@ -3,6 +3,7 @@
 
 #include <mmusim/base/types.h>
 
+#include <sys/time.h>
 #include <sys/types.h>
 
 #include <functional>
@@ -29,6 +30,13 @@ struct Exit {
   u64 peak_bytes = 0;
   double cpu_seconds = 0;
 };
+
+// For those who fork and wait by themselves.
+/// The list that exec takes.
+std::vector<char*> pointers_to(Words& words);
+/// From what wait gives.
+int shell_status(int wait_status);
+double seconds_in(const timeval& time);
 
 /// Throws an Error if the program cannot be started.
 pid_t start(const Launch& launch);

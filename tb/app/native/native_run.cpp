@@ -52,9 +52,7 @@ std::vector<HardwareCounter> open_counters(pid_t process, NativeRun& run) {
 class HeldProcess {
  public:
   explicit HeldProcess(host::Words words) : name_(words[0]) {
-    std::vector<char*> arguments;
-    for (std::string& word : words) arguments.push_back(word.data());
-    arguments.push_back(nullptr);
+    const std::vector<char*> arguments = host::pointers_to(words);
     id_ = fork();
     if (id_ < 0) throw Error(fmt::format("no process could be started: {}.", std::strerror(errno)));
     if (id_ == 0) become(arguments);
@@ -68,8 +66,10 @@ class HeldProcess {
     start_.writing.close();
     const std::string report = report_.reading.read_to_end();
     rusage before{};
-    if (report.size() == sizeof before)
-      return *static_cast<rusage*>(std::memcpy(&before, report.data(), sizeof before));
+    if (report.size() == sizeof before) {
+      std::memcpy(&before, report.data(), sizeof before);
+      return before;
+    }
     waitpid(id_, nullptr, 0);
     throw InputError(fmt::format("{} could not be run. Name a program that is on the path.", quote(name_)));
   }
@@ -92,10 +92,6 @@ class HeldProcess {
   host::Pipe report_;
   pid_t id_;
 };
-
-double seconds_in(const timeval& time) {
-  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
-}
 
 /// Linux carries the peak over an exec, so a program that is smaller than its launcher shows the launcher's.
 void add_resident_size(const rusage& used, const rusage& before, NativeRun& run) {
@@ -134,11 +130,11 @@ NativeRun run_natively(const host::Words& program) {
     sampler.drain();
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
-  run.status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+  run.status = host::shell_status(status);
   run.figures = {{"minor_faults", used.ru_minflt - before.ru_minflt},
                  {"major_faults", used.ru_majflt - before.ru_majflt},
-                 {"user_seconds", seconds_in(used.ru_utime) - seconds_in(before.ru_utime)},
-                 {"system_seconds", seconds_in(used.ru_stime) - seconds_in(before.ru_stime)}};
+                 {"user_seconds", host::seconds_in(used.ru_utime) - host::seconds_in(before.ru_utime)},
+                 {"system_seconds", host::seconds_in(used.ru_stime) - host::seconds_in(before.ru_stime)}};
   add_resident_size(used, before, run);
   add_split(sampler.split(), run);
   for (const HardwareCounter& counter : counters) {
