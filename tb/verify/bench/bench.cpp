@@ -2,8 +2,8 @@
 
 #include <mmusim/base/error.h>
 #include <mmusim/base/output_file.h>
+#include <mmusim/base/random.h>
 #include <mmusim/base/units.h>
-#include <mmusim/trace/mmt/writer.h>
 #include <mmusim/trace/open.h>
 
 #include <fmt/format.h>
@@ -20,21 +20,8 @@ double seconds_for(Work&& work) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
-void write_mmt(const std::string& path, const std::string& from, unsigned times, u64 references) {
-  OutputFile file(path);
-  MmtWriter writer([&](std::string_view bytes) { file.write(bytes); });
-  for (unsigned round = 0; round < times; ++round) {
-    const auto source = open_trace(from);
-    for (Batch batch; source->read(batch) && writer.references() < references;) writer.write(batch);
-  }
-  writer.finish();
-  file.commit();
-}
-
-/// Joins the traces as one process with no events, and returns the seconds that the bare loop takes over them.
-double join_and_time(const std::vector<std::string>& traces, u64 references, const std::string& path) {
-  OutputFile file(path);
-  MmtWriter writer([&](std::string_view bytes) { file.write(bytes); });
+/// Writes the traces as one process with no events, and returns the page of each lookup.
+std::vector<u64> join_traces(const std::vector<std::string>& traces, u64 references, MmtWriter& writer) {
   std::vector<u64> pages;
   for (std::size_t next = 0; writer.references() < references; ++next) {
     const auto source = open_trace(traces[next % traces.size()]);
@@ -47,9 +34,14 @@ double join_and_time(const std::vector<std::string>& traces, u64 references, con
       }
     }
   }
-  writer.finish();
-  file.commit();
+  return pages;
+}
 
+/// Returns the seconds that the bare loop takes over the joined traces.
+double join_and_time(const std::vector<std::string>& traces, u64 references, const std::string& path) {
+  std::vector<u64> pages;
+  write_trace(path, MmtWriter::default_level,
+              [&](MmtWriter& writer) { pages = join_traces(traces, references, writer); });
   double best = 1e9;
   volatile u64 misses = 0;
   // Every ratio rests on this, and a round is brief enough to fall wholly within a busy moment of the host.
@@ -62,6 +54,14 @@ double join_and_time(const std::vector<std::string>& traces, u64 references, con
 
 }  // namespace
 
+void write_trace(const std::string& path, int level, const std::function<void(MmtWriter&)>& fill) {
+  OutputFile file(path);
+  MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, level);
+  fill(writer);
+  writer.finish();
+  file.commit();
+}
+
 Bench::Bench(const std::vector<std::string>& traces, u64 references) : traces_(traces), references_(references) {
   // In a child, because a process that we start would inherit our peak memory as its own.
   bare_seconds_ =
@@ -71,7 +71,25 @@ Bench::Bench(const std::vector<std::string>& traces, u64 references) : traces_(t
 
 std::string Bench::repeated(unsigned times) const {
   std::string path = scratch_ / "repeated.mmt";
-  write_mmt(path, native(), times, references_ * times);
+  write_trace(path, MmtWriter::default_level, [&](MmtWriter& writer) {
+    for (unsigned round = 0; round < times; ++round) {
+      const auto source = open_trace(native());
+      for (Batch batch; source->read(batch) && writer.references() < references_ * times;) writer.write(batch);
+    }
+  });
+  return path;
+}
+
+std::string Bench::uniform(u64 pages, u64 references) const {
+  std::string path = scratch_ / "uniform.mmt";
+  Random random(1);
+  write_trace(path, quick_level, [&](MmtWriter& writer) {
+    for (Batch batch; writer.references() < references; writer.write(batch)) {
+      batch.references.resize(std::min<u64>(Batch::capacity, references - writer.references()));
+      for (Reference& reference : batch.references)
+        reference.address = PageSize{}.start(PageNumber{random.below(pages)});
+    }
+  });
   return path;
 }
 

@@ -4,9 +4,11 @@
 #include <host/files.h>
 #include <host/process.h>
 
-#include <mmusim/trace/record.h>
+#include <mmusim/trace/mmt/writer.h>
 
 namespace mmusim::bench {
+
+inline constexpr int quick_level = 1;  ///< Of compression.
 
 struct Timing {
   double seconds = 1e9;
@@ -40,6 +42,9 @@ class Bench {
   u64 references_;
   double bare_seconds_ = 1e9;
 };
+
+/// Makes an .mmt file of what `fill` writes.
+void write_trace(const std::string& path, int level, const std::function<void(MmtWriter&)>& fill);
 
 /// The least that a TLB simulator can do: count the misses of a 64-entry LRU TLB over page numbers in memory.
 u64 bare_loop(const std::vector<u64>& pages);

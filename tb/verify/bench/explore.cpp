@@ -1,28 +1,11 @@
 // The speed of `curve` against references and pages, and how busy `sweep` keeps the cores.
 #include <bench/bench.h>
 
-#include <mmusim/base/output_file.h>
-#include <mmusim/base/random.h>
 #include <mmusim/base/units.h>
-#include <mmusim/trace/mmt/writer.h>
 
 #include <fmt/format.h>
 
 namespace mmusim::bench {
-
-std::string Bench::uniform(u64 pages, u64 references) const {
-  std::string path = scratch_ / "uniform.mmt";
-  OutputFile file(path);
-  MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 1);
-  Random random(1);
-  for (Batch batch; writer.references() < references; writer.write(batch)) {
-    batch.references.resize(std::min<u64>(Batch::capacity, references - writer.references()));
-    for (Reference& reference : batch.references) reference.address = PageSize{}.start(PageNumber{random.below(pages)});
-  }
-  writer.finish();
-  file.commit();
-  return path;
-}
 
 void bench_curve(Bench& bench) {
   for (const u64 references : {bench.references() / 10, bench.references() / 3, bench.references()}) {

@@ -26,8 +26,11 @@ void run_groups(const std::vector<std::string>& words) {
   std::vector<Group> chosen;
   std::vector<std::string> traces;
   for (const std::string& word : words) {
-    host::fs::is_regular_file(word) ? traces.push_back(word)
-                                    : chosen.push_back(find_named(groups, word, "file or group"));
+    if (host::fs::is_regular_file(word)) {
+      traces.push_back(word);
+    } else {
+      chosen.push_back(find_named(groups, word, "file or group"));
+    }
   }
   if (chosen.empty()) chosen.assign(groups.begin(), groups.end());
   if (traces.empty()) {

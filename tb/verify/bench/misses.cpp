@@ -1,9 +1,7 @@
 // The speed of `run` where it misses most, and how its cost grows with processes and with pages.
 #include <bench/bench.h>
 
-#include <mmusim/base/output_file.h>
 #include <mmusim/base/units.h>
-#include <mmusim/trace/mmt/writer.h>
 
 #include <fmt/format.h>
 
@@ -13,11 +11,9 @@ namespace {
 /// Processes that all start at once, and each read one page.
 std::string many_processes(const Bench& bench, u32 processes) {
   std::string path = bench.scratch() / "processes.mmt";
-  OutputFile file(path);
-  MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 1);
-  for (u32 process = 0; process < processes; ++process) writer.write({ProcessId{process}, {}, {Reference{}}});
-  writer.finish();
-  file.commit();
+  write_trace(path, quick_level, [&](MmtWriter& writer) {
+    for (u32 process = 0; process < processes; ++process) writer.write({ProcessId{process}, {}, {Reference{}}});
+  });
   return path;
 }
 
