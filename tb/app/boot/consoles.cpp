@@ -13,6 +13,12 @@ namespace {
 
 constexpr std::size_t longest_wait = 2000;
 
+bool ends_in_panic(const std::string& output) {
+  constexpr std::size_t longest_line = 300;
+  return output.find("---[ end Kernel panic", output.size() - std::min(output.size(), longest_line)) !=
+         std::string::npos;
+}
+
 }  // namespace
 
 void OutputConsole::show(char letter) {
@@ -20,10 +26,7 @@ void OutputConsole::show(char letter) {
   if (stream_ != nullptr && letter == '\n') std::fflush(stream_);
   if (latest_.size() > 4 * longest_wait) latest_.erase(0, 2 * longest_wait);
   latest_ += letter;
-  if (wires_ != nullptr && letter == '\n' &&
-      latest_.find("---[ end Kernel panic", latest_.size() - std::min<std::size_t>(latest_.size(), 300)) !=
-          std::string::npos)
-    wires_->end(GuestEnding::panic);
+  if (wires_ != nullptr && letter == '\n' && ends_in_panic(latest_)) wires_->end(GuestEnding::panic);
   on_shown();
 }
 

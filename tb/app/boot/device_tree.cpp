@@ -54,7 +54,7 @@ class TreeWriter {
       halves.insert(halves.end(), {static_cast<u32>(number >> 32), static_cast<u32>(number)});
     cells(name, halves);
   }
-  void is_interrupt_controller(u32 handle) {
+  void mark_as_interrupt_controller(u32 handle) {
     cells("interrupt-controller", {});
     cells("#interrupt-cells", {1});
     cells("#address-cells", {0});
@@ -96,7 +96,7 @@ void add_cpus(TreeWriter& tree, const MachineConfig& config) {
       tree.texts("mmu-type", {"riscv," + config.mmu.paging.format});
       tree.node("interrupt-controller", [&] {
         tree.texts("compatible", {"riscv,cpu-intc"});
-        tree.is_interrupt_controller(handle_of_hart(hart));
+        tree.mark_as_interrupt_controller(handle_of_hart(hart));
       });
     });
   }
@@ -120,7 +120,7 @@ void add_devices(TreeWriter& tree, u32 harts) {
   tree.device("test", BoardMap::power, {"sifive,test1", "sifive,test0", "syscon"}, [] {});
   tree.device("clint", BoardMap::clint, {"sifive,clint0", "riscv,clint0"}, [&] { raises_in_each_hart(3, 7); });
   tree.device("plic", BoardMap::plic, {"sifive,plic-1.0.0", "riscv,plic0"}, [&] {
-    tree.is_interrupt_controller(plic_handle);
+    tree.mark_as_interrupt_controller(plic_handle);
     tree.cells("riscv,ndev", {BoardMap::interrupts - 1});
     raises_in_each_hart(11, 9);
   });

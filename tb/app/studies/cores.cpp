@@ -62,9 +62,8 @@ Findings munmap_cost() {
       "One thread unmaps a page that a thread on every core has read, 200 times, on the x86-64 preset with a second "
       "node from the ninth core. Each mapping has a new address, as LATR's allocator would give it. LATR measured a "
       "two-socket machine with 16 cores. The costs of interrupts and calls here are assumed, and not that machine's. "
-      "In "
-      "particular a call costs only its trap and its table's entries, and none of Linux's work on regions, which no "
-      "method saves. So expect the share that is saved to be larger than on a real kernel."};
+      "In particular a call costs only its trap and its table's entries, and none of Linux's work on regions, which "
+      "no method saves. So expect the share that is saved to be larger than on a real kernel."};
   report::Chart& chart = findings.charts.emplace_back(
       report::Chart{"Time for one munmap", "One page, which every core has read", {"Cores"}, {"Microseconds"}});
   std::map<std::string, std::map<u32, double>> time;
