@@ -16,7 +16,7 @@ add_library(tb_examples OBJECT EXCLUDE_FROM_ALL ${examples} fuzz/main.cpp)
 set_target_properties(tb_examples PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(tb_examples PRIVATE tb_fuzz)
 
-mmusim_tb_library(fuzz tb_boot tb_explore PkgConfig::MmusimZstd)
+mmusim_tb_library(fuzz tb_boot tb_explore tb_symbols PkgConfig::MmusimZstd)
 if(MMUSIM_FUZZ)
   add_executable(mmusim-fuzz fuzz/main.cpp)
   target_link_libraries(mmusim-fuzz PRIVATE tb_fuzz)

@@ -8,7 +8,16 @@ namespace {
 
 constexpr std::size_t most_samples = 16384;
 constexpr std::size_t most_rows = 48;
-constexpr u64 most_columns = 64;
+constexpr u64 most_columns = 100;
+
+/// The least of 1, 2, 5, 10, 20 and so on that is at least `count`.
+u64 round_number_from(u64 count) {
+  for (u64 decade = 1;; decade *= 10) {
+    for (const u64 digit : {1, 2, 5}) {
+      if (digit * decade >= count) return digit * decade;
+    }
+  }
+}
 
 u64 total_of(const MissMap::Row& row) {
   u64 total = 0;
@@ -58,13 +67,13 @@ MissMap MissSamples::map(PageSize page_size) const {
   PageSize row = page_size;
   while (row.shift() < 40 && is_too_fine(row)) row = PageSize::from_shift(row.shift() + 1);
 
-  const u64 references = last->reference - first->reference + 1;
-  MissMap map{first->reference, divide_up(references, most_columns), row.bytes(), one_in_, {}};
+  const u64 column = round_number_from(divide_up(last->reference - first->reference + 1, most_columns));
+  MissMap map{first->reference - first->reference % column, column, row.bytes(), one_in_, {}};
+  const u64 columns = (last->reference - map.first_reference) / column + 1;
   for (std::size_t index = 0; index < sorted.size(); ++index) {
     const Sample& sample = sorted[index];
     if (starts_row(index, row))
-      map.rows.push_back(
-          {sample.process, row.base(sample.address), std::vector<u64>(divide_up(references, map.column_references))});
+      map.rows.push_back({sample.process, row.base(sample.address), std::vector<u64>(columns)});
     map.rows.back().misses[(sample.reference - map.first_reference) / map.column_references] += one_in_;
   }
   keep_busiest(map.rows);

@@ -56,7 +56,9 @@ void Cpu::run() {
 inline bool Cpu::step(Program& program) {
   if (!program.in_flight()) {
     CpuMonitor::Orders& orders = state_.orders;
-    if (state_.issued == orders.next_milestone && !orders.stop) orders = monitor_.reached(state_.issued);
+    // Orders that were given for another program do not allow for this one's bubbles.
+    const bool is_due = state_.issued == orders.next_milestone || program.has_bubbles();
+    if (is_due && !orders.stop) orders = monitor_.reached(state_.issued);
     if (orders.stop || !program.has_reference()) {
       Trap frame;
       frame.cause = TrapCause::stop;

@@ -18,6 +18,8 @@ class HugePageEstimate {
   void add_savings(const event::AccessDelayed& access, MissCosts& costs);
 
  private:
+  void on_fence(const event::Fence& fence);
+
   TlbConfig config_;
   PageSize base_;
   PageSize huge_;

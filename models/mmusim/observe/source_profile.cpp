@@ -32,6 +32,9 @@ SourceProfile::SourceProfile(EventHub& events, const Workload& workload, std::un
   listener_.on(this, &SourceProfile::on_call);
   listener_.on(this, &SourceProfile::on_batch_finished);
   listener_.on<event::CountsRestarted>([this](const auto& /*restart*/) { restart_counts(); });
+  listener_.on<event::BatchLoaded>([this](const auto& loaded) {
+    if (follows(loaded.process)) begin();
+  });
   if (takes_all) begin();
 }
 
@@ -50,7 +53,6 @@ bool SourceProfile::follows(ProcessId process) const {
 
 void SourceProfile::on_call(const event::CallRead& read) {
   if (!follows(read.process)) return;
-  begin();
   owners_.follow(read.process, read.call);
   if (read.call.kind == TraceEventKind::exec || (read.call.kind == TraceEventKind::map && !read.call.name.empty()))
     known_code_.erase(read.process);
@@ -58,7 +60,6 @@ void SourceProfile::on_call(const event::CallRead& read) {
 
 void SourceProfile::on_batch_finished(const event::BatchFinished& finished) {
   if (!follows(finished.process)) return;
-  begin();
   Cursor& cursor = cursors_[finished.thread];
   advance(cursor, finished.process, finished.batch, finished.batch.references.size());
   cursor.owned = cursor.searched = 0;

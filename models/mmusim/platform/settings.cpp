@@ -37,8 +37,10 @@ const std::vector<Preset>& presets() {
 }
 
 std::string canonical_key(std::string_view name) {
-  MachineConfig unused;
-  const std::vector<std::string> names = names_in(keys_of(unused));
+  static const std::vector<std::string> names = [] {
+    MachineConfig unused;
+    return names_in(keys_of(unused));
+  }();
   std::string wanted = lower(trim(name));
   std::replace(wanted.begin(), wanted.end(), '-', '_');
   if (std::count(names.begin(), names.end(), wanted) > 0) return wanted;

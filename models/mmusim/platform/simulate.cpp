@@ -83,7 +83,11 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
   Stats stats;
   Experiment experiment(options, stats);
   Machine machine("machine", config, future ? future->workload : workload, experiment, {Clock{}, stats});
-  machine.turns() != nullptr ? experiment.watch(*machine.turns()) : experiment.watch(machine.core.cpu);
+  if (machine.turns() != nullptr) {
+    experiment.watch(*machine.turns());
+  } else {
+    experiment.watch(machine.core.cpu);
+  }
   const ShootdownProfile* const shootdowns =
       machine.turns() != nullptr ? &stats.events().keep<ShootdownProfile>(stats) : nullptr;
   std::optional<Explanation> explanation;

@@ -48,6 +48,7 @@ class BootCommand : public SimulationCommand {
         parser, "--max-instructions", "N", [this](auto& text) { most_instructions_ = parse_count(text); },
         "Take the guest for hung after so many; by default 5G, or no limit at a terminal");
     declare_machine_and_outputs(parser);
+    parser.get_option("--check")->description("Judge every translation by the specification, and warn of stale ones");
     parser.add_flag("--cosim", cosimulates_, "Translate by a Verilog MMU, with --unit mmu");
     rtl_.declare(parser);
   }
@@ -185,6 +186,8 @@ class BootCommand : public SimulationCommand {
     } catch (const Error&) {
       std::fflush(stdout);
       if (job_) note("the guest's console ended so:\n" + console_->latest());
+      if (!job_ && initrd_.empty() && console_->latest().find("Kernel panic") != std::string::npos)
+        note("Linux needs something to run. Name a static program after --, or an --initrd, or a --disk and its root.");
       if (const auto warning = console_->warning()) warn(*warning);
       throw;
     }

@@ -17,7 +17,7 @@ class ConfigCommand {
   void execute() {
     if (keys_) return print(key_reference());
     if (presets_) {
-      for (const Preset& preset : presets()) print(fmt::format("{:<14}{}\n", preset.name, preset.summary));
+      for (const Preset& preset : presets()) print(fmt::format("{:<17}{}\n", preset.name, preset.summary));
       return;
     }
     const Settings settings = machine_.settings();

@@ -63,7 +63,7 @@ std::string summarise_cosim(const Json& cosim, bool is_in_full) {
                                                 : "by the scoreboard";
   return text + fmt::format("\n{}: {} {} compared {}, with no mismatch.\n",
                             cosim["translated"] == 0 ? "No verdict" : "The RTL passed", format_count(cosim["compared"]),
-                            is_mmu ? "answers" : "operations", how);
+                            std::string(is_mmu ? "answer" : "operation") + (cosim["compared"] == 1 ? "" : "s"), how);
 }
 
 CosimFailure explain_failure(cosim::Cosimulation& cosimulation, const std::string& mismatch, const RtlOptions& options,

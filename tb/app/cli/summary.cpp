@@ -38,7 +38,7 @@ class Summary : SummaryText {
 
  private:
   std::string tlb_in_words() const {
-    if (!has("tlb.reach_bytes"))
+    if (!has("tlb.reach_bytes") || (has("cosim.unit") && word("cosim.unit") == "mmu"))
       return word("cosim.top") + (word("cosim.unit") == "mmu" ? " as the MMU" : " as the TLB");
     if (result_["config"]["tlb"]["perfect"].get<bool>()) return "perfect TLB";
     if (number("config.tlb.entries") == 0) return "no TLB";

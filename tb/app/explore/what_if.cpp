@@ -24,8 +24,15 @@ Json twice(const Json& config, std::initializer_list<const char*> keys) {
 }
 
 Json perfect_tlb(const Json& config) {
-  if (config["tlb"]["perfect"].get<bool>()) throw InputError("it has one already");
-  return {{"tlb.perfect", true}};
+  Json keys = Json::object();
+  if (!config["tlb"]["perfect"].get<bool>()) keys["tlb.perfect"] = true;
+  // That key hides only a miss in every level.
+  for (const char* key : {"stlb.entries", "stlb.huge_entries"}) {
+    if (*find_path(config, key) > 0) keys[key] = 0;
+  }
+  if (config["stlb"]["shared"].get<bool>()) keys["stlb.shared"] = false;
+  if (keys.empty()) throw InputError("it has one already");
+  return keys;
 }
 
 Json doubled_tlb(const Json& config) {

@@ -68,9 +68,9 @@ class FindingsText {
     for (const auto& [key, value] : found_.at("knees").items())
       say("The knee is at {}: beyond it, each doubling gains less.", describe_values({{key, value}}));
     if (const std::vector<std::string> keys = found_.at("at_largest"); !keys.empty())
-      say("It has the largest {} that was tried, so a larger one may be better still.", join(keys, " and "));
+      say("It has the largest {} that was tried, so a larger one may be better still.", listed(keys));
     if (const std::vector<std::string> keys = found_.at("no_difference"); !keys.empty())
-      say("Varying {} made no difference.", join(keys, " and "));
+      say("Varying {} made no difference.", listed(keys));
   }
 
   void tell_of_worst_case() {
@@ -105,7 +105,7 @@ class FindingsText {
     const Json& alike = found_["noise"].at("like_recommended");
     say("The designs that draw at random ran with {} seeds each.", found_["noise"].at("seeds").get<u64>());
     if (alike.empty()) {
-      sentences_.back() += " Noise explains no difference from the recommended design.";
+      sentences_.back() += " Every difference from the recommended design is larger than the noise.";
     } else {
       sentences_.back() +=
           fmt::format(" The difference between the recommended design and {}{} is noise.", describe_values(alike[0]),

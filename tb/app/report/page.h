@@ -75,6 +75,8 @@ std::string trace_title(const std::string& name, const std::string& format);
 
 /// To three or four figures, without an exponent where it can.
 std::string format_number(double value);
+/// As in `a, b and c`.
+std::string listed(std::vector<std::string> words);
 /// As in `12.5 %`, for 0.125.
 std::string format_share(double share);
 

@@ -70,7 +70,7 @@ std::string label_of(const Json& row, const Json& result, bool names_process) {
     return parse_digits(plain_text(range.at("address")), 16).value_or(0);
   };
   std::string label = row.at("address");
-  for (const Json& region : result.at("hot_regions")) {
+  for (const Json& region : result.value("hot_regions", Json::array())) {
     if (!region.contains("name") || region.at("process") != row.at("process") ||
         address_of(row) - address_of(region) >= region.at("bytes"))
       continue;
@@ -80,14 +80,14 @@ std::string label_of(const Json& row, const Json& result, bool names_process) {
   return names_process ? fmt::format("{}: {}", plain_text(row["process"]), label) : label;
 }
 
-void add_map(const NamedRun& run, Page& page) {
+void add_map(const NamedRun& run, bool is_alone, Page& page) {
   if (!run.result.contains("miss_map")) return;
   const Json& map = run.result["miss_map"];
   const Json& rows = map.at("rows");
   const u64 one_in = map.at("sampled_one_in");
   const bool has_processes = rows.front().at("process") != rows.back().at("process");
-  Chart chart{"Misses over address and time",
-              fmt::format("{}: a row is {}, and darker is more{}", run.name, format_size(map.at("row_bytes")),
+  Chart chart{"Misses over address and time" + (is_alone ? "" : ": " + run.name),
+              fmt::format("A row is {}, and darker is more{}", format_size(map.at("row_bytes")),
                           one_in > 1 ? fmt::format("; 1 miss in {} is sampled", one_in) : ""),
               {"References"},
               {has_processes ? "Process and address" : "Address"},
@@ -107,7 +107,7 @@ void add_map(const NamedRun& run, Page& page) {
 }  // namespace
 
 void add_misses(const std::vector<NamedRun>& runs, Page& page) {
-  for (const NamedRun& run : runs) add_map(run, page);
+  for (const NamedRun& run : runs) add_map(run, runs.size() == 1, page);
   add_latencies(runs, page);
   add_series_over_time(runs, page);
   add_table_reads(runs, page);

@@ -1,6 +1,7 @@
 #include <report/advice.h>
 
 #include <mmusim/base/text.h>
+#include <mmusim/base/units.h>
 
 #include <fmt/format.h>
 
@@ -16,7 +17,7 @@ std::string cut_to(std::string text, std::size_t most) {
 
 std::string line_of(const Json& row, bool is_narrow) {
   std::string file = row.value("file", "");
-  if (is_narrow) file = cut_to(file.substr(file.rfind('/') + 1), 24);
+  if (is_narrow) file = file.substr(file.rfind('/') + 1);
   return row.contains("line") ? fmt::format("{}:{}", file, row["line"].get<u64>()) : file;
 }
 
@@ -39,24 +40,29 @@ class SourceText {
     const auto with_line = [](const std::string& name, const Json& row) {
       return printable(cut_to(name, 60) + (row.contains("line") ? " (" + line_of(row, true) + ")" : ""));
     };
-    std::string text = fmt::format("{} of the misses are in {}, and {} are on the data of {}.", share_of(line),
-                                   with_line(line.at("name"), line), share_of(data), with_line(owner_of(data), data));
-    const u64 saved = data.at("huge_pages").at("cycles_saved");
+    const char* const whose = data.contains("function") ? "memory from " : "the ";
+    std::string text =
+        fmt::format("{} of the misses are in {}, and {} are on {}{}.", share_of(line), with_line(line.at("name"), line),
+                    share_of(data), whose, with_line(owner_of(data), data));
+    const Json& saved = data.at("huge_pages");
+    if (saved.at("cycles_saved") == 0) return text;
     // An out-of-order core hides a part of each miss, so its cycles are no share of the whole.
-    if (saved == 0 || result_.at("walker").contains("overlap")) return text;
-    return text + fmt::format(" Huge pages for that data would save about {} of the busy cycles.",
-                              format_share(ratio(saved, result_.at("busy_cycles"))));
+    const std::string gain = result_.at("walker").contains("overlap")
+                                 ? format_count(saved.at("misses_saved")) + " misses"
+                                 : format_share(ratio(saved["cycles_saved"], result_.at("busy_cycles"))) +
+                                       " of the busy cycles in translation";
+    return text + fmt::format(" Huge pages there would save about {}, and {} faults.", gain,
+                              format_count(saved.at("faults_saved")));
   }
 
   Table table(const char* title, const char* first_column, const std::string& key) const {
-    Table table{title, {first_column, "source", "misses", "share", "walk cycles", "faults", "huge gain"}};
-    table.note = "The huge gain is an estimate of the cycles of translation that huge pages would save.";
+    Table table{title, {first_column, "misses", "share", "walk cycles", "faults", "huge-page gain", "source"}};
+    table.note = "The gain is an estimate of the cycles of translation that huge pages would save.";
     for (const Json& row : result_.at(key)) {
       if (table.rows.size() == most_rows_) break;
       const std::string name = key == "hot_data" ? owner_of(row) : plain_text(row.at("name"));
-      table.rows.push_back({cut_to(name, is_narrow_ ? 36 : 200), line_of(row, is_narrow_), row.at("misses"),
-                            share_of(row), row.at("walk_cycles"), row.at("faults"),
-                            row.at("huge_pages").at("cycles_saved")});
+      table.rows.push_back({cut_to(name, is_narrow_ ? 36 : 200), row.at("misses"), share_of(row), row.at("walk_cycles"),
+                            row.at("faults"), row.at("huge_pages").at("cycles_saved"), line_of(row, is_narrow_)});
     }
     return table;
   }

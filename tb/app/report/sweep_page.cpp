@@ -31,12 +31,13 @@ class SweepReport {
   }
 
   Page page() {
-    page_.title = keys_.empty() ? "Workloads compared" : "Sweep of " + join(keys_, " and ");
+    page_.title = keys_.empty() ? "Workloads compared" : "Sweep of " + listed(keys_);
     page_.findings = findings_.at("summary");
     if (!ranking_.designs().empty()) {
       designs_table();
-      for (const std::string& key : keys_) charts_against(key);
-      if (keys_.size() >= 2) heat_maps();
+      const std::vector<std::string> keys = keys_to_draw();
+      for (const std::string& key : keys) charts_against(key);
+      if (keys.size() >= 2) heat_maps(keys[0], keys[1]);
       pareto_front();
       breakdown();
     }
@@ -91,7 +92,7 @@ class SweepReport {
     if (findings_.contains("noise")) figures.emplace_back("± % by seed", "margin", 100);
     if (findings_.contains("pareto_front")) figures.emplace_back("gate equivalents", "gate_equivalents", 1);
     for (const auto& [title, path, scale] : figures) table.columns.push_back(title);
-    table.columns.emplace_back("");
+    table.columns.emplace_back("remarks");
     for (const Json& design : findings_.at("designs")) {
       std::vector<Json>& row = table.rows.emplace_back(design["values"].begin(), design["values"].end());
       for (const auto& [title, path, scale] : figures) {
@@ -101,6 +102,15 @@ class SweepReport {
       row.emplace_back(remarks_on(design));
     }
     page_.tables.push_back(std::move(table));
+  }
+
+  /// Those that made a difference, or all if none did.
+  std::vector<std::string> keys_to_draw() const {
+    const Json& idle = findings_.at("no_difference");
+    std::vector<std::string> keys;
+    std::copy_if(keys_.begin(), keys_.end(), std::back_inserter(keys),
+                 [&](const std::string& key) { return std::count(idle.begin(), idle.end(), key) == 0; });
+    return keys.empty() ? keys_ : keys;
   }
 
   bool is_numeric(const std::string& key) const {
@@ -130,8 +140,8 @@ class SweepReport {
     }
   }
 
-  void heat_maps() {
-    const Json held = held_values({keys_[0], keys_[1]});
+  void heat_maps(const std::string& across, const std::string& up) {
+    const Json held = held_values({across, up});
     const Metric& metric = ranking_.is_about_paging() ? total_cpi : overhead;
     std::map<std::string, std::size_t> places;
     for (const SweepRow* row : done_) {
@@ -140,12 +150,12 @@ class SweepReport {
       if (is_new)
         page_.charts.push_back({metric.axis,
                                 row->workload + " " + subtitle_for(held),
-                                {keys_[0]},
-                                {keys_[1]},
+                                {across},
+                                {up},
                                 {{metric.axis}},
                                 Chart::Kind::heat});
       page_.charts[place->second].series[0].marks.push_back(
-          {plain_text(row->values[keys_[0]]), plain_text(row->values[keys_[1]]), {}, metric.of(*row)});
+          {plain_text(row->values[across]), plain_text(row->values[up]), {}, metric.of(*row)});
     }
   }
 

@@ -19,9 +19,7 @@ constexpr std::array plot_glyphs{"•", "o", "+", "x", "*", "#", "@", "%", "&", 
 /// Maps values onto the cells of one side of the plot.
 class Scale {
  public:
-  Scale(const Axis& axis, int cells) : logarithmic_(axis.logarithmic), last_cell_(cells - 1) {
-    if (!logarithmic_) low_ = 0;
-  }
+  Scale(const Axis& axis, int cells) : logarithmic_(axis.logarithmic), last_cell_(cells - 1) {}
 
   bool shows(double value) const { return !logarithmic_ || value > 0; }
   void include(double value) {
@@ -64,7 +62,7 @@ void draw(const Series& series, const Scale& x, const Scale& y, const char* glyp
 std::string x_labels(const Scale& x, bool logarithmic) {
   std::string line;
   const auto label = [&](double value) {
-    const auto column = static_cast<std::size_t>(std::lround(x.place(value)));
+    const auto column = static_cast<std::size_t>(std::lround(std::max(x.place(value), 0.0)));
     if (line.empty() || column > line.size() + 1) line += std::string(column - line.size(), ' ') + format_number(value);
   };
   const double last = x.value_at(plot_width - 1) * 1.000001;
@@ -73,7 +71,7 @@ std::string x_labels(const Scale& x, bool logarithmic) {
     label(std::exp2(power));
   }
   for (int quarter = 0; !logarithmic && quarter <= 4; ++quarter)
-    label(std::round(x.value_at(plot_width - 1) * quarter / 4));
+    label(std::round(x.value_at(0) + (x.value_at(plot_width - 1) - x.value_at(0)) * quarter / 4));
   return line;
 }
 
@@ -94,13 +92,22 @@ std::string format_number(double value) {
   return fmt::format("{:.{}g}", value, std::fabs(value) >= 10 ? 4 : 3);
 }
 
+std::string listed(std::vector<std::string> words) {
+  if (words.size() < 2) return join(words, "");
+  const std::string last = words.back();
+  words.pop_back();
+  return join(words, ", ") + " and " + last;
+}
+
 std::string format_share(double share) {
-  return fmt::format("{:.{}f} %", 100 * share, share != 0 && std::fabs(share) < 0.001 ? 2 : 1);
+  return fmt::format("{:.{}f} %", std::fabs(share) < 0.00005 ? 0 : 100 * share,
+                     std::fabs(share) >= 0.00005 && std::fabs(share) < 0.001 ? 2 : 1);
 }
 
 std::string to_text(const Chart& chart) {
   Scale x(chart.x, plot_width);
   Scale y(chart.y, plot_height);
+  if (!chart.y.logarithmic) y.include(0);
   std::set<double> places;
   for (const Series& series : chart.series) {
     for (const Mark& mark : series.marks) {

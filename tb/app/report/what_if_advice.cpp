@@ -1,10 +1,18 @@
 #include <explore/sweep_folder.h>
 #include <report/advice.h>
 
+#include <mmusim/base/text.h>
+
 #include <fmt/format.h>
 
 namespace mmusim::report {
 namespace {
+
+/// Not all of many, to keep the table narrow.
+std::string keys_of(const Json& change) {
+  const std::vector<std::string> keys = split(explore::describe_values(change.at("set")), ",");
+  return keys.size() <= 2 ? join(keys, ", ") : fmt::format("{}, and {} more", keys[0], keys.size() - 1);
+}
 
 std::string best_change(const Json& changes, const std::string& cycles) {
   constexpr double worth_trying = 0.005;
@@ -38,7 +46,7 @@ RunAdvice what_if_advice(const Json& result) {
   };
   for (const Json& change : what_if.at("changes")) {
     if (change.contains("gain")) {
-      add_row(change.at("name"), format_share(change["gain"]), change, explore::describe_values(change.at("set")));
+      add_row(change.at("name"), format_share(change["gain"]), change, keys_of(change));
     } else {
       add_row(change.at("name"), "", change, "not tried: " + plain_text(change.at("skipped")));
     }

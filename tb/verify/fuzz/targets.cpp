@@ -1,11 +1,14 @@
 #include <boot/consoles.h>
+#include <boot/file_disk.h>
 #include <boot/loader.h>
 #include <cosim/mmu/operations.h>
 #include <explore/reference_file.h>
 #include <explore/translate.h>
 #include <explore/value_list.h>
 #include <fuzz/targets.h>
+#include <symbols/object_symbols.h>
 
+#include <mmusim/base/core_set.h>
 #include <mmusim/base/error.h>
 #include <mmusim/platform/machine_config.h>
 #include <mmusim/platform/settings.h>
@@ -22,15 +25,19 @@ void read_trace(const std::string& input, const std::string& format, const std::
   options.columns = columns;
   options.format = format;
   options.skip_bad = input.size() % 2 == 1;
-  options.dependences = true;
+  options.dependences = options.symbols = true;
   const auto source = open_trace(open_bytes(input, "input"), options);
   Batch batch;
+  TraceSymbols symbols;
   // A small archive can hold a very long trace.
   for (int batches = 0; batches < 8 && source->read(batch); ++batches) {
     if (!batch.bubbles.empty() && batch.bubbles.size() != batch.references.size())
       throw Error("a reader gave bubbles that do not match its references");
     if (!batch.operations.empty() && batch.operations.size() != batch.references.size())
       throw Error("a reader gave operations that do not match its references");
+    if (batch.symbols) symbols.add(*batch.symbols);
+    if (!batch.owned.empty() && batch.owned.back().reference >= batch.references.size())
+      throw Error("a reader gave an owned range that belongs to no reference");
     for (const Reference& reference : batch.references) {
       const bool is_sound =
           reference.size > 0 && reference.address <= reference.last_byte() && reference.last_byte() <= batch.ceiling;
@@ -76,6 +83,12 @@ void read_mmt_payload(const std::string& input) {
   const bool has_events = input[0] == 'e';
   const u32 count = static_cast<u8>(input[1]);
   std::string_view rest = std::string_view(input).substr(2);
+  if (input[0] == 's') add_block(mmt::BlockType::symbols, count, std::exchange(rest, {}));
+  if (input[0] == 'w') {
+    const std::string_view owned = rest.substr(0, count * sizeof(OwnedRange));
+    add_block(mmt::BlockType::owned, count, owned);
+    rest.remove_prefix(owned.size());
+  }
   if (input[0] == 'b') {
     const std::string_view bubbles = rest.substr(0, count * sizeof(u32));
     add_block(mmt::BlockType::bubbles, count, bubbles);
@@ -87,8 +100,10 @@ void read_mmt_payload(const std::string& input) {
     add_block(mmt::BlockType::operations, count, operations);
     rest.remove_prefix(operations.size());
   }
-  add_block(has_events ? mmt::BlockType::events : mmt::BlockType::references, count, rest);
-  add_block(mmt::BlockType::end, 0, mmt::bytes_of(u64{has_events ? 0 : count}));
+  const bool has_references = !has_events && input[0] != 's';
+  if (has_events) add_block(mmt::BlockType::events, count, rest);
+  if (has_references) add_block(mmt::BlockType::references, count, rest);
+  add_block(mmt::BlockType::end, 0, mmt::bytes_of(u64{has_references ? count : 0}));
   read_trace(file, "");
 }
 
@@ -121,6 +136,33 @@ void read_kernel(const std::string& input) {
       throw Error("the loader placed a segment outside RAM");
   }
   symbols.at(setup.entry.value);
+}
+
+host::Descriptor file_of(const std::string& input) {
+  host::Descriptor file = host::Descriptor::in_memory();
+  file.write(input);
+  return file;
+}
+
+/// As the recorder reads a program. One with nothing to tell counts as refused.
+void read_program(const std::string& input) {
+  symbols::ObjectSymbols object("input", file_of(input), "/input");
+  const std::vector<NamedCode> code = object.code_in(0, std::min<u64>(input.size(), bit(13)));
+  for (const NamedCode& named : code) object.frames_at(named.lines.at(0).offset);
+  if (object.variables().empty() && code.empty()) throw InputError("input: it has no names.");
+}
+
+/// What a guest writes must come back, and must not reach the file.
+void read_disk(const std::string& input) {
+  const host::Descriptor file = file_of(input);
+  guest::FileDisk disk("/proc/self/fd/" + std::to_string(file.get()), false);
+  std::vector<u8> bytes(disk.sectors() * DiskImage::sector_bytes);
+  disk.read(0, bytes);
+  std::reverse(bytes.begin(), bytes.end());
+  disk.write(0, bytes);
+  std::vector<u8> again(bytes.size());
+  disk.read(0, again);
+  if (again != bytes || file.read_from_start() != input) throw Error("a disk has lost a write, or changed its file");
 }
 
 Target trace_target(std::string_view format) {
@@ -161,6 +203,9 @@ const std::vector<Target>& targets() {
       {"refs", [](const std::string& input) { explore::parse_reference_string(input, {}); }},
       {"refs-file", read_string_file},
       {"kernel", read_kernel},
+      {"program", read_program},
+      {"disk", read_disk},
+      {"cores", [](const std::string& input) { CoreSet::parse(input); }},
       {"symbols", [](const std::string& input) { guest::Symbols().read(input, "input"); }},
       {"script", [](const std::string& input) { guest::ScriptConsole(nullptr, input, "input").warning(); }},
       {"operations", [](const std::string& input) { cosim::parse_operations(input, 3); }},

@@ -1,4 +1,5 @@
 #include <host/process.h>
+#include <soak/random_symbols.h>
 #include <soak/trial.h>
 
 #include <mmusim/base/text.h>
@@ -28,6 +29,12 @@ void expect_cores_to_add_up(const Json& result) {
   }
 }
 
+void expect_every_miss_to_have_a_source(const Json& result) {
+  const u64 misses = result["tlb"]["misses"].get<u64>() + result.value("itlb", Json::object()).value("misses", u64{0});
+  expect(result["attributed"]["misses"] == misses,
+         fmt::format("{} of {} misses have a source", result["attributed"]["misses"].dump(), misses));
+}
+
 void expect_sums(const Json& result, const Traces& traces, const RunOptions& options) {
   u64 charged = 0;
   for (const Json& cycles : result["breakdown"]) charged += cycles.get<u64>();
@@ -37,6 +44,7 @@ void expect_sums(const Json& result, const Traces& traces, const RunOptions& opt
   const Json& tlb = result["tlb"];
   expect(tlb["hits"].get<u64>() + tlb["misses"].get<u64>() == tlb["lookups"],
          "hits and misses do not add up to lookups");
+  if (result.contains("attributed")) expect_every_miss_to_have_a_source(result);
 
   u64 references = 0;
   for (const std::vector<Batch>& trace : traces) {
@@ -54,6 +62,7 @@ void expect_sums(const Json& result, const Traces& traces, const RunOptions& opt
 Traces random_traces(const MachineConfig& config, Random& random) {
   const bool one_process = config.os.policy.name == "opt";
   Traces traces(one_process ? 1 : random.pick<std::size_t>({1, 1, 2, 4}));
+  const bool has_symbols = random.chance(0.3);
   for (std::vector<Batch>& trace : traces) {
     const RemapConfig& remap = config.cpu.remap;
     WorkloadShape shape{config.page_size(), std::min(remap.address_bits - (remap.splits_instructions ? 1 : 0), 57U)};
@@ -67,6 +76,7 @@ Traces random_traces(const MachineConfig& config, Random& random) {
     shape.rare_calls = random.chance(0.5);
     shape.first_processes = !one_process && random.chance(0.15) ? 2 : 1;
     trace = random_trace(shape, random);
+    if (has_symbols) add_random_symbols(trace, random);
   }
   return traces;
 }
@@ -89,7 +99,7 @@ Json simulate_apart(const Settings& settings, const Traces& traces, const RunOpt
     alarm(30);  // A livelock fails its trial.
     Workload workload;
     ReadOptions reading;
-    reading.dependences = true;
+    reading.dependences = reading.symbols = true;
     for (const std::vector<Batch>& trace : traces) {
       const std::string name = fmt::format("trace{}", workload.traces());
       std::unique_ptr<TraceSource> source =

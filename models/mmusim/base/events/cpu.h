@@ -45,6 +45,11 @@ struct AccessDelayed {
   Cycles in_traps{};
 };
 
+/// A thread has been given its next batch.
+struct BatchLoaded {
+  ProcessId process;
+};
+
 /// A thread has done all of this batch.
 struct BatchFinished {
   ProcessId process;
@@ -139,8 +144,8 @@ struct CountsRestarted {};
 
 namespace detail {
 using CpuChannels =
-    Channels<event::TlbMiss, event::MissResolved, event::AccessDelayed, event::BatchFinished, event::CallRead,
-             event::ReferenceBegun, event::AccessBegun, event::AccessCompleted, event::AccessTimed,
+    Channels<event::TlbMiss, event::MissResolved, event::AccessDelayed, event::BatchLoaded, event::BatchFinished,
+             event::CallRead, event::ReferenceBegun, event::AccessBegun, event::AccessCompleted, event::AccessTimed,
              event::ReferenceEnded, event::Burst, event::TrapTaken, event::TrapReturned, event::Idle, event::SystemCall,
              event::ProcessEnded, event::CountsRestarted>;
 }  // namespace detail

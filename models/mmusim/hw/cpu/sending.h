@@ -35,7 +35,8 @@ class PayloadPort {
   void conclude(Program& program, const ReferencePart& part, const AccessInfo& info, Cycles start) const {
     if (info.outcome.miss != MissKind::none || program.has_attempted()) report_misses(program, part, info, start);
     program.note_answer(info.outcome.fault, info.outcome.translation.physical(part.access.address));
-    info.outcome.fault == Fault::none ? program.complete(part) : program.note_fault(start);
+    if (info.outcome.fault != Fault::none) return program.note_fault(start);
+    program.complete(part);
   }
 
  private:

@@ -38,6 +38,7 @@ bool TraceFeed::advance(Program& program, Trap& frame) {
   const Workload::Supply supply = program.refill(workload_, frame.time);
   if (supply.kind == Workload::Supply::Kind::end) return call(program, TraceEvent{}, frame);
   if (supply.kind == Workload::Supply::Kind::batch) {
+    events_.report([&] { return event::BatchLoaded{program.process()}; });
     monitor_.batch_loaded();
     return false;
   }

@@ -54,7 +54,8 @@ MemoryTiming::Served MemoryTiming::serve_followers(AccessKind kind, const Touch*
     } else if (next->role == Touch::Role::prefetch) {
       serve_one(AccessKind::load, *next, served.accepted);
     } else {
-      const Served more = serve_one(kind, *next, start);
+      Served more = serve_one(kind, *next, start);
+      if (next->was_snooped) more.done += coherence_latency_;
       served = {std::max(served.accepted, more.accepted), std::max(served.done, more.done)};
     }
   }

@@ -71,7 +71,9 @@ function addListing(parent, {title, text}) {
 const page = JSON.parse(document.getElementById("data").textContent);
 document.title = page.title;
 document.querySelector("h1").textContent = page.title;
-for (const finding of page.findings) add(document.getElementById("findings"), "p", finding);
+for (const finding of page.findings) {
+  add(document.getElementById("findings"), "p", finding.replaceAll(" %", "\u00a0%"));
+}
 // Charts are drawn last, when the grid has settled their sizes.
 const drawings = page.charts.map((chart) => addChart(document.getElementById("charts"), chart));
 for (const table of page.tables) addTable(document.getElementById(table.leads ? "leading" : "tables"), table);

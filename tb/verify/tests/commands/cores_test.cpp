@@ -56,7 +56,7 @@ TEST(SeveralCores, ASweepRanksThemByTheTimeThatPasses) {
   const host::ScratchFolder folder;
   EXPECT_THAT(
       output_of({"sweep", sample("workers"), "--preset", "linux", "--vary", "cpu.cores=1,4", "--out", folder / "s"}),
-      HasSubstr("The best setting, cpu.cores=4"));
+      HasSubstr("Recommended: cpu.cores=4"));
   EXPECT_THAT(host::read_file(folder / "s/report.html"), HasSubstr("Cost of a shootdown"));
 }
 

@@ -1,9 +1,9 @@
+#include <support/browser.h>
 #include <support/csv.h>
 
 #include <mmusim/base/text.h>
 
 #include <fcntl.h>
-#include <unistd.h>
 
 #include <csignal>
 #include <thread>
@@ -15,31 +15,6 @@ std::size_t results_in(const std::string& out) {
   if (!host::fs::exists(out + "/points")) return 0;
   const host::fs::directory_iterator files(out + "/points");
   return std::count_if(begin(files), end(files), [](const auto& file) { return file.path().extension() == ".json"; });
-}
-
-/// Opens a page in headless Chromium, and returns what tb/verify/tests/support/probe.js saw there.
-Json seen_in_browser(const host::ScratchFolder& folder, const std::string& page_path) {
-  std::string html = host::read_file(page_path);
-  html.insert(html.find("<style>"),
-              "<script>" + host::read_file(source_file("tb/verify/tests/support/probe.js")) + "</script>");
-  host::Words words{"chromium",
-                    "--headless",
-                    "--disable-gpu",
-                    "--disable-quic",
-                    "--no-first-run",
-                    "--disable-background-networking",
-                    "--disable-component-update",
-                    "--disable-sync",
-                    "--host-resolver-rules=MAP * ~NOTFOUND",
-                    "--window-size=1400,1000",
-                    "--user-data-dir=" + folder / "profile",
-                    "--dump-dom",
-                    "file://" + folder.write("probed.html", html)};
-  if (geteuid() == 0) words.emplace_back("--no-sandbox");
-  const std::string dom = host::run(words).output;
-  const std::size_t start = dom.rfind("<script id=\"seen\"");
-  if (start == std::string::npos) throw Error("the page did not load: " + dom.substr(0, 500));
-  return Json::parse(dom.substr(dom.find('{', start), dom.find("</script>", start) - dom.find('{', start)));
 }
 
 }  // namespace
@@ -63,6 +38,32 @@ TEST_F(Sweep, HasARowForEachWorkloadAndValue) {
   EXPECT_THAT(column_of(out, "tlb.entries"), ElementsAre("8", "16", "8", "16", "8", "16"));
   EXPECT_THAT(column_of(out, "tlb.misses"), ElementsAre("30", "10", "5", "5", "35", "15"));
   EXPECT_EQ(std::distance(host::fs::directory_iterator(out + "/traces"), {}), 2) << "each trace is parsed once";
+}
+
+TEST_F(Sweep, RecommendsTheSmallestTlbThatHoldsTheLoop) {
+  const std::string said = output_of(
+      sweep_of({ten, "--vary", "tlb.entries=2..64:x2", "--vary", "os.scan_cycles=5,10", "--set", "os.preload=true"}));
+  EXPECT_THAT(said, testing::StartsWith("Recommended: tlb.entries=16,"));
+  const Json findings = read_json(out + "/findings.json");
+  EXPECT_EQ(findings["recommended"]["tlb.entries"], 16);
+  EXPECT_EQ(findings["knees"], Json({{"tlb.entries", 16}}));
+  EXPECT_EQ(findings["no_difference"], Json::array({"os.scan_cycles"}));
+  EXPECT_THAT(complaint_of(sweep_of({ten, "--tolerance", "5"})), HasSubstr("2%"));
+}
+
+TEST_F(Sweep, RepeatsOnlyThePointsThatDrawAtRandom) {
+  const host::Words words = sweep_of({ten, "--set", "tlb.entries=8", "--vary", "tlb.policy=lru,random"});
+  output_of(words + host::Words{"--seeds", "3"});
+  EXPECT_EQ(results_in(out), 1 + 3);
+  EXPECT_EQ(column_of(out, "workload").size(), 2);
+  EXPECT_EQ(read_json(out + "/findings.json")["noise"]["seeds"], 3);
+}
+
+TEST_F(Sweep, KeepsTheDependencesThatACoreNeeds) {
+  const host::Words machine = split("--preset champsim --limit 300K", " ");
+  output_of(host::Words{"sweep", sample("graph"), "--out", out} + machine);
+  EXPECT_THAT(column_of(out, "cycles"),
+              ElementsAre(json_of(host::Words{"run", sample("graph")} + machine)["cycles"].dump()));
 }
 
 TEST_F(Sweep, ValidatesEveryPointFirst) {
@@ -126,7 +127,7 @@ TEST_F(Sweep, PageNumbersStayPagesAtEveryPageSize) {
 
 TEST_F(Sweep, ClocksAreComparedByTimeAndNothingByNoCount) {
   EXPECT_THAT(output_of(sweep_of({ten, "--vary", "cpu.frequency=100MHz,1GHz"})),
-              HasSubstr("The best setting, cpu.frequency=1000 MHz"));
+              HasSubstr("Recommended: cpu.frequency=1000 MHz"));
   EXPECT_THAT(output_of(sweep_of({ten, "--vary", "tlb.entries=8,16", "--warmup", "1M"})),
               HasSubstr("nothing to compare"));
 }
@@ -158,7 +159,8 @@ TEST_F(Sweep, NamesStayTextInTheSpreadsheetAndThePageWorks) {
   EXPECT_EQ(seen["errors"], Json::array());
   EXPECT_EQ(seen["inked"], Json(std::vector<bool>(6 + 3 + 1, true)))
       << "lines for two keys, three heat maps, and the breakdown";
-  EXPECT_THAT(seen["finding"], HasSubstr("The best setting, tlb.entries=64"));
+  EXPECT_THAT(seen["finding"], AllOf(HasSubstr("Recommended: "), HasSubstr("more than tlb.entries=64")));
+  EXPECT_THAT(seen["leading"], AllOf(HasSubstr("recommended"), HasSubstr("fastest")));
   EXPECT_THAT(seen["names"].dump(), HasSubstr("</script><b>ten"));
   EXPECT_EQ(seen["sorted"], Json::array({"8", "64"}));
   EXPECT_THAT(seen["saved"], HasSubstr("data:image/png"));

@@ -111,6 +111,8 @@ TEST(SweepArea, IsAddedWhereTheRtlCanBeBuilt) {
   EXPECT_EQ(areas[0], "");
   EXPECT_EQ(areas[2], json_of({"synth", "--set", "tlb.entries=4"})["gate_equivalents"].dump());
   EXPECT_THAT(host::read_file(folder / "out/report.html"), HasSubstr("Pareto front"));
+  output_of({"sweep", folder / "t", "--vary", "tlb.entries=0,2,4", "--budget", areas[1], "--out", folder / "out"});
+  EXPECT_EQ(read_json(folder / "out/findings.json")["budget"]["best"]["values"]["tlb.entries"], 2);
 }
 
 }  // namespace mmusim::test

@@ -69,9 +69,9 @@ TEST(Mmt, RefusesEveryCutAndEveryFlippedByte) {
 }
 
 TEST(Mmt, NamesANewerVersion) {
-  mmt::FileHeader header{mmt::load<u64>(mmt::magic.data()), 4, 0};
+  mmt::FileHeader header{mmt::load<u64>(mmt::magic.data()), 5, 0};
   header.checksum = mmt::header_checksum(header);
-  EXPECT_THAT(error_of([&] { parse(std::string(mmt::bytes_of(header))); }), HasSubstr("version 4"));
+  EXPECT_THAT(error_of([&] { parse(std::string(mmt::bytes_of(header))); }), HasSubstr("version 5"));
 }
 
 RC_GTEST_PROP(Remap, IsOneToOneCanonicalAndClearOfTheKernel, (const std::set<u64>& addresses)) {
