@@ -100,10 +100,9 @@ class MmtSource final : public TraceSource {
       }
       place.offset += sizeof header + header.stored_bytes;
     }
-    if (independent.empty()) return independent;
     // Any process may be the first to need a name, so all of them come at the start.
-    std::vector<BlockPlace>& first = places_[independent[0]];
-    first.insert(first.begin(), symbols.begin(), symbols.end());
+    for (const ProcessId process : independent)
+      places_[process].insert(places_[process].begin(), symbols.begin(), symbols.end());
     return independent;
   }
 
