@@ -58,7 +58,7 @@ void DataCheck::compare(ProcessId process, const ReferencePart& part, Span<const
   shadow_.load(process, part.recorded, {expected_.data(), bytes.size()});
   if (std::equal(bytes.begin(), bytes.end(), expected_.begin())) return;
   for (std::size_t index = 0; index < bytes.size(); ++index) {
-    if (bytes[index] == 0 && shadow_.may_be_zero(process, part.recorded + index)) expected_[index] = 0;
+    if (shadow_.hint_allows(process, part.recorded + index, bytes[index])) expected_[index] = bytes[index];
   }
   const auto [got, wanted] = std::mismatch(bytes.begin(), bytes.end(), expected_.begin());
   if (got == bytes.end()) return;

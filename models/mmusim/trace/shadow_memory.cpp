@@ -12,14 +12,29 @@ ShadowMemory::Space& ShadowMemory::space_of(ProcessId process) {
 }
 
 void ShadowMemory::free_lazily(Space& space, u64 first, u64 last) const {
-  for (auto page = space.own.lower_bound(first); page != space.own.end() && page->first <= last; ++page)
-    space.freed[page->first].assign(page_size_.bytes(), 1);
+  u64 offset = 0;
+  for (auto page = space.own.lower_bound(first); page != space.own.end() && page->first <= last; ++page) {
+    if (window_at(space, page->first, offset) == nullptr) space.hinted[page->first].assign(page_size_.bytes(), 1);
+  }
 }
 
-bool ShadowMemory::may_be_zero(ProcessId process, VirtualAddress address) {
-  const Pages& freed = space_of(process).freed;
-  const auto page = freed.find(page_size_.base(address).value);
-  return page != freed.end() && page->second[page_size_.offset(address)] != 0;
+void ShadowMemory::populate(Space& space, u64 first, u64 last) const {
+  for (const auto& [start, window] : space.windows) {
+    if (window.shared || start > last || window.last < first) continue;
+    const u64 from = std::max(start, first);
+    for (u64 done = 0; done <= std::min(window.last, last) - from; done += page_size_.bytes()) {
+      if (space.own.count(from + done) == 0) space.hinted[from + done].assign(page_size_.bytes(), 1);
+    }
+  }
+}
+
+bool ShadowMemory::hint_allows(ProcessId process, VirtualAddress address, u8 value) {
+  const Space& space = space_of(process);
+  const auto page = space.hinted.find(page_size_.base(address).value);
+  if (page == space.hinted.end() || page->second[page_size_.offset(address)] == 0) return false;
+  u64 offset = 0;
+  const Window* const window = window_at(space, page->first, offset);
+  return window != nullptr ? window->object->written.count(offset) != 0 : value == 0;
 }
 
 void ShadowMemory::apply(ProcessId process, const TraceEvent& event) {
@@ -30,9 +45,10 @@ void ShadowMemory::apply(ProcessId process, const TraceEvent& event) {
     spaces_[event.child] = event.shared ? spaces_[process] : std::make_shared<Space>(space);
   if (event.kind == TraceEventKind::discard) {
     take_range(space.own, event.start.value, last);
-    take_range(space.freed, event.start.value, last);
+    take_range(space.hinted, event.start.value, last);
   }
   if (event.hint == Hint::free_lazily) free_lazily(space, event.start.value, last);
+  if (event.hint == Hint::populate || event.hint == Hint::lock) populate(space, event.start.value, last);
   if (event.kind == TraceEventKind::map || event.kind == TraceEventKind::unmap) cut_out(space, event.start.value, last);
   if (event.kind == TraceEventKind::move) move(space, event.start.value, last, event.destination() - event.start);
   if (event.kind == TraceEventKind::map && event.maps_an_object()) {
@@ -57,14 +73,14 @@ ShadowMemory::Space ShadowMemory::cut_out(Space& space, u64 first, u64 last) {
     std::prev(upper)->second.last = edge - 1;
   }
   return {take_range(space.own, first, last), take_range(space.windows, first, last),
-          take_range(space.freed, first, last)};
+          take_range(space.hinted, first, last)};
 }
 
 void ShadowMemory::move(Space& space, u64 first, u64 last, u64 distance) {
   cut_out(space, first + distance, last + distance);
   Space moving = cut_out(space, first, last);
   for (auto& [address, bytes] : moving.own) space.own[address + distance] = std::move(bytes);
-  for (auto& [address, bytes] : moving.freed) space.freed[address + distance] = std::move(bytes);
+  for (auto& [address, bytes] : moving.hinted) space.hinted[address + distance] = std::move(bytes);
   for (auto& [address, window] : moving.windows) {
     window.last += distance;
     space.windows[address + distance] = std::move(window);
@@ -103,8 +119,8 @@ void ShadowMemory::load(ProcessId process, VirtualAddress address, Span<u8> into
 void ShadowMemory::store(ProcessId process, VirtualAddress address, Span<const u8> bytes) {
   Space& space = space_of(process);
   const VirtualAddress base = page_size_.base(address);
-  if (const auto freed = space.freed.find(base.value); freed != space.freed.end())
-    std::fill_n(freed->second.data() + (address - base), bytes.size(), 0);
+  if (const auto hinted = space.hinted.find(base.value); hinted != space.hinted.end())
+    std::fill_n(hinted->second.data() + (address - base), bytes.size(), 0);
   u64 offset = 0;
   const Window* window = window_at(space, base.value, offset);
   const bool shared = window != nullptr && window->shared;

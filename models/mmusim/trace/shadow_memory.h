@@ -16,8 +16,9 @@ class ShadowMemory {
 
   /// Follows a system call. For a fork, `event.child` is the new process.
   void apply(ProcessId process, const TraceEvent& event);
-  /// Whether MADV_FREE has let the OS replace this byte with zero, and it has not been written since.
-  bool may_be_zero(ProcessId process, VirtualAddress address);
+  /// Whether a hint allows this value too, in a byte that the process has not written since. After MADV_FREE it may be
+  /// zero. A private mapping that was populated or locked may not see what a shared one writes to the file.
+  bool hint_allows(ProcessId process, VirtualAddress address, u8 value);
   void forget(ProcessId process) { spaces_.erase(process); }
 
   /// The bytes lie within one page.
@@ -42,11 +43,12 @@ class ShadowMemory {
   struct Space {
     Pages own;
     std::map<u64, Window> windows;
-    Pages freed;  ///< A byte is not zero where `may_be_zero` holds.
+    Pages hinted;  ///< Not zero at each byte that a hint covers, until the process writes it.
   };
 
   Space& space_of(ProcessId process);
   void free_lazily(Space& space, u64 first, u64 last) const;
+  void populate(Space& space, u64 first, u64 last) const;
   /// Removes a range, and returns what it held.
   static Space cut_out(Space& space, u64 first, u64 last);
   static void move(Space& space, u64 first, u64 last, u64 distance);

@@ -77,6 +77,13 @@ TEST(SwapReadAhead, GrowsForAStreamAndStaysShutForScatteredFaults) {
   EXPECT_EQ(swapped_in_by(scattered)["fetch.pages"], 0);
 }
 
+TEST(Hints, APopulatedPrivateMappingKeepsItsCopyWhenTheFileChanges) {
+  const TraceEvent shared = map_file("data", 2 * arena, 4 * page, true);
+  const Result result =
+      on_linux("", {batch_of(stores(4, 2 * arena) + loads(4), {file(4), shared, hint(Hint::populate, 4)})});
+  EXPECT_EQ(result["os.peak_frames"], 2 * 4);
+}
+
 TEST(Hints, PopulateTakesItsFaultsWithNoTraps) {
   const Result result = on_linux("", {batch_of(stores(50), {anonymous(50), hint(Hint::populate, 50)})});
   EXPECT_EQ(faults(result), 50);
