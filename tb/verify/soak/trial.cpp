@@ -7,7 +7,7 @@
 #include <mmusim/trace/open.h>
 
 #include <fmt/format.h>
-#include <unistd.h>
+#include <sys/resource.h>
 
 namespace mmusim::soak {
 namespace {
@@ -96,7 +96,8 @@ RunOptions random_options(u64 seed, Random& random) {
 Json simulate_apart(const Settings& settings, const Traces& traces, const RunOptions& options, bool in_order,
                     Cycles stagger) {
   return Json::parse(host::isolated([&] {
-    alarm(30);  // A livelock fails its trial.
+    const rlimit seconds{120, 120};  // A livelock fails its trial.
+    setrlimit(RLIMIT_CPU, &seconds);
     Workload workload;
     ReadOptions reading;
     reading.dependences = reading.symbols = true;

@@ -117,7 +117,10 @@ Page* FaultHandler::obtain(Process& process, Page& page, bool copies) {
 }
 
 bool FaultHandler::make_resident(Process& process, Page& page) {
-  if (page.is_leaving()) page_out_.rescue(page, *process.account);
+  if (page.is_leaving()) {
+    page_out_.rescue(page, *process.account);
+    scheduler_.wake_all(ProcessState::awaits_frame);
+  }
   if (!page.frame) {
     memory_.allocation.note_fault(*process.account, page);
     if (!page_in_.make_room(*process.account)) {

@@ -77,21 +77,31 @@ SegmentFaults::Extent SegmentFaults::stretch(AddressSpace& space, const Access& 
   return extent;
 }
 
-bool SegmentFaults::wait_for_frames(Process& process) {
-  scheduler_.block_for_frame(process);
-  return false;
+/// Gathers the pages into one run of frames, with a free frame for each that has none, or else blocks the process.
+std::optional<PhysicalAddress> SegmentFaults::place(Process& process, const std::vector<Page*>& pages) {
+  scheduler_.let_go(process);
+  bool has_rescued = false;
+  for (Page* page : pages) {
+    if (page == nullptr || !page->is_leaving()) continue;
+    page_out_.rescue(*page, *process.account);
+    has_rescued = true;
+  }
+  const auto start = placer_.place(pages);
+  if (!start) {
+    // Waking the others now would let them evict the page again, without end. The end of its write wakes them all.
+    scheduler_.block_for_frame(process);
+    return std::nullopt;
+  }
+  if (has_rescued) scheduler_.wake_all(ProcessState::awaits_frame);
+  placer_.gather(pages, *start);
+  return start;
 }
 
 /// Leaves the pages in a run of frames, and pinned.
 bool SegmentFaults::bring_in(Process& process, const Extent& extent) {
   const bool is_new_fault = process.held == nullptr;
-  scheduler_.let_go(process);
-  for (Page* page : extent.pages) {
-    if (page->is_leaving()) page_out_.rescue(*page, *process.account);
-  }
-  const auto start = placer_.place(extent.pages);
-  if (!start) return wait_for_frames(process);
-  placer_.gather(extent.pages, *start);
+  const auto start = place(process, extent.pages);
+  if (!start) return false;
   bool loaded = false;
   for (std::size_t index = 0; index < extent.pages.size(); ++index) {
     Page& page = *extent.pages[index];
@@ -121,18 +131,13 @@ bool SegmentFaults::copy_on_write(Process& process, Extent& extent) {
   std::vector<Page*> kept = extent.pages;
   std::map<std::size_t, std::vector<u8>> originals;
   for (std::size_t index = 0; index < kept.size(); ++index) {
-    if (kept[index]->owners == 1) {
-      if (kept[index]->is_leaving()) page_out_.rescue(*kept[index], *process.account);
-      continue;
-    }
+    if (kept[index]->owners == 1) continue;
     originals[index].resize(page_bytes_);
     processor_.read(*kept[index]->frame, originals[index]);
     kept[index] = nullptr;
   }
-  scheduler_.let_go(process);
-  const auto start = placer_.place(kept);
-  if (!start) return wait_for_frames(process);
-  placer_.gather(kept, *start);
+  const auto start = place(process, kept);
+  if (!start) return false;
   ++faults_;
   ++*process.page_faults;
   for (auto& [index, bytes] : originals) {

@@ -27,7 +27,7 @@ class SegmentFaults {
   Extent stretch(AddressSpace& space, const Access& access);
   bool bring_in(Process& process, const Extent& extent);
   bool copy_on_write(Process& process, Extent& extent);
-  bool wait_for_frames(Process& process);
+  std::optional<PhysicalAddress> place(Process& process, const std::vector<Page*>& pages);
 
   const OsConfig& config_;
   Processor& processor_;

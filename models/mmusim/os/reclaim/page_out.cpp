@@ -52,8 +52,6 @@ void PageOut::rescue(Page& page, Account& account) {
   ++rescues_;
   --leaving_;
   Allocation::add(page, account);
-  // Someone may have been counting on this frame.
-  scheduler_.wake_all(ProcessState::awaits_frame);
 }
 
 void PageOut::disown(Page& page) {

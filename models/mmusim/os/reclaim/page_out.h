@@ -21,7 +21,7 @@ class PageOut {
   void flush();
   bool is_out_of_swap() const { return out_of_swap_ && memory_.swap.is_full(); }
   void try_swap_again() { out_of_swap_ = false; }
-  /// Takes back a page that is leaving.
+  /// Takes back a page that is leaving. A process that awaits a frame may have been counting on this one.
   void rescue(Page& page, Account& account);
   /// Frames that will be free when their writes complete.
   u64 leaving() const { return leaving_; }
