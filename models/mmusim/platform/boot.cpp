@@ -34,7 +34,11 @@ class BootRun {
         misses_(stats_.events(), riscv::base_page),
         harts_(stats_.events(), config.cores.topology.cores, stats_),
         listener_(stats_.events()) {
-    board_.turns() != nullptr ? experiment_.watch(*board_.turns()) : experiment_.watch(board_.cpu(0));
+    if (board_.turns() != nullptr) {
+      experiment_.watch(*board_.turns());
+    } else {
+      experiment_.watch(board_.cpu(0));
+    }
     if (options.check)
       check_.emplace(stats_.events(), check_options(config), board_.ram.contents(), config.ram_base, stats_);
     if (const auto range = options.references_to_explain())

@@ -169,7 +169,7 @@ class Finder {
     if (seeds == 1) return;
     findings["noise"] = {{"seeds", seeds}, {"like_recommended", Json::array()}};
     for (const Design& design : designs_) {
-      if (&design != &chosen_ && differ_by_noise(design, chosen_))
+      if (design.by_seed != chosen_.by_seed && differ_by_noise(design, chosen_))
         findings["noise"]["like_recommended"].push_back(design.values());
     }
   }
