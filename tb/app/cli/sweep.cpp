@@ -88,11 +88,19 @@ class SweepCommand {
     if (request_.workloads.empty()) request_.workloads.emplace_back();
     for (const ProcessPlan& plan : all) {
       const std::string& trace = plan.trace;
-      if (!host::fs::is_fifo(trace) && trace != "-") open_trace(trace, plan.reading(request_.reading));
+      if (!host::fs::is_fifo(trace) && trace != "-") try_to_open(plan);
       for (const char* output : {"results.csv", "report.html", "findings.json"})
         refuse_overwrite(host::fs::path(out_) / output, trace);
     }
     request_.command = reproducing_command({"--jobs"});
+  }
+
+  void try_to_open(const ProcessPlan& plan) const try {
+    open_trace(plan.trace, plan.reading(request_.reading));
+  } catch (const InputError& error) {
+    if (!host::find_program(plan.trace)) throw;
+    throw InputError(fmt::format("{} To sweep a program, first record it: mmusim record --out FILE.mmt -- {}",
+                                 error.what(), plan.trace));
   }
 
   void run(const std::vector<explore::Point>& points, const explore::SweepFolder& folder) const {

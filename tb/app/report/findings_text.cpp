@@ -78,8 +78,8 @@ class FindingsText {
     const Json& chosen = found_.at("recommendation");
     const Json& worst_case = chosen.at("worst_case");
     if (worst_case.at("behind_best") == 0) return say("No workload runs faster on any other design.");
-    say("Its worst case is {}, at {} behind the best design for that.", plain_text(worst_case.at("workload")),
-        behind(worst_case));
+    say("The recommended design does worst on {}, at {} behind the best design for that.",
+        plain_text(worst_case.at("workload")), behind(worst_case));
     if (worst_case["behind_best"] <= found_.at("tolerance")) return;
     sentences_.back() += found_.contains("for_every_workload")
                              ? fmt::format(" To be within {} on every workload, choose {}.", tolerance(),

@@ -73,6 +73,17 @@ void drop_run_column(Table& table) {
   for (std::vector<Json>& row : table.rows) row.erase(row.begin());
 }
 
+/// A booted kernel's pages, for one, belong to no process.
+void drop_empty_columns(Table& table) {
+  for (std::size_t column = table.columns.size(); column-- > 0;) {
+    const auto is_empty = [column](const std::vector<Json>& row) { return row[column].is_null(); };
+    if (!std::all_of(table.rows.begin(), table.rows.end(), is_empty)) continue;
+    const auto place = static_cast<std::ptrdiff_t>(column);
+    table.columns.erase(table.columns.begin() + place);
+    for (std::vector<Json>& row : table.rows) row.erase(row.begin() + place);
+  }
+}
+
 void add_advice(const NamedRun& run, bool is_alone, Page& page) {
   constexpr std::size_t all_rows = 100;
   const std::string prefix = is_alone ? "" : run.name + ": ";
@@ -107,6 +118,7 @@ void add_list(const std::vector<NamedRun>& runs, const char* path, Table table, 
   }
   for (std::string& column : table.columns) column = join(split(column, "._"), " ");
   table.columns.insert(table.columns.begin(), "run");
+  drop_empty_columns(table);
   if (!table.rows.empty()) page.tables.push_back(std::move(table));
 }
 

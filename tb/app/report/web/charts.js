@@ -127,7 +127,8 @@ function shade(share) {
 // A grid with a mark in each cell, which `paint` draws.
 function cellsConfig(chart, paint) {
   const marks = chart.series[0].marks;
-  const config = baseConfig(chart, "line", [{label: chart.series[0].name, data: marks, showLine: false, pointRadius: 0}]);
+  const unseen = {label: chart.series[0].name, data: marks, showLine: false, pointRadius: 0};
+  const config = baseConfig(chart, "line", [unseen]);
   config.options.plugins.legend.display = false;
   config.plugins.push({
     id: "cells",

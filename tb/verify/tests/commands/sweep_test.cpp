@@ -70,6 +70,7 @@ TEST_F(Sweep, ValidatesEveryPointFirst) {
   EXPECT_THAT(complaint_of(sweep_of({ten, "--set", "tlb.ways=4", "--vary", "tlb.entries=8,16,18"})),
               HasSubstr("at tlb.entries=18: tlb.ways"));
   EXPECT_THAT(complaint_of(sweep_of({ten, "missing", "--vary", "tlb.entries=8"})), HasSubstr("missing"));
+  EXPECT_THAT(complaint_of(sweep_of({"--vary", "tlb.entries=8", "--", "gzip"})), HasSubstr("first record it"));
   EXPECT_FALSE(host::fs::exists(out));
 }
 
