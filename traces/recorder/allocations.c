@@ -30,9 +30,9 @@ static const struct {
 
 static struct Call {
   Addr frame;  ///< Where its return address lies, or zero if none is under way.
-  enum RecorderGiver giver;
   SizeT bytes;
   Addr result_at;  ///< For posix_memalign.
+  enum RecorderGiver giver;
   UInt depth;
   Addr stack[1 + recorder_most_callers];
 } calls[most_threads];

@@ -17,7 +17,7 @@ class TraceCopies {
 
   /// Returns the copy's path.
   std::string keep(const std::string& name, std::unique_ptr<TraceSource> source) {
-    const std::string path = folder_ / fmt::format("{}.mmt", originals_.size());
+    std::string path = folder_ / fmt::format("{}.mmt", originals_.size());
     originals_[path] = {name, source->status().format};
     explore::copy_as_mmt(name, std::move(source), path, needed_);
     return path;

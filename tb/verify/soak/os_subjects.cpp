@@ -119,8 +119,8 @@ void draw_linux_mechanisms(MachineDraft& draft) {
 
 void draw_hypervisor(MachineDraft& draft) {
   const std::string formats = second_stages_of(draft.config().mmu.paging.format);
-  if (formats.empty() || !draft.sometimes(0.7, {{"host.format", formats}, {"host.paging", "nested nested shadow"}}))
-    return;
+  if (formats.empty()) return;
+  if (!draft.sometimes(0.7, {{"host.format", formats}, {"host.paging", "nested nested shadow"}})) return;
   draft.draw({{"host.guests", "1 1 2 3"},
               {"host.vmid_bits", "auto auto 0 1"},
               {"host.tlb_entries", "auto 0 2 16"},
