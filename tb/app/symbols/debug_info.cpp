@@ -41,6 +41,7 @@ std::string name_of(Dwarf_Die* function) {
 
 DebugInfo::DebugInfo(const ElfObject& object)
     : dwarf_(dwarf_begin_elf(object.elf(), DWARF_C_READ, nullptr), dwarf_end) {
+  if (!object.ends_its_debug_strings()) return;  // libdw would read past them.
   Dwarf_CU* unit = nullptr;
   for (Dwarf_Die die; dwarf_get_units(dwarf_.get(), unit, &unit, nullptr, nullptr, &die, nullptr) == 0;) {
     if (die.addr == nullptr) continue;

@@ -1,5 +1,7 @@
 #include <symbols/elf_object.h>
 
+#include <mmusim/base/text.h>
+
 #include <cxxabi.h>
 #include <elfutils/libdwelf.h>
 #include <fmt/format.h>
@@ -30,6 +32,13 @@ auto plainness(const ElfObject::Symbol& symbol) {
   return std::tuple(~symbol.name.find_first_not_of('_'), ~symbol.name.size(), std::string_view(symbol.name));
 }
 
+std::string_view section_name(Elf* elf, const GElf_Shdr& header) {
+  std::size_t names = 0;
+  elf_getshdrstrndx(elf, &names);
+  const char* const name = elf_strptr(elf, names, header.sh_name);
+  return name != nullptr ? name : "";
+}
+
 }  // namespace
 
 ElfObject::ElfObject(host::Descriptor file) : file_(std::move(file)), elf_(begin_elf(file_.get()), elf_end) {
@@ -46,14 +55,23 @@ std::optional<u64> ElfObject::address_of(u64 offset) const {
 }
 
 bool ElfObject::has_section(std::string_view name) const {
-  std::size_t names = 0;
   bool is_found = false;
-  elf_getshdrstrndx(elf(), &names);
   for_each_section(elf(), [&](Elf_Scn* /*section*/, const GElf_Shdr& header) {
-    const char* const own = elf_strptr(elf(), names, header.sh_name);
-    is_found = is_found || (own != nullptr && own == name && header.sh_type != SHT_NOBITS);
+    is_found = is_found || (section_name(elf(), header) == name && header.sh_type != SHT_NOBITS);
   });
   return is_found;
+}
+
+bool ElfObject::ends_its_debug_strings() const {
+  bool ends_them = true;
+  for_each_section(elf(), [&](Elf_Scn* section, const GElf_Shdr& header) {
+    const std::string_view name = section_name(elf(), header);
+    if (!ends_with(name, "_str") && !ends_with(name, "_str.dwo")) return;
+    const Elf_Data* const data = elf_getdata(section, nullptr);
+    if (data == nullptr || data->d_buf == nullptr || data->d_size == 0) return;
+    if (static_cast<const char*>(data->d_buf)[data->d_size - 1] != '\0') ends_them = false;
+  });
+  return ends_them;
 }
 
 std::vector<ElfObject::Symbol> ElfObject::symbols(unsigned type) const {

@@ -28,6 +28,8 @@ class ElfObject {
   /// Where the byte at this offset in the file is loaded, if it is part of the code.
   std::optional<u64> address_of(u64 offset) const;
   bool has_section(std::string_view name) const;
+  /// Whether each of DWARF's sections of strings ends with a zero byte. Ask once libdw has decompressed them.
+  bool ends_its_debug_strings() const;
   /// Of the type STT_FUNC or STT_OBJECT. Among several names for one thing, the plainest comes last.
   std::vector<Symbol> symbols(unsigned type) const;
   /// Where a stripped file's symbols may have been put. `path` is its own.
