@@ -20,9 +20,10 @@ void bench_curve(Bench& bench) {
 }
 
 void bench_sweep(Bench& bench) {
-  const Timing timing = Bench::time({"sweep", bench.native(), "--vary", "tlb.entries=8..1024:x2", "--vary",
-                                     "tlb.policy=lru,plru,fifo,random", "--out", bench.scratch() / "sweep"},
-                                    1);
+  const Timing timing =
+      Bench::time({"sweep", bench.native(), "--vary", "tlb.entries=8..1024:x2", "--vary",
+                   "tlb.policy=lru,plru,fifo,random", "--seeds", "1", "--out", bench.scratch() / "sweep"},
+                  1);
   bench.report("sweep, 32 points", timing, 32 * bench.references());
   fmt::print("  it kept {} cores {:.0f} % busy\n", host::available_cores(),
              100 * timing.exit.cpu_seconds / timing.seconds / host::available_cores());
