@@ -94,7 +94,7 @@ void Mmu::translate(const Access& access, unsigned bytes, AccessInfo& info, Time
     info.outcome = translator_.finish(info.outcome, access, time);
     info.translation_time += time.now() - start;
   } else if (state_.format != nullptr) {
-    info.outcome = path_->translate(access, bytes, detail::attempt_of(info), time);
+    info.outcome = path_->translate(access, bytes, detail::attempt_of(access, info), time);
     info.translation_time = time.now() - start;
   }
   // Translation may also have been turned off during a walk.
@@ -115,14 +115,22 @@ void Mmu::forward(tlm::tlm_generic_payload& payload, const Access& access, Trans
   const PhysicalAddress physical = translation.physical(access.address);
   const Cycles start = time.now();
   payload.set_address(physical.value);
-  if (access.origin != Origin::model) payload.set_command(tlm::TLM_IGNORE_COMMAND);
-  path_->transfer(payload, access, translation, time);
-  // A hart finds out for itself whether anything is there.
-  if (access.origin != Origin::model) payload.set_response_status(tlm::TLM_OK_RESPONSE);
+  if (access.origin == Origin::model) {
+    path_->transfer(payload, access, translation, time);
+  } else {
+    time_only(payload, access, translation, time);
+  }
   if (!untimed_.offers_pointers()) payload.set_dmi_allowed(false);
   time.charge(Cause::memory);
   if (history_ != nullptr && !access.is_kernel()) history_->accessed({&physical, 1});
   time.report(events_, [&] { return event::MemoryAccess{time.since(start), access, physical}; });
+}
+
+/// A hart moves its own data, and finds out for itself whether anything is at the address.
+void Mmu::time_only(tlm::tlm_generic_payload& payload, const Access& access, Translation translation, Timeline& time) {
+  payload.set_command(tlm::TLM_IGNORE_COMMAND);
+  path_->transfer(payload, access, translation, time);
+  payload.set_response_status(tlm::TLM_OK_RESPONSE);
 }
 
 std::optional<PhysicalAddress> Mmu::foresee(const Access& access) {

@@ -1,4 +1,5 @@
 #include <mmusim/base/error.h>
+#include <mmusim/os/cores/multiprocessing.h>
 #include <mmusim/os/memory/audit.h>
 #include <mmusim/regs/trap_call.h>
 
@@ -43,7 +44,8 @@ Kernel::Kernel(const sc_core::sc_module_name& name, OsConfig config, Clock clock
   if (config_.fork == ForkKind::linux_like) spaces_.copy_tables_at_fork();
   if (config_.isolates_tables) isolation_.emplace(config_, processor_, drivers_.mmu, stats);
   if (config_.tlb.may_hold_faults) spurious_faults_.emplace(drivers_.mmu, stats);
-  if (alarms_.size() > 1) cores_.emplace(config_, *format_, drivers_, memory_, scheduler_, stats);
+  if (alarms_.size() > 1)
+    cores_ = std::make_unique<detail::Multiprocessing>(config_, *format_, drivers_, memory_, scheduler_, stats);
   for (std::size_t number = 1; number < alarms_.size(); ++number) {
     CoreSockets& sockets = other_cores.emplace_back();
     sockets.trap.register_b_transport(this, &Kernel::enter_on, static_cast<int>(number));
@@ -60,10 +62,10 @@ void Kernel::enter_on(int number, tlm::tlm_generic_payload& payload, sc_core::sc
   const Processor::Scope scope(processor_, time, cause_of(frame->cause));
   const CoreId outer = processor_.move_to(static_cast<CoreId>(number));
   if (frame->cause == TrapCause::shootdown) {
-    cores_->shootdowns.receive();
+    cores_->receive_shootdown();
   } else if (frame->cause == TrapCause::first_touch) {
     faults_.preload(*scheduler_.running(), frame->access);
-    if (cores_) cores_->shootdowns.send();
+    cores_->send_shootdowns();
     drivers_.mmu.complete_invalidations();
   } else {
     serve(*frame);
@@ -132,7 +134,7 @@ void Kernel::on_interrupt(const Trap& frame) {
   if (frame.disk_line) drivers_.disk.on_interrupt();
   if (!frame.timer_line) return;
   alarms_[raw(processor_.core())].reset();
-  if (cores_) cores_->on_timer();
+  cores_->on_timer();
   if (processor_.core() != CoreId{}) return;  // The daemons' timers are the first core's.
   ticker_.on_timer();
   daemon_.on_timer();
@@ -149,7 +151,7 @@ void Kernel::leave(Trap& frame) {
     frame.remedy = std::exchange(next->remedy, MissKind::none);
   }
   const bool has_switched = scheduler_.hand_to_cpu(next) != next;
-  if (cores_ && frame.resume != Resume::halt) cores_->leave(has_switched);
+  if (frame.resume != Resume::halt) cores_->leave(has_switched);
   frame.ended = scheduler_.bury();
   if (frame.resume != Resume::halt) set_alarm();
   scheduler_.note_leaving(processor_.now(), frame.resume == Resume::wait_for_disk);
@@ -158,7 +160,7 @@ void Kernel::leave(Trap& frame) {
 Resume Kernel::without_work() const {
   if (scheduler_.is_finished()) return Resume::halt;
   const bool is_disk_busy = drivers_.disk.is_busy();
-  if (is_disk_busy && (!cores_ || scheduler_.has_one_waiting_for_memory())) return Resume::wait_for_disk;
+  if (is_disk_busy && cores_->is_held_up_by_disk()) return Resume::wait_for_disk;
   if (is_disk_busy || scheduler_.expects_arrivals() ||
       scheduler_.count_running() + scheduler_.count(ProcessState::ready) > 0)
     return Resume::idle;
@@ -172,7 +174,7 @@ Process* Kernel::dispatch(bool may_preempt) {
     load_.admit();
     Process* const process = scheduler_.choose(processor_.now(), may_preempt);
     if (process == nullptr) return nullptr;
-    if (cores_ && cores_->take_up(*process)) changes_thread = true;
+    if (cores_->take_up(*process)) changes_thread = true;
     if (process->fault || populate(*process)) {
       resolve_fault(*process);
       continue;
@@ -188,7 +190,7 @@ Process* Kernel::dispatch(bool may_preempt) {
 }
 
 void Kernel::set_alarm() {
-  Cycles wanted = std::min(scheduler_.deadline(), cores_ ? cores_->deadline() : Cycles::never());
+  Cycles wanted = std::min(scheduler_.deadline(), cores_->deadline());
   if (processor_.core() == CoreId{})
     wanted = std::min({wanted, daemon_.deadline(), ticker_.deadline(), load_.deadline(), collapser_.deadline()});
   if (std::exchange(alarms_[raw(processor_.core())], wanted) == wanted) return;
@@ -207,7 +209,7 @@ void Kernel::accessed(Span<const PhysicalAddress> addresses) {
 
 void Kernel::audit() {
   faults_.shut_down();
-  if (cores_) cores_->shootdowns.shut_down();
+  cores_->shut_down();
   audit_memory(memory_, spaces_.pages_of_named_objects());
 }
 

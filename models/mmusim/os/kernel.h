@@ -1,7 +1,7 @@
 // The OS as a module: it is entered by traps, and reaches hardware through its sockets alone.
 #pragma once
 
-#include <mmusim/os/cores/multiprocessing.h>
+#include <mmusim/os/cores/other_cores.h>
 #include <mmusim/os/drivers/table_isolation.h>
 #include <mmusim/os/faults/collapse_daemon.h>
 #include <mmusim/os/faults/fault_handler.h>
@@ -15,6 +15,8 @@
 #include <mmusim/regs/trap.h>
 
 #include <tlm_utils/simple_target_socket.h>
+
+#include <deque>
 
 namespace mmusim {
 
@@ -110,7 +112,7 @@ class Kernel : public sc_core::sc_module, public HistoryTap {
   std::optional<detail::SpuriousFaults> spurious_faults_;
   std::optional<detail::TableIsolation> isolation_;
 
-  std::optional<detail::Multiprocessing> cores_;
+  std::unique_ptr<detail::OtherCores> cores_ = std::make_unique<detail::OtherCores>();
   std::vector<std::optional<Cycles>> alarms_;  ///< What each core's timer holds; nothing once it has rung.
 
   u64& switches_;

@@ -39,10 +39,10 @@ bool Kernel::try_refill(Process& process, const FaultReport& report) {
 void Kernel::resolve_fault(Process& process) {
   const Processor::Scope scope(processor_, Cause::page_fault);
   const VirtualAddress page = memory_.page_size.base(process.fault->address);
-  if (cores_) cores_->locks.before_fault(process.memory(), page);
+  cores_->before_fault(process.memory(), page);
   const Cycles start = processor_.now();
   const FaultResolution resolution = faults_.resolve(process);
-  if (cores_) cores_->locks.after_fault(process.memory(), page, start);
+  cores_->after_fault(process.memory(), page, start);
   if (resolution == FaultResolution::illegal)
     end(process, {ProcessEnding::illegal_access, FaultHandler::explain(process, *process.fault)});
   if (resolution == FaultResolution::lost)

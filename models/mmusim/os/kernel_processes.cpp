@@ -18,16 +18,20 @@ void Kernel::on_system_call(Process& process, const TraceEvent& call) {
         scheduler_.set_affinity(*target, CoreSet::parse(call.name));
       return;
     default:
-      if (call.kind != TraceEventKind::fork && !call.has_range()) return;
-      if (!cores_) return change_mappings(process, call);
-      cores_->change_mappings(process.memory(), call, [&] { change_mappings(process, call); });
+      if (call.kind == TraceEventKind::fork || call.has_range()) change_mappings(process, call);
   }
 }
 
 void Kernel::change_mappings(Process& process, const TraceEvent& call) {
-  if (call.kind == TraceEventKind::fork) return fork(process, call);
-  if (call.kind == TraceEventKind::hint) return hints_.apply(process, call);
-  spaces_.apply(process.memory(), call);
+  AddressSpace& space = process.memory();
+  const Cycles start = processor_.now();
+  cores_->before_mapping_call(space, call);
+  switch (call.kind) {
+    case TraceEventKind::fork: fork(process, call); break;
+    case TraceEventKind::hint: hints_.apply(process, call); break;
+    default: spaces_.apply(space, call);
+  }
+  cores_->after_mapping_call(space, start);
 }
 
 void Kernel::fork(Process& parent, const TraceEvent& call) {

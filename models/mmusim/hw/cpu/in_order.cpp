@@ -9,15 +9,10 @@ bool InOrder::run(Program& program) {
     issue(program, HitRun::of(program.ahead()[0]));
     program.issue(state_.issued, start);
   }
-  const u64 number = program.flight().number;
-  const ReferencePart first = program.piece();
-  state_.events.report([&] { return event::ReferenceBegun{program.id(), number}; });
-  bool done = perform(program, first);
+  const ReferenceAttempt attempt(state_.events, program, is_retry);
+  bool done = perform(program, attempt.first_part());
   while (done && program.in_flight()) done = perform(program, program.piece());
-  state_.events.report([&] {
-    return event::ReferenceEnded{
-        {Track::cpu, start, state_.now()}, program.id(), number, first.access.kind, first.recorded, is_retry, !done};
-  });
+  attempt.end({Track::cpu, start, state_.now()}, done);
   return done;
 }
 

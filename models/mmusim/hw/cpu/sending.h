@@ -73,6 +73,34 @@ class PayloadPort {
   std::vector<u8> data_;
 };
 
+/// Tells the listeners when an attempt at the program's reference in flight begins, and how it ends.
+class ReferenceAttempt {
+ public:
+  ReferenceAttempt(const EventHub& events, Program& program, bool is_retry)
+      : events_(events),
+        thread_(program.id()),
+        number_(program.flight().number),
+        first_(program.piece()),
+        is_retry_(is_retry) {
+    events_.report([&] { return event::ReferenceBegun{thread_, number_}; });
+  }
+
+  const ReferencePart& first_part() const { return first_; }
+
+  void end(Interval time, bool is_done) const {
+    events_.report([&] {
+      return event::ReferenceEnded{time, thread_, number_, first_.access.kind, first_.recorded, is_retry_, !is_done};
+    });
+  }
+
+ private:
+  const EventHub& events_;
+  ProcessId thread_;
+  u64 number_;
+  ReferencePart first_;
+  bool is_retry_;
+};
+
 /// Tells the listeners of a burst that has just been issued, and that the program has not yet moved past.
 inline void report_burst(const CpuState& state, const Program& program, const BurstResult& result,
                          Span<const BurstMiss> misses) {

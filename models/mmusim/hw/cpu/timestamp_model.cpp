@@ -66,15 +66,11 @@ bool TimestampModel::run_plain(Program& program) {
     issue(program, HitRun::of(program.ahead()[0]));
     program.issue(state_.issued, state_.now());
   }
-  const u64 number = program.flight().number;
-  const ReferencePart first = program.piece();
-  state_.events.report([&] { return event::ReferenceBegun{program.id(), number}; });
-  bool done = perform(program, first);
+  const ReferenceAttempt attempt(state_.events, program, is_retry);
+  bool done = perform(program, attempt.first_part());
   const Interval issued{Track::window, last_.issued, last_.issued};
   while (done && program.in_flight()) done = perform(program, program.piece());
-  state_.events.report([&] {
-    return event::ReferenceEnded{issued, program.id(), number, first.access.kind, first.recorded, is_retry, !done};
-  });
+  attempt.end(issued, done);
   return done;
 }
 

@@ -24,7 +24,8 @@ tlm::tlm_sync_enum NonBlockingPort::forward(tlm::tlm_generic_payload& payload, t
   sc_core::sc_time ready = delay;
   if (auto* const info = payload.get_extension<AccessInfo>(); info != nullptr && info->is_early()) {
     Timeline time(clock_, ready, info->account, Track::window);
-    if (const auto found = translator_.search(access_of(payload, *info), attempt_of(*info), time)) {
+    const Access access = access_of(payload, *info);
+    if (const auto found = translator_.search(access, attempt_of(access, *info), time)) {
       info->outcome = *found;
       // The next request may follow at once, so the latency goes in the extension and not in the delay.
       info->translation_time = time.now() - clock_.now(delay);
@@ -52,8 +53,9 @@ void NonBlockingPort::serve(const MissQueue::Request& request, sc_core::sc_time&
                          ? translator_.search(access, Attempt::retry, time)
                          : std::nullopt;
   merged_ += found ? 1 : 0;
-  info->outcome = found ? Outcome{found->translation, found->fault, MissKind::merged}
-                        : translator_.refill(access, attempt_of(*info), info->stage == AccessStage::speculative, time);
+  info->outcome =
+      found ? Outcome{found->translation, found->fault, MissKind::merged}
+            : translator_.refill(access, attempt_of(access, *info), info->stage == AccessStage::speculative, time);
   payload.set_response_status(tlm::TLM_OK_RESPONSE);
 }
 

@@ -13,9 +13,8 @@ inline Access access_of(const tlm::tlm_generic_payload& payload, const AccessInf
   return {VirtualAddress{payload.get_address()}, kind, info.privilege, info.origin};
 }
 
-inline Attempt attempt_of(const AccessInfo& info) {
-  if (info.privilege == Privilege::supervisor && info.origin == Origin::model)
-    return info.retry ? Attempt::uncounted : Attempt::kernel;
+inline Attempt attempt_of(const Access& access, const AccessInfo& info) {
+  if (access.counts_apart()) return info.retry ? Attempt::uncounted : Attempt::kernel;
   return info.retry ? Attempt::retry : Attempt::first;
 }
 

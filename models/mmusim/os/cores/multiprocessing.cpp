@@ -5,8 +5,8 @@ namespace mmusim::detail {
 
 Multiprocessing::Multiprocessing(const OsConfig& config, const TableFormat& format, Drivers& drivers,
                                  VirtualMemory& memory, Scheduler& scheduler, Stats& stats)
-    : shootdowns(config, drivers, memory, scheduler, stats),
-      locks(config.cores, drivers.processor, stats),
+    : shootdowns_(config, drivers, memory, scheduler, stats),
+      locks_(config.cores, drivers.processor, stats),
       config_(config),
       processor_(drivers.processor),
       signals_(drivers.processor),
@@ -18,14 +18,27 @@ Multiprocessing::Multiprocessing(const OsConfig& config, const TableFormat& form
       migrations_(stats.counter("os.thread_migrations")) {
   const Topology& topology = config.cores.topology;
   scheduler.serve_cores(topology, processor_);
-  memory.asids.serve_cores(topology.cores, shootdowns);
-  memory.mapper.keep_in_step(shootdowns);
+  memory.asids.serve_cores(topology.cores, shootdowns_);
+  memory.mapper.keep_in_step(shootdowns_);
   if (topology.nodes == 1) return;
   memory.tables = make_node_tables(config, format, memory.table_heap, processor_);
   memory.frames.choose_nodes_by(topology, [this, &topology] {
     return config_.cores.pages == PagePlacement::interleave ? static_cast<unsigned>(interleaved_++ % topology.nodes)
                                                             : topology.node_of(processor_.core());
   });
+}
+
+void Multiprocessing::before_mapping_call(const AddressSpace& space, const TraceEvent& call) {
+  shootdowns_.prepare_for(space, call);
+}
+
+void Multiprocessing::after_mapping_call(AddressSpace& space, Cycles start) {
+  shootdowns_.send();
+  locks_.after_mapping_call(space, start);
+}
+
+void Multiprocessing::after_fault(const AddressSpace& space, VirtualAddress page, Cycles start) {
+  locks_.after_fault(space, page, start);
 }
 
 void Multiprocessing::sleep(Process& thread, Cycles until) {
@@ -55,7 +68,7 @@ bool Multiprocessing::take_up(Process& thread) {
 void Multiprocessing::on_timer() {
   Periodic& tick = cores_[raw(processor_.core())].tick;
   if (!tick.is_due(processor_.now())) return;
-  shootdowns.sweep();
+  shootdowns_.sweep();
   tick.finished(processor_.now());
 }
 
@@ -65,9 +78,9 @@ Cycles Multiprocessing::deadline() const {
 }
 
 void Multiprocessing::leave(bool has_switched) {
-  shootdowns.send();
+  shootdowns_.send();
   Periodic& tick = cores_[raw(processor_.core())].tick;
-  if (has_switched) shootdowns.sweep();
+  if (has_switched) shootdowns_.sweep();
   if (has_switched && tick.is_due(processor_.now())) tick.finished(processor_.now());
   const Processor::Scope scope(processor_, Cause::scheduler);
   scheduler_.take_cores_to_wake().for_each([this](CoreId core) {

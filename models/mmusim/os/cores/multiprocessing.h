@@ -2,37 +2,31 @@
 #pragma once
 
 #include <mmusim/os/cores/locks.h>
+#include <mmusim/os/cores/other_cores.h>
 #include <mmusim/os/cores/shootdowns.h>
 #include <mmusim/os/scheduling/periodic.h>
 
 namespace mmusim::detail {
 
-class Multiprocessing {
+class Multiprocessing final : public OtherCores {
  public:
-  Shootdowns shootdowns;
-  Locks locks;
-
   /// Plugs itself into the memory and the scheduler.
   Multiprocessing(const OsConfig& config, const TableFormat& format, Drivers& drivers, VirtualMemory& memory,
                   Scheduler& scheduler, Stats& stats);
 
-  template <class Change>
-  void change_mappings(AddressSpace& space, const TraceEvent& call, Change&& change) {
-    const Cycles start = processor_.now();
-    shootdowns.prepare_for(space, call);
-    change();
-    shootdowns.send();
-    locks.after_mapping_call(space, start);
-  }
-
-  /// With no time, until it is woken. A time stands for a wake that a core which is further on has already sent.
-  void sleep(Process& thread, Cycles until);
-  /// The core is about to take up this thread. True if that is a switch between threads, whatever their spaces.
-  bool take_up(Process& thread);
-  void on_timer();
-  Cycles deadline() const;
-  /// Last of all before the kernel is left.
-  void leave(bool has_switched);
+  void before_mapping_call(const AddressSpace& space, const TraceEvent& call) override;
+  void after_mapping_call(AddressSpace& space, Cycles start) override;
+  void before_fault(const AddressSpace& space, VirtualAddress page) override { locks_.before_fault(space, page); }
+  void after_fault(const AddressSpace& space, VirtualAddress page, Cycles start) override;
+  void send_shootdowns() override { shootdowns_.send(); }
+  void receive_shootdown() override { shootdowns_.receive(); }
+  void sleep(Process& thread, Cycles until) override;
+  bool take_up(Process& thread) override;
+  bool is_held_up_by_disk() const override { return scheduler_.has_one_waiting_for_memory(); }
+  void on_timer() override;
+  Cycles deadline() const override;
+  void leave(bool has_switched) override;
+  void shut_down() override { shootdowns_.shut_down(); }
 
  private:
   struct CoreState {
@@ -42,6 +36,8 @@ class Multiprocessing {
 
   void idle_until(Cycles time);
 
+  Shootdowns shootdowns_;
+  Locks locks_;
   const OsConfig& config_;
   Processor& processor_;
   SignalDriver signals_;
