@@ -50,7 +50,7 @@ class BootCommand : public SimulationCommand {
     declare_machine_and_outputs(parser);
     parser.get_option("--check")->description("Judge every translation by the specification, and warn of stale ones");
     parser.add_flag("--cosim", cosimulates_, "Translate by a Verilog MMU, with --unit mmu");
-    rtl_.declare(parser);
+    rtl_.declare_for_mmu(parser);
   }
 
   void execute() {

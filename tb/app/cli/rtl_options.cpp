@@ -29,14 +29,27 @@ void RtlOptions::declare(CLI::App& parser) {
   declare_unit(parser, unit_);
   declare_rtl_level(parser, cosim.level);
   of_tlb_.push_back(parser.get_option("--rtl-level"));
+  declare_wave(parser);
+  declare_design(parser);
+  declare_tlb_habits(parser);
+  declare_mmu_habits(parser);
+}
+
+void RtlOptions::declare_for_mmu(CLI::App& parser) {
+  declare_unit(parser, unit_);
+  parser.get_option("--unit")->description("It must be mmu: a TLB with its walker and permission check");
+  declare_wave(parser);
+  declare_design(parser);
+  declare_mmu_habits(parser);
+}
+
+void RtlOptions::declare_wave(CLI::App& parser) {
   parser.add_option("--wave", cosim.wave.path, "Write a waveform, as .fst or .vcd")->type_name("FILE");
   add_parsed(
       parser, "--wave-window", "A..B",
       [this](auto& text) { std::tie(cosim.wave.first, cosim.wave.last) = parse_count_range(text); },
       "Only these cycles of the RTL's clock")
       ->needs("--wave");
-  declare_design(parser);
-  declare_habits(parser);
 }
 
 void RtlOptions::declare_design(CLI::App& parser) {
@@ -50,7 +63,7 @@ void RtlOptions::declare_design(CLI::App& parser) {
   parser.add_flag("--no-assertions", has_no_assertions_, "Leave its assertions out")->needs(top);
 }
 
-void RtlOptions::declare_habits(CLI::App& parser) {
+void RtlOptions::declare_tlb_habits(CLI::App& parser) {
   cosim::TlbHabits& habits = cosim.habits;
   parser.option_defaults()->group("What the ports of your TLB cannot say");
   of_tlb_.insert(
@@ -80,7 +93,9 @@ void RtlOptions::declare_habits(CLI::App& parser) {
        parser.add_option("--checker", checker_, "scoreboard, the default for yours, or lockstep")
            ->check(CLI::IsMember({"lockstep", "scoreboard"}))
            ->type_name("")});
+}
 
+void RtlOptions::declare_mmu_habits(CLI::App& parser) {
   parser.option_defaults()->group("What the ports of your MMU cannot say");
   of_mmu_ = {
       add_repeated(parser, "--rtl-extensions", "LIST", cosim.extensions, "It has svnapot, svpbmt or both")

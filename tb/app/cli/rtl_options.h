@@ -9,6 +9,8 @@ namespace mmusim::cli {
 class RtlOptions {
  public:
   void declare(CLI::App& parser);
+  /// Leaves out the options that only a TLB has.
+  void declare_for_mmu(CLI::App& parser);
   /// After parsing. It takes Verilator's +incdir+ and +define+ out of `operands`.
   void complete(std::vector<std::string>& operands);
 
@@ -23,8 +25,10 @@ class RtlOptions {
   cosim::CosimOptions cosim;
 
  private:
+  void declare_wave(CLI::App& parser);
   void declare_design(CLI::App& parser);
-  void declare_habits(CLI::App& parser);
+  void declare_tlb_habits(CLI::App& parser);
+  void declare_mmu_habits(CLI::App& parser);
 
   std::string unit_ = "tlb";
   std::string checker_;
