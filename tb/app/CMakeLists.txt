@@ -36,7 +36,10 @@ mmusim_program(mmusim cli/main.cpp tb_cli)
 # Once installed, it must still find a SystemC that is outside the system's folders.
 set_target_properties(mmusim PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 
-# Under the sanitizers these take minutes to optimise, and the tests spend little time in them.
+# These are slow to optimise, for the JSON and option parsers in them, and no hot loop is there.
+set(cold_targets tb_explore tb_report tb_studies tb_cli)
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
-  set_property(TARGET tb_explore tb_report tb_studies tb_cli APPEND PROPERTY COMPILE_OPTIONS -O0)
+  set_property(TARGET ${cold_targets} APPEND PROPERTY COMPILE_OPTIONS -O0)
+else()
+  set_property(TARGET ${cold_targets} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 endif()
