@@ -87,15 +87,15 @@ TEST(Sources, TheEstimateOfHugePagesIsWhatARunWithThemMeasures) {
     references.insert(references.end(), {fetch(code), load(data + random.below(bytes))});
   const Traces traces{{program_with(references, {}, bytes)}};
   const Result small = run(machine("textbook", "tlb.entries=16"), traces, {});
-  const Result huge = run(machine("textbook", "tlb.entries=16 os.huge_pages=always"), traces, {});
-  const auto saved = static_cast<double>(small["tlb.misses"] - huge["tlb.misses"]);
+  const Result with_huge = run(machine("textbook", "tlb.entries=16 os.huge_pages=always"), traces, {});
+  const auto saved = static_cast<double>(small["tlb.misses"] - with_huge["tlb.misses"]);
   const auto estimate = static_cast<double>(small["attributed.huge_pages.misses_saved"]);
   // A quarter would hit, with a standard deviation of 61.
   EXPECT_NEAR(estimate, 20'000 / 4.0, 4 * 61);
   // The real TLB loses one entry to the code, and all of them whenever a huge page is made.
   EXPECT_NEAR(saved, estimate, estimate / 10);
-  EXPECT_EQ(small["attributed.huge_pages.faults_saved"], small["os.page_faults"] - huge["os.page_faults"]);
-  EXPECT_EQ(huge["attributed.huge_pages.misses_saved"], 0);
+  EXPECT_EQ(small["attributed.huge_pages.faults_saved"], small["os.page_faults"] - with_huge["os.page_faults"]);
+  EXPECT_EQ(with_huge["attributed.huge_pages.misses_saved"], 0);
 }
 
 TEST(Seeds, MatterOnlyToTheMachinesThatSaySo) {
