@@ -7,7 +7,7 @@ endif()
 set(CMAKE_C_FLAGS "")
 set(CMAKE_MODULE_LINKER_FLAGS "")
 file(GLOB sources CONFIGURE_DEPENDS *.c)
-add_library(mmusim_qemu_plugin MODULE ${sources} ../recorder/calls.c)
+add_library(mmusim_qemu_plugin MODULE ${sources} ../recorder/calls.c ../recorder/meetings.c)
 set_target_properties(mmusim_qemu_plugin PROPERTIES PREFIX "" OUTPUT_NAME qemu-plugin UNITY_BUILD OFF
   C_VISIBILITY_PRESET hidden LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/libexec/mmusim)
 target_include_directories(mmusim_qemu_plugin PRIVATE ${PROJECT_SOURCE_DIR}/traces)

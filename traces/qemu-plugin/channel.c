@@ -8,6 +8,7 @@
 #include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
+#include <sys/stat.h>
 
 static int channel = -1;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -15,6 +16,7 @@ static pthread_cond_t thread_added = PTHREAD_COND_INITIALIZER;
 static pthread_key_t removal;
 static struct Thread* threads;
 static _Thread_local struct Thread* self;
+static _Thread_local bool is_guarding;
 
 void lock_channel(void) { pthread_mutex_lock(&lock); }
 void unlock_channel(void) { pthread_mutex_unlock(&lock); }
@@ -54,13 +56,44 @@ static void remove_thread(void* thread) {
 }
 
 /// The program shares QEMU's descriptors, so the socket moves out of its way.
-bool open_channel(int descriptor) {
+static void move_channel(int descriptor) {
   enum { out_of_the_way = 1000 };
-  if (fcntl(descriptor, F_SETFD, FD_CLOEXEC) != 0) return false;
   const int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, out_of_the_way);
   if (moved >= 0) close(descriptor);
   channel = moved >= 0 ? moved : descriptor;
+}
+
+bool open_channel(int descriptor) {
+  if (fcntl(descriptor, F_SETFD, FD_CLOEXEC) != 0) return false;
+  move_channel(descriptor);
   return pthread_key_create(&removal, remove_thread) == 0;
+}
+
+/// The channel stays locked through the call. A program that goes on until nothing is left to close has its way.
+void guard_channel(const struct SystemCall* call) {
+  enum { most_closings = 1000 };
+  static unsigned closings;
+  if (call->number != call_close && call->number != call_dup3 && call->number != call_close_range) return;
+  const uint32_t first = (uint32_t)call->arguments[call->number == call_dup3 ? 1 : 0];
+  const uint32_t last = call->number == call_close_range ? (uint32_t)call->arguments[1] : first;
+  lock_channel();
+  is_guarding = channel >= 0 && first <= (uint32_t)channel && (uint32_t)channel <= last && ++closings <= most_closings;
+  is_guarding ? keep_descriptor(channel) : unlock_channel();
+}
+
+void restore_channel(void) {
+  if (!is_guarding) return;
+  is_guarding = false;
+  struct stat before;
+  struct stat now;
+  const int kept = take_kept_descriptor();
+  // The call may have failed, or only have marked the descriptor.
+  if (fstat(kept, &before) == 0 && fstat(channel, &now) == 0 && now.st_ino == before.st_ino && kept != channel) {
+    close(kept);
+  } else {
+    move_channel(kept);
+  }
+  unlock_channel();
 }
 
 static void close_channel(void) {

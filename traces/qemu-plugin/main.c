@@ -45,7 +45,7 @@ static void on_translation(uint64_t plugin, struct Block* block) {
 static void on_program_exit(uint64_t plugin, void* ours) {
   (void)plugin;
   (void)ours;
-  if (has_begun) send_exit(false);
+  if (has_begun) send_exit();
 }
 
 /// The descriptor that the only option names, or -1.

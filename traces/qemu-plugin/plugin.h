@@ -1,7 +1,7 @@
 // What the parts of the QEMU plugin share. Each of the program's threads is a thread of QEMU, and they run at once.
 #pragma once
 
-#include <recorder/calls.h>
+#include <recorder/meetings.h>
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -12,6 +12,8 @@ enum { most_references = (recorder_message_bytes - sizeof(struct RecorderHeader)
 
 /// RISC-V and AArch64 number their system calls alike. Their flags are the host's, as far as we look at them.
 enum {
+  call_dup3 = 24,
+  call_close = 57,
   call_read = 63,
   call_write = 64,
   call_pread = 67,
@@ -31,7 +33,8 @@ enum {
   call_mlock = 228,
   call_munlock = 229,
   call_madvise = 233,
-  call_mlock2 = 284
+  call_mlock2 = 284,
+  call_close_range = 436
 };
 
 struct SystemCall {
@@ -67,6 +70,14 @@ void flush_references(void);
 void lock_channel(void);
 void unlock_channel(void);
 void forget_other_threads(void);
+/// Around each system call, in case it closes the socket.
+void guard_channel(const struct SystemCall* call);
+void restore_channel(void);
+
+// keeper.c: holds a descriptor while the program closes its own.
+void keep_descriptor(int descriptor);
+/// Returns a new descriptor for it, or -1.
+int take_kept_descriptor(void);
 
 // layout.c
 /// `base` is where QEMU keeps the program's address 0.
@@ -86,7 +97,7 @@ struct RecorderObject identify_system_v(int identifier);
 // processes.c
 void follow_forks(void);
 void before_exec(const struct SystemCall* call);
-void send_exit(bool is_exec);
+void send_exit(void);
 
 // system_calls.c
 void follow_system_calls(uint64_t plugin);

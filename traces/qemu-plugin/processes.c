@@ -27,9 +27,14 @@ static void in_child(void) {
 
 void follow_forks(void) { pthread_atfork(before_fork, unlock_channel, in_child); }
 
-void send_exit(bool is_exec) { send_event((struct RecorderHeader){.kind = recorder_exit, .value = is_exec}, NULL); }
+void send_exit(void) {
+  leave_all_links();
+  send_event((struct RecorderHeader){.kind = recorder_exit}, NULL);
+}
 
 /// QEMU hands an exec to the host, and is then gone with no word to us. A search of PATH tries files that do not exist.
 void before_exec(const struct SystemCall* call) {
-  if (access(in_host(call->arguments[0]), X_OK) == 0) send_exit(true);
+  if (access(in_host(call->arguments[0]), X_OK) != 0) return;
+  send_loss("it made an exec, which QEMU cannot follow. Record that program on its own");
+  send_exit();
 }

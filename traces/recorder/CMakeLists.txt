@@ -22,6 +22,9 @@ target_compile_options(mmusim_recorder PRIVATE -O2 -Wall -Wextra -Wshadow -Wconv
   -fno-builtin -fno-stack-protector -fno-strict-aliasing -fno-pie)
 target_link_options(mmusim_recorder PRIVATE -static -no-pie -nodefaultlibs -nostartfiles -u _start
   LINKER:--build-id=none LINKER:-Ttext-segment=${load_address})
+# For main.c and crowding.c.
+target_link_options(mmusim_recorder PRIVATE LINKER:--wrap=vgModuleLocal_read_debuginfo_dwarf3
+  LINKER:--wrap=vgPlain_am_notify_client_mmap LINKER:--wrap=vgPlain_am_notify_mprotect LINKER:--wrap=vgPlain_am_notify_munmap)
 find_library(MMUSIM_VALGRIND_SUPPORT gcc-sup-${platform} HINTS ${MmusimValgrind_LIBRARY_DIRS})
 target_link_libraries(mmusim_recorder PRIVATE ${MmusimValgrind_LDFLAGS} $<$<BOOL:${MMUSIM_VALGRIND_SUPPORT}>:${MMUSIM_VALGRIND_SUPPORT}>)
 add_dependencies(mmusim mmusim_recorder)

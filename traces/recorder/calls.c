@@ -6,6 +6,8 @@ enum { map_locked = 0x2000, map_populate = 0x8000, map_huge_tlb = 0x40000 };
 enum { futex_wait = 0, futex_wake = 1, futex_requeue = 3, futex_compare_requeue = 4, futex_wake_operation = 5 };
 enum { futex_lock = 6, futex_unlock = 7, futex_wait_bits = 9, futex_wake_bits = 10, futex_operation = 0x7f };
 
+void send_loss(const char* cause) { send_event((struct RecorderHeader){.kind = recorder_lost}, cause); }
+
 void send_range(struct RecorderHeader header, const char* name) {
   const uint64_t end = page_above(header.start + header.length);
   header.start = page_below(header.start);

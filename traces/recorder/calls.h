@@ -15,6 +15,9 @@ static inline uint64_t page_above(uint64_t address) { return page_below(address 
 /// Each recorder has its own. It goes after any references that are waiting, and `name` may be null.
 void send_event(struct RecorderHeader header, const char* name);
 
+/// Says that part of the program cannot be recorded, and why.
+void send_loss(const char* cause);
+
 /// Sends `header` for the pages that hold its range.
 void send_range(struct RecorderHeader header, const char* name);
 void send_call(uint32_t kind, uint64_t start, uint64_t length, uint32_t flags, uint64_t value);

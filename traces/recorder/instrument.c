@@ -4,6 +4,7 @@
 
 #include <libvex_guest_amd64.h>
 #include <pub_tool_machine.h>
+#include <pub_tool_libcprint.h>
 
 struct Builder {
   IRSB* out;
@@ -172,6 +173,15 @@ static void note_return(struct Builder* builder) {
        evaluate(builder, Ity_I1, IRExpr_Binop(Iop_CmpLT64U, frame, stack_pointer)));
 }
 
+static void note_unknown_instruction(Addr address) {
+  HChar cause[200];
+  const UChar first = *(const UChar*)address;  // NOLINT(performance-no-int-to-ptr): the program's memory is ours.
+  VG_(sprintf)
+  (cause, "Valgrind cannot run the %sinstruction at %#lx. Build the program for an older processor, as with -march=x86-64-v3",
+   first == 0x62 ? "AVX-512 " : "", address);
+  send_loss(cause);
+}
+
 IRSB* instrument(VgCallbackClosure* closure, IRSB* block, const VexGuestLayout* layout, const VexGuestExtents* extents,
                  const VexArchInfo* host, IRType guest_word, IRType host_word) {
   (void)closure, (void)layout, (void)extents, (void)host, (void)guest_word, (void)host_word;
@@ -189,6 +199,8 @@ IRSB* instrument(VgCallbackClosure* closure, IRSB* block, const VexGuestLayout* 
     }
   }
   if (block->next->tag == Iex_Const) note_way_out(&builder, block->next->Iex.Const.con);
+  if (block->jumpkind == Ijk_NoDecode && !opcode_at(builder.instruction, 2).is_meant_to_trap)
+    call(&builder, note_unknown_instruction, mkIRExprVec_1(constant(builder.instruction)), NULL);
   if (block->jumpkind == Ijk_Yield) store(&builder, constant((HWord)&yielded_at), constant(builder.instruction));
   if (keeps_allocations && block->jumpkind == Ijk_Ret) note_return(&builder);
   return builder.out;

@@ -15,6 +15,10 @@ static void translate_literally(void) {
   control->iropt_register_updates_default = VexRegUpdAllregsAtEachInsn;
 }
 
+/// The linker puts this in place of Valgrind's reader of line numbers, which fails on some DWARF 5. mmusim reads its own.
+// NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming)
+void __wrap_vgModuleLocal_read_debuginfo_dwarf3(void) {}
+
 static void start(void) {
   open_channel();
   make_room_for_heap();

@@ -5,6 +5,8 @@
 #include <pub_tool_threadstate.h>
 #include <pub_tool_vki.h>
 #include <pub_tool_vkiscnums.h>
+#include <pub_tool_libcfile.h>
+#include <pub_tool_libcprint.h>
 
 enum { call_mlock2 = 325 };
 
@@ -25,6 +27,22 @@ static void send_map(Addr start, SizeT length, UInt flags, Int descriptor) {
     header.object = identify_file(descriptor, path);
   }
   send_range(header, path);
+}
+
+/// Valgrind has kept no path for this one.
+static void send_disguised_map(Addr start, SizeT length, UInt flags, const struct SystemCall* call) {
+  static HChar path[VKI_PATH_MAX];
+  HChar link[32];
+  VG_(sprintf)(link, "/proc/self/fd/%d", (Int)call->arguments[4]);
+  const SSizeT bytes = VG_(readlink)(link, path, sizeof path - 1);
+  path[bytes < 0 ? 0 : bytes] = '\0';
+  send_range((struct RecorderHeader){.kind = recorder_map,
+                                     .flags = flags,
+                                     .start = start,
+                                     .length = length,
+                                     .value = call->arguments[5],
+                                     .object = identify_file((Int)call->arguments[4], path)},
+             path);
 }
 
 static void send_attachment(Addr start, SizeT length, const struct SystemCall* call) {
@@ -50,7 +68,9 @@ static void on_map(Addr start, SizeT length, Bool read, Bool write, Bool execute
     send_call(recorder_grow, start, length, rights(grown->hasR, grown->hasW, grown->hasX), 0);
   } else if (call->number == __NR_mmap) {
     const UInt sharing = (call->arguments[3] & VKI_MAP_SHARED) != 0 ? recorder_shared : 0;
-    send_map(start, length, rights(read, write, execute) | sharing, (Int)call->arguments[4]);
+    const UInt flags = rights(read, write, execute) | sharing;
+    is_file_disguised ? send_disguised_map(start, length, flags, call)
+                      : send_map(start, length, flags, (Int)call->arguments[4]);
   } else {
     send_map(start, length, rights(read, write, execute), -1);
   }

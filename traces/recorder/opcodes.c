@@ -19,6 +19,11 @@ static Bool is_register_bit_test(const UChar* code) {
   return code[0] == two_byte_escape && (code[1] & 0xe7) == 0xa3 && code[2] >> 6 == 3;
 }
 
+/// UD0, UD1 or UD2.
+static Bool is_undefined(const UChar* code) {
+  return code[0] == two_byte_escape && (code[1] == 0xff || code[1] == 0xb9 || code[1] == 0x0b);
+}
+
 /// Opcode FF has the rest of its meaning in the next byte.
 static Bool is_group_five(const UChar* code, Int extension) {
   return code[0] == 0xff && (code[1] >> 3 & 7) == extension;
@@ -51,6 +56,7 @@ struct Opcode opcode_at(Addr address, UInt length) {
     if (*code == address_size_prefix) opcode.has_short_addresses = True;
   }
   opcode.is_repeated_string = end - code == 1 && repeats && is_string(*code);
+  opcode.is_meant_to_trap = code < end && is_undefined(code);
   opcode.only_spills = end - code == 3 && is_register_bit_test(code);
   opcode.branch = code < end ? branch_at(code) : recorder_no_branch;
   opcode.adjusts_stack = opcode.branch >= recorder_call || (code < end && pushes_or_pops(code));

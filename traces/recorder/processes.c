@@ -5,6 +5,7 @@
 #include <pub_tool_libcproc.h>
 #include <pub_tool_vki.h>
 #include <pub_tool_vkiscnums.h>
+#include <pub_tool_libcfile.h>
 
 static ULong forks;
 static UInt forking_process;
@@ -28,8 +29,17 @@ static void in_child(ThreadId thread) {
 
 void send_start(void) { send_event((struct RecorderHeader){.kind = recorder_start}, VG_(args_the_exename)); }
 
+void before_exec(const HChar* path) {
+  struct vg_stat status;
+  if (sr_isError(VG_(stat)(path, &status))) return;
+  if (VKI_S_ISREG(status.mode) && (status.mode & (VKI_S_ISUID | VKI_S_ISGID)) != 0)
+    send_loss("it tried to run a set-user-ID or set-group-ID program, which Valgrind does not allow");
+  leave_all_links();
+}
+
 void send_exit(Int status) {
   (void)status;
+  leave_all_links();
   send_event((struct RecorderHeader){.kind = recorder_exit}, NULL);
 }
 

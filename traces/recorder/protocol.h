@@ -4,13 +4,14 @@
 #include <stdint.h>  // NOLINT(modernize-deprecated-headers): the tool is C, with no library.
 
 enum { recorder_message_bytes = 65536 };
+enum { recorder_most_threads = 4096 };  // Of one process at once, under Valgrind, which sets room aside for each.
 
 enum RecorderKind {
   recorder_references,  // 64-bit words, as laid out below. `start` is the last instruction that paused or yielded.
   recorder_start,       // The program's name follows. From a process that is known already, it is an exec.
   recorder_forking,     // `value` numbers this process's forks. With `recorder_shared`, it is a vfork.
   recorder_forked,      // From the child: `start` is the parent, and `value` is the fork's number.
-  recorder_exit,        // `value` is 1 if the process goes on, in a program that cannot be recorded.
+  recorder_exit,
   recorder_map,         // A file's path may follow, and `value` is the offset in it.
   recorder_unmap,
   recorder_protect,
@@ -28,6 +29,24 @@ enum RecorderKind {
   recorder_futex_woken,
   recorder_unused,
   recorder_affinity,  // The list of cores follows.
+  recorder_lost,      // Part of the program cannot be recorded. The cause follows.
+  // These tell how processes meet. `flags` is a kind of link, and `start` says which one.
+  recorder_gives,   // Before a call that may end another's wait.
+  recorder_gave,    // After it, for a pipe: `length` bytes went in.
+  recorder_took,    // After a call that may have waited. From a pipe, `length` bytes came out.
+  recorder_paired,  // The sockets `start` and `value` are each other's ends.
+  recorder_kills,   // Before a call that may kill process `start`, or if that is zero any process.
+  recorder_reaped,  // Process `start` has ended, and `value` is the signal that is known to have killed it.
+};
+
+enum RecorderLink {
+  recorder_no_link,
+  recorder_pipe,       // By its inode.
+  recorder_socket,     // Likewise.
+  recorder_ports,      // A connection between two ports.
+  recorder_word,       // A futex that may be shared, by its address.
+  recorder_any_signal,
+  recorder_any_other,  // An eventfd, a lock on a file, a semaphore or a queue of messages.
 };
 
 // As mmusim::Hint numbers them.

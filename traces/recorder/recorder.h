@@ -4,9 +4,9 @@
 #include <pub_tool_basics.h>
 #include <pub_tool_tooliface.h>
 
-#include "calls.h"
+#include "meetings.h"
 
-enum { most_threads = 512 };  ///< Valgrind allows 500, and numbers them from 1.
+enum { most_threads = recorder_most_threads + 1 };  ///< Valgrind numbers them from 1.
 
 struct SystemCall {
   Bool is_under_way;
@@ -44,6 +44,7 @@ UChar class_of(IROp operation);
 struct Opcode {
   Bool is_repeated_string;
   Bool has_short_addresses;  ///< A string instruction then counts in ECX.
+  Bool is_meant_to_trap;  ///< It is one of those that no processor will ever have.
   Bool only_spills;          ///< It works on registers, but its translation goes through the stack.
   UChar branch;
   Bool adjusts_stack;  ///< It is a push, a pop, a call or a return.
@@ -80,6 +81,10 @@ void send_private_memory(enum RecorderGiver area, Addr start, Addr end, Bool is_
 /// After a call that has succeeded. False if it is none of those that shape the address space.
 Bool send_memory_call(UInt number, const UWord* arguments, UWord result);
 
+// crowding.c: room for more mappings than Valgrind has.
+/// Whether Valgrind has been told that the last map was anonymous, though it shows a file.
+extern Bool is_file_disguised;
+
 // objects.c: which file or segment a mapping shows.
 /// By its descriptor, or by its path if that is negative.
 struct RecorderObject identify_file(Int descriptor, const HChar* path);
@@ -105,4 +110,5 @@ void release_all_holes(ThreadId thread);
 // processes.c: forks, execs and exits.
 void follow_processes(void);
 void send_start(void);
+void before_exec(const HChar* path);
 void send_exit(Int status);

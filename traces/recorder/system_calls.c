@@ -1,4 +1,5 @@
 // Keeps the system call that each thread is making, and tells the other parts of the calls that concern them.
+#include "core.h"
 #include "recorder.h"
 
 #include <pub_tool_libcbase.h>
@@ -7,6 +8,60 @@
 static struct SystemCall calls[most_threads];
 
 const struct SystemCall* system_call_of(ThreadId thread) { return &calls[thread]; }
+
+long call_host(long number, uint64_t first, uint64_t second, uint64_t third) {
+  const SysRes result = VG_(do_syscall)((UWord)number, first, second, third, 0, 0, 0, 0, 0);
+  return sr_isError(result) ? -1 : (long)sr_Res(result);
+}
+
+// NOLINTNEXTLINE(performance-no-int-to-ptr): the program's memory is ours.
+uint32_t word_at(uint64_t address) { return *(const uint32_t*)address; }
+
+static enum Meeting meeting_by(UInt number) {
+  enum { call_close_range = 436 };
+  switch (number) {
+    case __NR_read:
+    case __NR_readv:
+    case __NR_recvfrom:
+    case __NR_recvmsg:
+    case __NR_recvmmsg:
+    case __NR_accept:
+    case __NR_accept4: return meets_by_reading;
+    case __NR_write:
+    case __NR_writev:
+    case __NR_sendto:
+    case __NR_sendmsg:
+    case __NR_sendmmsg:
+    case __NR_sendfile:
+    case __NR_vmsplice:
+    case __NR_connect:
+    case __NR_shutdown: return meets_by_writing;
+    case __NR_splice: return meets_by_splice;
+    case __NR_close: return meets_by_closing;
+    case __NR_dup2:
+    case __NR_dup3: return meets_by_dup;
+    case call_close_range: return meets_by_close_range;
+    case __NR_socketpair: return meets_by_socketpair;
+    case __NR_futex: return meets_by_futex;
+    case __NR_fcntl: return meets_by_fcntl;
+    case __NR_flock:
+    case __NR_semop:
+    case __NR_semtimedop:
+    case __NR_msgsnd:
+    case __NR_msgrcv:
+    case __NR_mq_timedsend:
+    case __NR_mq_timedreceive: return meets_by_other_means;
+    case __NR_kill:
+    case __NR_rt_sigqueueinfo: return meets_by_kill;
+    case __NR_tgkill: return meets_by_tgkill;
+    case __NR_pause:
+    case __NR_rt_sigsuspend:
+    case __NR_rt_sigtimedwait: return meets_by_pause;
+    case __NR_wait4: return meets_by_wait4;
+    case __NR_waitid: return meets_by_waitid;
+    default: return meets_nobody;
+  }
+}
 
 // NOLINTNEXTLINE(readability-non-const-parameter): Valgrind fixes the type.
 static void before_system_call(ThreadId thread, UInt number, UWord* arguments, UInt count) {
@@ -19,6 +74,9 @@ static void before_system_call(ThreadId thread, UInt number, UWord* arguments, U
   forget_kernel_touches(thread);
   speak_for(thread);
   before_thread_call(thread, call);
+  before_meeting(meeting_by(number), arguments);
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  if (number == __NR_execve) before_exec((const HChar*)arguments[0]);
   // Any call may be the last, as an exec or a kill is, or may wait for another process.
   flush_references();
 }
@@ -27,6 +85,7 @@ static void before_system_call(ThreadId thread, UInt number, UWord* arguments, U
 static void after_system_call(ThreadId thread, UInt number, UWord* arguments, UInt count, SysRes result) {
   (void)count;
   speak_for(thread);
+  after_meeting(meeting_by(number), arguments, sr_isError(result) ? -1 : (int64_t)sr_Res(result));
   const Bool is_sent = after_thread_call(thread, &calls[thread], result);
   add_kernel_touches(thread, &calls[thread], result);
   calls[thread].is_under_way = False;

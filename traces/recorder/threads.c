@@ -18,6 +18,7 @@ static struct {
   Bool was_woken;  ///< Its wait has been sent as over, before the call was made.
 } threads[most_threads];
 static UInt created;
+static UInt living;
 static ThreadId latest;
 
 void speak_for(ThreadId thread) { set_thread(threads[thread].number); }
@@ -27,6 +28,7 @@ static void send_word(UInt kind, Addr word) { send_event((struct RecorderHeader)
 static void on_new_thread(ThreadId parent, ThreadId child) {
   threads[latest = child].number = created++;
   threads[child].kernel_id = 0;
+  ++living;
   if (parent == VG_INVALID_THREADID) return;
   const UWord* const arguments = system_call_of(parent)->arguments;
   threads[child].cleared_at_exit = (arguments[0] & VKI_CLONE_CHILD_CLEARTID) != 0 ? arguments[3] : 0;
@@ -36,6 +38,7 @@ static void on_new_thread(ThreadId parent, ThreadId child) {
 
 static void on_thread_exit(ThreadId thread) {
   threads[thread].kernel_id = 0;
+  --living;
   if (created == 1) return;
   release_all_holes(thread);
   speak_for(thread);
@@ -69,6 +72,8 @@ static Bool is_too_late(const struct SystemCall* call) {
 /// Other threads run during a futex call, so what it does to them is sent first.
 void before_thread_call(ThreadId thread, const struct SystemCall* call) {
   if (call->number == __NR_sched_yield) yielded_at = VG_(get_IP)(thread) - system_call_bytes;
+  if (call->number == __NR_clone && (call->arguments[0] & VKI_CLONE_THREAD) != 0 && living == recorder_most_threads)
+    send_loss("it has more threads at once than the recorder's limit of 4,096");
   if (call->number == __NR_mmap) release_old_holes(thread);
   if (call->number != __NR_futex || created == 1) return;
   if (is_wake(call)) send_word(recorder_futex_wake, call->arguments[0]);

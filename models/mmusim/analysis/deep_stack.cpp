@@ -1,5 +1,7 @@
 #include <mmusim/analysis/deep_stack.h>
 
+#include <algorithm>
+
 namespace mmusim::detail {
 namespace {
 
@@ -21,7 +23,33 @@ void DeepStack::push(u32 page) {
 }
 
 u32 DeepStack::take(u32 page) {
+  if (gaps_.empty() || gaps_.front() < position_of_[page]) return remove(std::exchange(position_of_[page], absent));
+  const u32 depth = leave_gap(page);
+  close_gap();
+  return depth;
+}
+
+u32 DeepStack::leave_gap(u32 page) {
   const u32 position = std::exchange(position_of_[page], absent);
+  gaps_.push_back(position);
+  std::push_heap(gaps_.begin(), gaps_.end());
+  u32 holes_below = holes_below_in_word(position);
+  u32 index = position / word_bits;
+  for (const std::vector<Node>& level : tree_) {
+    holes_below += level[index / fan_out][index % fan_out];
+    index /= fan_out;
+  }
+  return size_ - 1 - (position - holes_below);
+}
+
+void DeepStack::close_gap() {
+  if (gaps_.empty()) return;
+  std::pop_heap(gaps_.begin(), gaps_.end());
+  remove(gaps_.back());
+  gaps_.pop_back();
+}
+
+u32 DeepStack::remove(u32 position) {
   const u32 word = position / word_bits;
   u32 holes_below = holes_below_in_word(position);
   u32 index = word;
@@ -45,8 +73,10 @@ u32 DeepStack::holes_below_in_word(u32 position) const {
 void DeepStack::close_holes() {
   std::vector<u32> holes_before_word{0};
   for (const u64 word : holes_) holes_before_word.push_back(holes_before_word.back() + count_ones(word));
-  for (u32& position : position_of_) {
-    if (position != absent) position -= holes_before_word[position / word_bits] + holes_below_in_word(position);
+  for (std::vector<u32>* positions : {&position_of_, &gaps_}) {
+    for (u32& position : *positions) {
+      if (position != absent) position -= holes_before_word[position / word_bits] + holes_below_in_word(position);
+    }
   }
   next_position_ = size_;
   const std::size_t words = 3 * position_of_.size() / word_bits + 16;

@@ -24,8 +24,12 @@ class DeepStack {
   }
 
   void push(u32 page);
-  /// Takes out a page that it contains, and returns how many lay above it.
+  /// Takes out a page that it contains, and returns how many lay above it. The highest gap above it takes its place.
   u32 take(u32 page);
+  /// The same, but it leaves a new gap, which counts as a page does.
+  u32 leave_gap(u32 page);
+  /// Takes out the highest gap, if there is one.
+  void close_gap();
 
  private:
   static constexpr u32 absent = ~u32{0};
@@ -34,10 +38,12 @@ class DeepStack {
   /// For each child, the holes under the children before it.
   using Node = std::array<u32, fan_out>;
 
+  u32 remove(u32 position);
   u32 holes_below_in_word(u32 position) const;
   void close_holes();
 
   std::vector<u32> position_of_;  ///< By page.
+  std::vector<u32> gaps_;         ///< Their positions, as a heap.
   std::vector<u64> holes_;
   std::vector<std::vector<Node>> tree_;  ///< By level, from the one whose children are words.
   u32 next_position_ = 0;

@@ -23,6 +23,11 @@ void OptDigest::add(Span<const PageUse> uses, std::size_t pages) {
   now_ = now;
 }
 
+void OptDigest::add_releases(Span<const PageUse> releases) {
+  cut();
+  uses_.insert(uses_.end(), releases.begin(), releases.end());
+}
+
 std::size_t OptDigest::cut() {
   const std::size_t pages = phase_.size();
   for (std::size_t index = 0; index < pages; ++index) {

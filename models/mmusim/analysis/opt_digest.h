@@ -13,6 +13,7 @@ class OptDigest {
   explicit OptDigest(u64 frames) : frames_(frames) {}
 
   void add(Span<const PageUse> uses, std::size_t pages);
+  void add_releases(Span<const PageUse> releases);
   /// Ends the phase, so that all that has been added is in `uses`. Returns their number.
   std::size_t cut();
   Span<const PageUse> uses() const { return uses_; }

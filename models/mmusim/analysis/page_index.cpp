@@ -26,15 +26,19 @@ std::vector<Element> make_large_table(std::size_t size) {
 
 }  // namespace
 
-u32 PageIndex::insert(std::size_t at, Key key) {
+u32 PageIndex::add(Key key) {
   constexpr std::size_t most_pages = bit(27);
   if (keys_.size() == most_pages) {
     throw InputError("the trace touches more than the limit of 134,217,728 pages. Use larger pages, or --limit.");
   }
-  const auto added = static_cast<u32>(keys_.size());
-  cells_[at] = {key.page, key.process, added};
   keys_.push_back(key);
-  if (keys_.size() * 2 <= cells_.size()) return added;
+  return static_cast<u32>(keys_.size() - 1);
+}
+
+u32 PageIndex::list(std::size_t at, Key key, u32 number) {
+  listed_ += cells_[at].number == empty ? 1 : 0;
+  cells_[at] = {key.page, key.process, number};
+  if (listed_ * 2 <= cells_.size()) return number;
 
   // The high bits of the hash choose a cell, so going through the old cells in order fills the new in order.
   const std::vector<Cell> old = std::exchange(cells_, make_large_table<Cell>(cells_.size() * 2));
@@ -45,7 +49,7 @@ u32 PageIndex::insert(std::size_t at, Key key) {
     while (cells_[free].number != empty) free = (free + 1) & (cells_.size() - 1);
     cells_[free] = cell;
   }
-  return added;
+  return number;
 }
 
 }  // namespace mmusim

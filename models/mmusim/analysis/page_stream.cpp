@@ -14,7 +14,7 @@ constexpr unsigned kinds_outside(ReferenceStream stream) {
 }  // namespace
 
 Span<const PageUse> PageStream::uses(ProcessId process, Span<const Reference> references) {
-  return index_.outgrows_host_cache() ? number<true>(process, references) : number<false>(process, references);
+  return index().outgrows_host_cache() ? number<true>(process, references) : number<false>(process, references);
 }
 
 template <bool Prefetches>
@@ -27,14 +27,14 @@ Span<const PageUse> PageStream::number(ProcessId process, Span<const Reference> 
   std::size_t count = 0;
   for (const Reference& reference : references) {
     if (Prefetches && references.end() - &reference > lead)
-      index_.prefetch(process, page_size.number((&reference)[lead].address));
+      index().prefetch(process, page_size.number((&reference)[lead].address));
     if ((unwanted >> raw(reference.kind) & 1) != 0) continue;
     const bool is_store = reference.kind == AccessKind::store;
     u64 page = raw(page_size.number(reference.address));
-    uses_[count++] = {index_.number(process, PageNumber{page}), is_store};
+    uses_[count++] = {lives_.number(process, PageNumber{page}), is_store};
     while (page != raw(page_size.number(reference.last_byte()))) {
       if (uses_.size() < ++needed) uses_.resize(2 * needed);
-      uses_[count++] = {index_.number(process, PageNumber{++page}), is_store};
+      uses_[count++] = {lives_.number(process, PageNumber{++page}), is_store};
     }
   }
   return {uses_.data(), count};
@@ -63,7 +63,8 @@ std::size_t take_from_window(const Batch& batch, std::size_t first, const Instru
 }  // namespace
 
 WindowTotals read_window(TraceSource& source, const CountedWindow& window,
-                         const std::function<void(ProcessId, Span<const Reference>, bool)>& visit) {
+                         const std::function<void(ProcessId, Span<const Reference>, bool)>& visit,
+ const std::function<void(ProcessId, const TraceEvent&)>& follow) {
   WindowTotals totals;
   InstructionRule rule;
   u64 warmup = window.warmup;
@@ -71,6 +72,8 @@ WindowTotals read_window(TraceSource& source, const CountedWindow& window,
   bool is_warm = warmup == 0;
   bool is_done = limit == 0;
   for (Batch batch; !is_done && source.read(batch);) {
+    for (const TraceEvent& event : follow ? Span<const TraceEvent>(batch.events) : Span<const TraceEvent>())
+      follow(batch.process, event);
     rule.observe(batch);
     const Span<const Reference> all(batch.references);
     const Span<const Reference> warming = all.first(is_warm ? 0 : take_from_window(batch, 0, rule, window, warmup));

@@ -1,7 +1,7 @@
 // A trace as a sequence of numbered pages: one use for each lookup that a TLB would make.
 #pragma once
 
-#include <mmusim/analysis/page_index.h>
+#include <mmusim/analysis/page_lives.h>
 #include <mmusim/trace/instructions.h>
 #include <mmusim/trace/source.h>
 
@@ -10,29 +10,18 @@
 
 namespace mmusim {
 
-class PageUse {
- public:
-  PageUse() = default;
-  PageUse(u32 page, bool is_store) : packed_(page << 1 | (is_store ? 1 : 0)) {}
-
-  u32 page() const { return packed_ >> 1; }
-  bool is_store() const { return (packed_ & 1) != 0; }
-
- private:
-  u32 packed_ = 0;
-};
-
 enum class ReferenceStream : u8 { both, instruction, data };
 inline constexpr std::array stream_names{"both", "instruction", "data"};
 
 class PageStream {
  public:
-  explicit PageStream(PageSize page_size, ReferenceStream stream = ReferenceStream::both)
-      : page_size_(page_size), stream_(stream) {}
+  PageStream(PageSize page_size, PageHolder holder, ReferenceStream stream = ReferenceStream::both)
+      : page_size_(page_size), stream_(stream), lives_(page_size, holder) {}
 
   /// Valid until the next call.
   Span<const PageUse> uses(ProcessId process, Span<const Reference> references);
-  const PageIndex& index() const { return index_; }
+  Span<const PageUse> follow(ProcessId process, const TraceEvent& event) { return lives_.follow(process, event); }
+  const PageIndex& index() const { return lives_.index(); }
 
  private:
   template <bool Prefetches>
@@ -40,7 +29,7 @@ class PageStream {
 
   PageSize page_size_;
   ReferenceStream stream_;
-  PageIndex index_;
+  PageLives lives_;
   std::vector<PageUse> uses_;
 };
 
@@ -58,6 +47,7 @@ struct WindowTotals {
 
 /// Reads a trace in recorded order, and says of each stretch whether it is counted or is warm-up.
 WindowTotals read_window(TraceSource& source, const CountedWindow& window,
-                         const std::function<void(ProcessId, Span<const Reference>, bool counted)>& visit);
+                         const std::function<void(ProcessId, Span<const Reference>, bool counted)>& visit,
+ const std::function<void(ProcessId, const TraceEvent&)>& follow = nullptr);
 
 }  // namespace mmusim

@@ -2,6 +2,8 @@
 #include <mmusim/base/error.h>
 #include <mmusim/base/random.h>
 
+#include <algorithm>
+
 namespace mmusim {
 
 Replay::Replay(const PolicyConfig& config, u64 frames, const PageIndex& index)
@@ -21,7 +23,7 @@ template <bool SeesUses>
 void Replay::run_with(Span<const PageUse> uses) {
   for (const PageUse use : uses) {
     if (use.page() >= pages_.size() || pages_[use.page()].slot == absent) {
-      fault(use);
+      use.is_release() ? release(use.released_page()) : fault(use);
       continue;
     }
     PageState& page = pages_[use.page()];
@@ -44,7 +46,10 @@ void Replay::fault(PageUse use) {
     pages_.resize(use.page() + std::size_t{1});
   }
   auto slot = static_cast<Slot>(page_in_.size());
-  if (page_in_.size() < frames_) {
+  if (!freed_.empty()) {
+    slot = freed_.back();
+    freed_.pop_back();
+  } else if (page_in_.size() < frames_) {
     page_in_.emplace_back();
   } else {
     slot = policy_->choose_victim();
@@ -57,6 +62,15 @@ void Replay::fault(PageUse use) {
   in(slot) = {raw(slot), static_cast<u8>(mapped | used | (use.is_store() ? written : 0))};
   policy_->on_load(slot, PageId{use.page()});
   if (kind_.sees_every_use()) policy_->on_first_use(slot);
+}
+
+void Replay::release(u32 page) {
+  if (page >= pages_.size() || pages_[page].slot == absent) return;
+  const Slot slot{pages_[page].slot};
+  policy_->on_remove(slot);
+  pages_[page] = {};
+  page_in_[raw(slot)] = absent;
+  freed_.push_back(slot);
 }
 
 bool Replay::test_and_clear_referenced(Slot slot) {
@@ -78,8 +92,8 @@ u64 Replay::position(Slot slot) const {
 std::vector<Replay::Frame> Replay::frame_table() const {
   std::vector<Frame> table;
   for (const u32 page : page_in_) {
-    const u8 bits = pages_[page].bits;
-    table.push_back({page, (bits & used) != 0, (bits & written) != 0, (bits & mapped) == 0});
+    const u8 bits = page != absent ? pages_[page].bits : mapped;
+    table.push_back({page != absent ? std::optional(page) : std::nullopt, (bits & used) != 0, (bits & written) != 0, (bits & mapped) == 0});
   }
   return table;
 }
@@ -88,12 +102,19 @@ std::shared_ptr<const NextUses> future_of(Span<const PageUse> uses) {
   if (uses.size() > bit(30))
     throw InputError("OPT holds the whole trace in memory, and its limit is 2^30 lookups. Pass --limit.");
   auto future = std::make_shared<NextUses>();
-  future->next_use.resize(uses.size());
+  auto position = static_cast<u32>(std::count_if(uses.begin(), uses.end(), [](PageUse use) { return !use.is_release(); }));
+  future->next_use.resize(position);
   std::vector<u32> upcoming;
-  for (auto position = static_cast<u32>(uses.size()); position-- > 0;) {
-    const u32 page = uses[position].page();
+  for (std::size_t index = uses.size(); index-- > 0;) {
+    const PageUse use = uses[index];
+    const u32 page = use.is_release() ? use.released_page() : use.page();
     if (page >= upcoming.size()) upcoming.resize(page + std::size_t{1}, NextUses::never);
-    future->next_use[position] = std::exchange(upcoming[page], position);
+    if (use.is_release()) {
+      upcoming[page] = NextUses::never;
+    } else {
+      --position;
+      future->next_use[position] = std::exchange(upcoming[page], position);
+    }
   }
   return future;
 }

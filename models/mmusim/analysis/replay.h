@@ -16,7 +16,7 @@ struct ReplayCounts {
 class Replay final : private PolicyHost {
  public:
   struct Frame {
-    u32 page;
+    std::optional<u32> page;  ///< Nothing once that has been released.
     bool used;
     bool dirty;
     bool inactive;
@@ -47,6 +47,7 @@ class Replay final : private PolicyHost {
   template <bool SeesUses>
   void run_with(Span<const PageUse> uses);
   void fault(PageUse use);
+  void release(u32 page);
   PageState& in(Slot slot) { return pages_[page_in_[raw(slot)]]; }
 
   bool evictable(Slot /*slot*/) override { return true; }
@@ -65,6 +66,7 @@ class Replay final : private PolicyHost {
   std::unique_ptr<Policy> policy_;
   std::vector<PageState> pages_;
   std::vector<u32> page_in_;  ///< By slot.
+  std::vector<Slot> freed_;
   u64 ticks_ = 0;
   ReplayCounts counts_;
 };

@@ -6,12 +6,18 @@
 namespace mmusim {
 namespace {
 
-/// Puts `page` first and returns where it was. If it was not there, that is `size`, and `page` is what fell off.
-inline std::size_t move_to_front(u32* stack, std::size_t size, u32& page) {
-  const u32 wanted = page;
+constexpr u32 free_way = ~u32{0};
+
+/// Puts `page` first and returns where it was, or `size`. The others move down as far as the first free way.
+inline std::size_t move_to_front(u32* stack, std::size_t size, u32 page) {
+  u32 carried = page;
   for (std::size_t depth = 0; depth < size; ++depth) {
-    std::swap(page, stack[depth]);
-    if (page == wanted) return depth;
+    std::swap(carried, stack[depth]);
+    if (carried == page) return depth;
+    if (carried != free_way) continue;
+    u32* const below = std::find(stack + depth + 1, stack + size, page);
+    if (below != stack + size) *below = free_way;
+    return below - stack;
   }
   return size;
 }
@@ -19,6 +25,10 @@ inline std::size_t move_to_front(u32* stack, std::size_t size, u32& page) {
 }  // namespace
 
 void StackDistances::add(Span<const PageUse> uses) {
+  for (; !uses.empty() && (top_[0] == gap || top_[1] == gap); uses = uses.from(1)) {
+    use_among_gaps(uses[0].page(), uses[0].page(), 0);
+    ++uses_;
+  }
   constexpr std::ptrdiff_t lead = 16;
   const bool prefetches = pages_ > bit(16);  // Fewer stay in the host's cache.
   // The top two are kept in registers. Code and data alternate between them, which no branch predictor can follow.
@@ -47,6 +57,7 @@ void StackDistances::add(Span<const PageUse> uses) {
 
 /// Moves `second` and the pages below it down, into the place that `page` leaves.
 inline void StackDistances::use_below_second(u32 page, u32 second) {
+  if (gaps_in_top_ > 0) return use_among_gaps(page, second, 2);
   u32 carried = second;
   if (deep_.contains(page)) {
     deep_hits_.push_back(top_size + deep_.take(page));
@@ -60,10 +71,40 @@ inline void StackDistances::use_below_second(u32 page, u32 second) {
       ++hits_at_depth_[depth];
       return;
     }
-    ++first_uses_;
-    pages_ = std::max(pages_, page + std::size_t{1});
+    note_first_use(page);
+    deep_.close_gap();
   }
   if (carried != none) deep_.push(carried);
+}
+
+/// The same from any depth, where the top has a gap at or below that.
+void StackDistances::use_among_gaps(u32 page, u32 carried, std::size_t depth) {
+  do {
+    std::swap(carried, top_[depth++]);
+  } while (carried != page && carried != gap);
+  if (carried == page) {
+    ++hits_at_depth_[depth - 1];
+  } else if (auto* const below = std::find(top_.begin() + depth, top_.end(), page); below != top_.end()) {
+    ++hits_at_depth_[below - top_.begin()];
+    *below = gap;
+  } else {
+    --gaps_in_top_;
+    deep_.contains(page) ? deep_hits_.push_back(top_size + deep_.leave_gap(page)) : note_first_use(page);
+  }
+}
+
+void StackDistances::note_first_use(u32 page) {
+  ++first_uses_;
+  pages_ = std::max(pages_, page + std::size_t{1});
+}
+
+void StackDistances::remove(u32 page) {
+  if (deep_.contains(page)) {
+    deep_.leave_gap(page);
+  } else if (auto* const place = std::find(top_.begin(), top_.end(), page); place != top_.end()) {
+    *place = gap;
+    ++gaps_in_top_;
+  }
 }
 
 void StackDistances::count_deep_hits() {
@@ -86,16 +127,21 @@ std::vector<u64> StackDistances::misses_by_size() const {
 }
 
 SetDistances::SetDistances(u64 sets, unsigned most_ways)
-    : sets_(sets), ways_(most_ways), stacks_(sets * most_ways, ~u32{0}), uses_at_depth_(most_ways + 1) {}
+    : sets_(sets), ways_(most_ways), stacks_(sets * most_ways, free_way), uses_at_depth_(most_ways + 1) {}
 
 void SetDistances::add(Span<const PageUse> uses, const PageIndex& index) {
   while (set_of_.size() < index.size())
     set_of_.push_back(static_cast<u32>(raw(index.keys()[set_of_.size()].page) % sets_));
   for (const PageUse use : uses) {
-    u32 page = use.page();
+    const u32 page = use.page();
     u32* const stack = &stacks_[std::size_t{set_of_[page]} * ways_];
     if (stack[0] != page) ++uses_at_depth_[move_to_front(stack, ways_, page)];
   }
+}
+
+void SetDistances::remove(u32 page) {
+  u32* const stack = &stacks_[std::size_t{set_of_[page]} * ways_];
+  std::replace(stack, stack + ways_, page, free_way);
 }
 
 u64 SetDistances::misses(unsigned ways) const {

@@ -7,11 +7,16 @@
 namespace mmusim {
 
 /// Most uses find their page among the top few, which are a plain list. What falls off that goes on a `DeepStack`.
+///
+/// A page that is removed leaves a gap, which is a free entry in every cache that reaches so deep. Pages then move down
+/// only as far as the highest gap, and that moves to the place of the page that is used (Thompson and Smith, 1989).
 class StackDistances {
  public:
   StackDistances() { top_.fill(none); }
 
   void add(Span<const PageUse> uses);
+  /// Its next use is then a first use.
+  void remove(u32 page);
   /// Keeps the stack, and forgets the counts.
   void restart_counts();
 
@@ -22,12 +27,16 @@ class StackDistances {
 
  private:
   static constexpr u32 none = ~u32{0};
+  static constexpr u32 gap = none - 1;
   static constexpr std::size_t top_size = 32;
 
   void use_below_second(u32 page, u32 second);
+  void use_among_gaps(u32 page, u32 carried, std::size_t depth);
+  void note_first_use(u32 page);
   void count_deep_hits();
 
   std::array<u32, top_size> top_{};
+  std::size_t gaps_in_top_ = 0;
   detail::DeepStack deep_;
   std::vector<u32> deep_hits_;  ///< Their depths. Counted together, they wait for the host's memory together.
   std::size_t pages_ = 0;
@@ -42,6 +51,7 @@ class SetDistances {
   SetDistances(u64 sets, unsigned most_ways);
 
   void add(Span<const PageUse> uses, const PageIndex& index);
+  void remove(u32 page);
   void restart_counts() { std::fill(uses_at_depth_.begin(), uses_at_depth_.end(), 0); }
   u64 misses(unsigned ways) const;
 

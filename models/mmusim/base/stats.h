@@ -6,6 +6,7 @@
 #include <list>
 #include <map>
 #include <string>
+#include <vector>
 
 namespace mmusim {
 
@@ -15,6 +16,26 @@ using Counts = std::map<std::string, u64>;
 
 class Stats {
  public:
+  /// Whatever the counters gain during its life is taken back at its end.
+  class Pause {
+   public:
+    explicit Pause(Stats& stats) : stats_(stats) {
+      stats.for_each_counter([this](u64& count) {
+ if (count != 0) nonzero_.emplace_back(&count, count);
+ });
+    }
+    Pause(const Pause&) = delete;
+    Pause& operator=(const Pause&) = delete;
+    ~Pause() {
+      stats_.reset();
+      for (const auto& [counter, count] : nonzero_) *counter = count;
+    }
+
+   private:
+    Stats& stats_;
+    std::vector<std::pair<u64*, u64>> nonzero_;
+  };
+
   /// A count of events, which starts again when warm-up ends. The reference lives as long as this object.
   u64& counter(const std::string& name) { return counters_[name]; }
   /// A level or a peak, which warm-up leaves alone.
@@ -30,8 +51,7 @@ class Stats {
   Journal& journal();  ///< Defined in compat/.
 
   void reset() {
-    for (auto& [name, count] : counters_) count = 0;
-    for (Stats& section : sections_) section.reset();
+    for_each_counter([](u64& count) { count = 0; });
   }
 
   Counts snapshot() const {
@@ -44,6 +64,12 @@ class Stats {
   }
 
  private:
+  template <class Visit>
+  void for_each_counter(const Visit& visit) {
+    for (auto& [name, count] : counters_) visit(count);
+    for (Stats& section : sections_) section.for_each_counter(visit);
+  }
+
   Counts counters_;
   Counts gauges_;
   EventHub events_;

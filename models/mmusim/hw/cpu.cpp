@@ -113,10 +113,16 @@ void Cpu::take(Trap& frame) {
   frame.account = &state_.breakdown;
   ++state_.traps;
   has_trapped_ = true;
-  interrupts_ += frame.cause == TrapCause::interrupt ? 1 : 0;
   const u64 culprit = running != nullptr && frame.cause == TrapCause::fault ? running->flight().number : 0;
   state_.events.report([&] { return event::TrapTaken{frame.cause, culprit}; });
-  traps_->handle(frame, state_.ahead);
+  if (is_in_past()) {
+    const Stats::Pause pause(state_.stats);
+    frame.is_untimed = true;
+    traps_->handle(frame, state_.ahead);
+  } else {
+    interrupts_ += frame.cause == TrapCause::interrupt ? 1 : 0;
+    traps_->handle(frame, state_.ahead);
+  }
   state_.events.report([&] {
     return event::TrapReturned{{Track::os, start, now()},
                                frame.cause,
@@ -124,6 +130,17 @@ void Cpu::take(Trap& frame) {
                                config_.takes_turns && !frame.disk_line && !frame.timer_line};
   });
   resume(frame);
+  if (resume_ != Resume::halt || state_.orders.stop) return;
+  Trap arrival;
+  arrival.cause = TrapCause::wake;
+  if (source_->find_latecomers(arrival)) take(arrival);
+}
+
+/// What came before a window only brings the OS to where it stood. Idle cores are woken for that too.
+bool Cpu::is_in_past() {
+  if (state_.running == nullptr) return state_.has_met_past && state_.issued == 0;
+  state_.has_met_past = state_.has_met_past || state_.running->is_in_past();
+  return state_.running->is_in_past();
 }
 
 void Cpu::resume(const Trap& frame) {
@@ -132,7 +149,7 @@ void Cpu::resume(const Trap& frame) {
   const auto before = state_.running != nullptr ? std::optional(state_.running->id()) : std::nullopt;
   if (next != before) monitor_.switched(next);
   for (const ProcessId process : frame.ended) {
-    source_->end(process);
+    source_->end(process, now());
     state_.events.report([&] { return event::ProcessEnded{process}; });
   }
   resume_ = frame.resume;

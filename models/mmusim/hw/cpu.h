@@ -71,6 +71,7 @@ class Cpu : public sc_core::sc_module {
   void sleep();
   void take(TrapCause cause);
   void take(Trap& frame);
+  bool is_in_past();
   void resume(const Trap& frame);
   void run_for_kernel(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
 

@@ -90,11 +90,7 @@ void Kernel::serve(Trap& frame) {
 void Kernel::handle(const Trap& frame) {
   Process* const process = scheduler_.running();
   switch (frame.cause) {
-    case TrapCause::boot: boot(); [[fallthrough]];
-    case TrapCause::arrival:
-      for (const Arrival& arrival : frame.arrivals)
-        spaces_.create(create_process(arrival.process, arrival.start).space);
-      break;
+    case TrapCause::boot: boot(); break;
     case TrapCause::interrupt: on_interrupt(frame); break;
     case TrapCause::fault:
       if (process != nullptr) on_fault(*process);  // Another core may have taken the thread off this one meanwhile.
@@ -104,22 +100,25 @@ void Kernel::handle(const Trap& frame) {
       processor_.run(KernelRoutine::system_call);
       for (const TraceEvent& call : frame.calls) on_system_call(*process, call);
       break;
-    case TrapCause::await_turn: await_turn(*process, frame.other); break;
+    case TrapCause::await_turn: scheduler_.block(*process, ProcessState::awaits_turn); break;
     case TrapCause::new_thread:
       processor_.run(KernelRoutine::trap);
       processor_.run(KernelRoutine::system_call);
       scheduler_.create_thread(frame.other, *process);
       break;
     case TrapCause::sleep: cores_->sleep(*process, frame.until); break;
-    case TrapCause::wake:
-      for (const ProcessId thread : frame.woken) scheduler_.wake(thread, ProcessState::awaits_thread);
-      break;
     case TrapCause::stop:
       scheduler_.start_all_now();
       if (process != nullptr) end(*process, {ProcessEnding::stopped, {}});
       break;
+    case TrapCause::wake:
     case TrapCause::first_touch:
     case TrapCause::shootdown: break;
+  }
+  for (const Arrival& arrival : frame.arrivals) spaces_.create(create_process(arrival.process, arrival.start).space);
+  for (const ProcessId thread : frame.woken) {
+    scheduler_.wake(thread, ProcessState::awaits_thread);
+    scheduler_.wake(thread, ProcessState::awaits_turn);
   }
 }
 
@@ -171,6 +170,7 @@ Process* Kernel::dispatch(bool may_preempt) {
   bool changes_thread = false;
   for (;; may_preempt = false) {  // Only the first choice may preempt.
     if (kill_for_memory()) continue;
+    scheduler_.wake_those_left_waiting();
     load_.admit();
     Process* const process = scheduler_.choose(processor_.now(), may_preempt);
     if (process == nullptr) return nullptr;

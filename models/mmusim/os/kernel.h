@@ -85,7 +85,7 @@ class Kernel : public sc_core::sc_module, public HistoryTap {
   void on_system_call(Process& process, const TraceEvent& call);
   void change_mappings(Process& process, const TraceEvent& call);
   void fork(Process& parent, const TraceEvent& call);
-  void await_turn(Process& process, ProcessId other);
+  void invalidate(Process& process, const TraceEvent& fence);
   Process& create_process(ProcessId id, Cycles start);
   bool kill_for_memory();
   void end(Process& process, ProcessReport report);

@@ -17,6 +17,7 @@ void Kernel::on_system_call(Process& process, const TraceEvent& call) {
       if (Process* const target = scheduler_.find(call.child))
         scheduler_.set_affinity(*target, CoreSet::parse(call.name));
       return;
+    case TraceEventKind::fence: return invalidate(process, call);
     default:
       if (call.kind == TraceEventKind::fork || call.has_range()) change_mappings(process, call);
   }
@@ -29,6 +30,9 @@ void Kernel::change_mappings(Process& process, const TraceEvent& call) {
   switch (call.kind) {
     case TraceEventKind::fork: fork(process, call); break;
     case TraceEventKind::hint: hints_.apply(process, call); break;
+    case TraceEventKind::touched:
+      process.populations.push_back({call.start, call.start + (call.length - 1), call.access()});
+      break;
     default: spaces_.apply(space, call);
   }
   cores_->after_mapping_call(space, start);
@@ -41,14 +45,11 @@ void Kernel::fork(Process& parent, const TraceEvent& call) {
   spaces_.fork(parent.memory(), child.space);
 }
 
-void Kernel::await_turn(Process& process, ProcessId other) {
-  scheduler_.block(process, ProcessState::awaits_turn);
-  Process* const next = scheduler_.find(other);
-  if (next == nullptr) return;
-  for (const ProcessState state : {ProcessState::awaits_turn, ProcessState::awaits_child}) {
-    scheduler_.wake(other, state);
-    for (const Process* thread : next->threads) scheduler_.wake(thread->id, state);
-  }
+/// A TLB that keeps A and D would lose them. The address space is left as it is, so any other may drop what it likes.
+void Kernel::invalidate(Process& process, const TraceEvent& fence) {
+  if (config_.paging.usage == UsageMode::tlb) return;
+  const std::optional<VirtualAddress> address = fence.length > 0 ? std::optional(fence.start) : std::nullopt;
+  drivers_.mmu.invalidate({address, fence.shared ? std::nullopt : process.memory().asid});
 }
 
 Process& Kernel::create_process(ProcessId id, Cycles start) {

@@ -16,29 +16,29 @@ void require_one_process(bool holds) {
 
 }  // namespace
 
-FutureUses find_future_uses(Workload& workload, PageSize page_size, const RunOptions& options) {
+FutureUses find_future_uses(Workload& workload, const CpuConfig& cpu, const RunOptions& options) {
   require_one_process(workload.arrivals().size() == 1);
   FutureUses found;
   std::string packed;
   MmtWriter writer([&](std::string_view bytes) { packed += bytes; }, 1);
-  PageStream pages(page_size);
+  PageStream pages(cpu.remap.page_size, PageHolder::frames);
   std::vector<PageUse> uses;
+  const auto add = [&](Span<const PageUse> more) { uses.insert(uses.end(), more.begin(), more.end()); };
   for (Batch batch; writer.references() <= options.last_reference();) {
     const Workload::Supply::Kind supplied = workload.next(ProcessId{0}, batch).kind;
+    require_one_process(workload.take_news(0).arrivals.empty());
     if (supplied == Workload::Supply::Kind::end) break;
-    require_one_process(supplied == Workload::Supply::Kind::batch);
     for (const TraceEvent& event : batch.events) {
       require_one_process(event.kind != TraceEventKind::fork);
-      const TraceEventKind kind = event.kind;
-      const bool drops_pages = kind == TraceEventKind::unmap || kind == TraceEventKind::discard ||
-                               kind == TraceEventKind::move || kind == TraceEventKind::exec;
-      if (!uses.empty() && drops_pages) found.exact = false;
+      // The policy hears of no use of these, and so cannot tell when their next one comes.
+      found.exact = found.exact && event.kind != TraceEventKind::touched;
+      if (event.kind != TraceEventKind::touched && (cpu.follow_regions || !event.has_range())) add(pages.follow({}, event));
     }
     batch.process = {};
     writer.write(batch);
-    const Span<const PageUse> more = pages.uses({}, batch.references);
-    uses.insert(uses.end(), more.begin(), more.end());
+    add(pages.uses({}, batch.references));
   }
+  for (const std::string& cause : workload.trace_status(0).losses) writer.write(detail::batch_of({}, TraceEvent::loss(cause)));
   writer.finish();
   found.future = future_of(uses);
   const std::string& name = workload.trace_name(0);

@@ -128,6 +128,7 @@ void add_traces(Json& result, const FinishedRun& run) {
                                 {"format", status.format},
                                 {"other_lines", status.other_lines},
                                 {"bad_records", status.bad_records}});
+    if (!status.losses.empty()) result["partial"] = true;
     for (const std::string& warning : status.all_warnings())
       result["warnings"].push_back(fmt::format("{}: {}", name, warning));
   }
@@ -136,7 +137,7 @@ void add_traces(Json& result, const FinishedRun& run) {
 void warn_if_short(Json& result, const FinishedRun& run) {
   const char* const unit = run.options.counts_instructions ? "instructions" : "references";
   const u64 counted = count_of(run.measured, unit);
-  if (result["partial"].get<bool>()) {
+  if (run.options.was_interrupted()) {
     result["warnings"].push_back(fmt::format("the run was interrupted after {} counted {}, so its results are partial",
                                              format_count(counted), unit));
   } else if (counted == 0 && run.options.warmup > 0 && run.options.limit != u64{0}) {

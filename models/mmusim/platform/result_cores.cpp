@@ -69,7 +69,7 @@ void add_threads_and_shootdowns(Json& result, const FinishedRun& run) {
   }
   if (run.workload.held_back() == 0) return;
   result["warnings"].push_back(fmt::format(
-      "a thread or process had to wait {} times because its next references lay too far ahead in the trace, "
+      "a thread had to wait {} times because its next references lay too far ahead in the trace, "
       "so the run is less parallel than the program",
       format_count(run.workload.held_back())));
 }

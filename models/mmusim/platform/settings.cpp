@@ -150,7 +150,7 @@ std::set<std::string> Settings::fill(MachineConfig& config) const {
     const bool has_regions = std::any_of(processes_.begin(), processes_.end(),
                                          [](const ProcessPlan& plan) { return !plan.regions.empty(); });
     if (has_regions && !config.cpu.follow_regions)
-      throw InputError("os.regions: the workload gives regions, which need this on and pages of at most 4 KiB.");
+      throw InputError("os.regions: the workload gives regions, which need this on and segments of at least 4 KiB.");
   } catch (const InputError& error) {
     const std::string message = error.what();
     throw InputError(with_origin(all[message.substr(0, message.find(':'))].origin, message));

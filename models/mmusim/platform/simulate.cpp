@@ -77,7 +77,7 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
   MachineConfig config = configured(settings, options);
   std::optional<FutureUses> future;
   if (find_policy(config.os.policy.name).input == PolicyInput::future) {
-    future = find_future_uses(workload, config.page_size(), options);
+    future = find_future_uses(workload, config.cpu, options);
     config.os.policy.future = future->future;
   }
   Stats stats;
@@ -114,7 +114,7 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
                                 sources.has_begun() ? &attribution : nullptr});
     if (future && !future->exact) {
       result["warnings"].push_back(
-          "the trace unmaps pages and opt knows them by address, so it may not be the exact optimum");
+          "opt keeps the pages from before the trace's window until they are used, so it may not be the exact optimum");
     }
     if (const auto reason = machine.os.why_no_huge_pages(); reason && result["references"] != 0)
       result["warnings"].push_back("os.huge_pages: no huge page was made: " + *reason);

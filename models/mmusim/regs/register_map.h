@@ -152,7 +152,11 @@ enum class DiskRegister : u16 {
 };
 
 /// DiskRegister::command. A read goes from the disk to memory.
-enum class DiskCommand : u8 { read = 1, write = 2, read_at_once = 3 };
+enum class DiskCommand : u8 { read = 1, write = 2, read_at_once = 3, write_at_once = 4 };
+constexpr bool is_at_once(DiskCommand command) { return command >= DiskCommand::read_at_once; }
+constexpr bool writes(DiskCommand command) {
+  return command == DiskCommand::write || command == DiskCommand::write_at_once;
+}
 /// DiskRegister::completion. Requests complete in the order of their commands.
 enum class DiskCompletion : u8 { none, done, failed };
 

@@ -23,7 +23,7 @@ struct Trap : Extension<Trap> {
   Cycles time;                     ///< For the source of instructions: when the CPU asked it.
   Cycles until = Cycles::never();  ///< The end of a sleep, if that is known.
   Span<const ProcessId> woken;
-  bool is_untimed = false;  ///< A shootdown for something that takes no time, as preloading does.
+  bool is_untimed = false;  ///< It is for something that takes no time, as preloading does.
 
   // The return.
   Resume resume = Resume::halt;

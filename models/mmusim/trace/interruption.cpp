@@ -20,10 +20,6 @@ class Interruption::Watched final : public TraceSource {
   }
 
   SourceStatus status() const override { return source_->status(); }
-  std::vector<ProcessId> independent_processes() override { return source_->independent_processes(); }
-  std::unique_ptr<TraceSource> follow(ProcessId process) override {
-    return interruption_.watch(source_->follow(process));
-  }
 
  private:
   Interruption& interruption_;

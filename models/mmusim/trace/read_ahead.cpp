@@ -14,11 +14,11 @@ struct BatchRing {
 
   std::unique_ptr<TraceSource> source;
   std::array<Batch, depth> batches;
+  std::array<SourceStatus, depth> statuses;  ///< As each batch left it, so that none depends on how far ahead we are.
   std::mutex mutex;
   std::condition_variable changed;
   u64 produced = 0;
   u64 consumed = 0;
-  SourceStatus status;
   std::exception_ptr error;
   bool ended = false;
   bool abandoned = false;
@@ -43,8 +43,8 @@ struct BatchRing {
       lock.lock();
       error = failure;
       ended = !more;
+      statuses[produced % depth] = source->status();
       produced += more ? 1 : 0;
-      status = source->status();
       if (half_full()) changed.notify_all();
     }
     ended = true;
@@ -54,8 +54,7 @@ struct BatchRing {
 
 class ReadAheadSource final : public TraceSource {
  public:
-  explicit ReadAheadSource(std::unique_ptr<TraceSource> source) : ring_(std::make_shared<BatchRing>()) {
-    ring_->status = source->status();
+  explicit ReadAheadSource(std::unique_ptr<TraceSource> source) : ring_(std::make_shared<BatchRing>()), status_(source->status()) {
     ring_->source = std::move(source);
   }
 
@@ -75,6 +74,7 @@ class ReadAheadSource final : public TraceSource {
     std::unique_lock lock(ring.mutex);
     // The timeout lets a slow pipe's batches through before half a ring has gathered.
     while (ring.produced == ring.consumed && !ring.ended) ring.changed.wait_for(lock, patience);
+    status_ = ring.statuses[ring.consumed % BatchRing::depth];
     if (ring.produced == ring.consumed) {
       if (ring.error) std::rethrow_exception(ring.error);
       return false;
@@ -84,15 +84,13 @@ class ReadAheadSource final : public TraceSource {
     return true;
   }
 
-  SourceStatus status() const override {
-    const std::lock_guard lock(ring_->mutex);
-    return ring_->status;
-  }
+  SourceStatus status() const override { return status_; }
 
  private:
   static constexpr std::chrono::milliseconds patience{200};
 
   std::shared_ptr<BatchRing> ring_;
+  SourceStatus status_;
   std::thread producer_;
 };
 

@@ -52,6 +52,15 @@ enum class TraceEventKind : u8 {
   futex_woken,  ///< The wait is over, because of the word's last wake.
   spin,         ///< The thread has spun until another stored to the word. The spinning is not in the trace.
   affinity,     ///< Thread `child` may run on the cores that `name` lists, as in `0-3,8`.
+  // These order processes, and are no calls of their own.
+  signal,  ///< Others may be waiting for this point. `offset` numbers the trace's signals, from 1.
+  wait,    ///< For signal `offset` of process `child`, or with none for its exit. That comes earlier in the trace.
+  // These stand for what is not in the trace.
+  touched,  ///< The range was used before a window. `protection` is the one permission that this took.
+  lost,     ///< The recording lacks part of the program. `name` says why.
+  // These tell what a recorded kernel did. Where one is `shared`, it holds for all processes.
+  leaf,   ///< From now on the range is one page.
+  fence,  ///< Cached translations of the range are dropped, or with no length all of them.
 };
 enum class Backing : u8 { anonymous, file };
 enum class Advice : u8 { normal, sequential, random };
@@ -88,6 +97,10 @@ struct TraceEvent {
   u32 identity = 0;
   Hint hint = Hint::none;
   u32 thread = 0;  ///< The one that makes the call.
+  /// It happened before the trace's window, so it takes no time and is not counted.
+  bool is_past = false;
+  /// Of a fork: the trace has every signal and wait, so its processes may overlap wherever those allow.
+  bool tells_waits = false;
 
   /// The identity of what no other trace can reach, such as a memfd.
   static constexpr u32 own_to_trace = 1;
@@ -95,11 +108,24 @@ struct TraceEvent {
   static constexpr PageSize grain = PageSize::from_shift(12);
   static constexpr std::size_t max_name = 4096;
 
-  bool has_range() const {
-    return kind != TraceEventKind::fork && kind != TraceEventKind::exec && kind != TraceEventKind::exit &&
-           kind < TraceEventKind::call;
+  static TraceEvent loss(const std::string& cause) {
+    TraceEvent event;
+    event.kind = TraceEventKind::lost;
+    event.name = cause.substr(0, max_name);
+    return event;
   }
-  bool concerns_threads() const { return kind > TraceEventKind::call; }
+
+  bool has_range() const {
+    using Kind = TraceEventKind;
+    if (kind >= Kind::call) return kind == Kind::touched || kind == Kind::leaf || (kind == Kind::fence && length > 0);
+    return kind != Kind::fork && kind != Kind::exec && kind != Kind::exit;
+  }
+  bool concerns_threads() const { return kind >= TraceEventKind::clone && kind <= TraceEventKind::affinity; }
+  /// Of `touched`.
+  AccessKind access() const {
+    if (protection == PageFlags::execute) return AccessKind::fetch;
+    return protection == PageFlags::write ? AccessKind::store : AccessKind::load;
+  }
   /// False for a map of private memory that starts as zeros.
   bool maps_an_object() const { return backing == Backing::file || shared || identity != 0; }
   /// Once `ObjectNumbering` has numbered them, maps of one backing and one full name show the same pages, unless that

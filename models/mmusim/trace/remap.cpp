@@ -77,10 +77,12 @@ u64 AddressRemap::choose_place(VirtualAddress address) {
 std::vector<TraceEvent> AddressRemap::operator()(const TraceEvent& event) {
   if (!event.has_range()) return {event};
   const bool moves = event.kind == TraceEventKind::move;
+  const bool takes_room = moves || event.kind == TraceEventKind::map || event.kind == TraceEventKind::touched ||
+                          event.kind == TraceEventKind::leaf;
   std::vector<TraceEvent> pieces;
   for (u64 done = 0; done < event.length;) {
     const VirtualAddress address = event.start + done;
-    if (address.value >= fixed_below_ && event.kind != TraceEventKind::map && !moves) {
+    if (address.value >= fixed_below_ && !takes_room) {
       // Nothing can be mapped in a chunk that has no place yet.
       const auto next = placed_.lower_bound(raw(chunk_size_.number(address)));
       if (next == placed_.end()) break;

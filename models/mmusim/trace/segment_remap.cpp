@@ -49,6 +49,7 @@ void SegmentRemap::place_unmapped(Space& space, VirtualAddress address) const {
 std::vector<TraceEvent> SegmentRemap::operator()(const TraceEvent& event) {
   if (event.kind == TraceEventKind::exec) *this = SegmentRemap(config_, *name_);
   if (!event.has_range()) return {event};
+  if (event.kind == TraceEventKind::touched) return touch(event);
   std::vector<TraceEvent> calls;
   for (Space& space : spaces_) {
     event.kind == TraceEventKind::move ? move(space, event, calls) : apply_to_pieces(space, event, calls);
@@ -61,6 +62,17 @@ std::vector<TraceEvent> SegmentRemap::operator()(const TraceEvent& event) {
     nothing.kind = TraceEventKind::advise;
     nothing.start = VirtualAddress{bit(config_.address_bits)};
     nothing.length = TraceEvent::grain.bytes();
+  }
+  return calls;
+}
+
+/// Each page gets its place as it would from a reference.
+std::vector<TraceEvent> SegmentRemap::touch(const TraceEvent& touched) {
+  std::vector<TraceEvent> calls;
+  for (u64 done = 0; done < touched.length; done += config_.page_size.bytes()) {
+    TraceEvent& page = calls.emplace_back(touched);
+    page.start = (*this)(touched.start + done, touched.access());
+    page.length = config_.page_size.bytes();
   }
   return calls;
 }

@@ -34,6 +34,7 @@ class SegmentRemap {
 
   u64 take_segment(Space& space, VirtualAddress address, bool must_be_fresh) const;
   void place_unmapped(Space& space, VirtualAddress address) const;
+  std::vector<TraceEvent> touch(const TraceEvent& touched);
   void split_at(Space& space, VirtualAddress address) const;
   void apply_to_pieces(Space& space, const TraceEvent& event, std::vector<TraceEvent>& calls) const;
   void map(Space& space, const TraceEvent& event, std::vector<TraceEvent>& calls) const;

@@ -15,8 +15,10 @@ struct SourceStatus {
   u64 bad_records = 0;  ///< Damaged records that were skipped on request.
   std::vector<std::string> warnings;
   bool counts_pages = false;  ///< The file holds page numbers, so its addresses depend on the page size.
+  /// Why part of the recorded program is missing from what has been read. With any, a result is partial.
+  std::vector<std::string> losses{};
 
-  /// `warnings`, and one about any damaged records.
+  /// `losses` and `warnings`, and one about any damaged records.
   std::vector<std::string> all_warnings() const;
 };
 
@@ -28,10 +30,6 @@ class TraceSource {
   virtual bool read(Batch& batch) = 0;
   virtual SourceStatus status() const { return {}; }
 
-  /// The processes that no fork creates, if this source can `follow` each process on its own; otherwise none.
-  virtual std::vector<ProcessId> independent_processes() { return {}; }
-  /// A source of one process's batches alone.
-  virtual std::unique_ptr<TraceSource> follow(ProcessId /*process*/) { return nullptr; }
 };
 
 /// A trace held in memory.

@@ -2,6 +2,7 @@
 
 #include <mmusim/platform/boot.h>
 #include <mmusim/riscv/paging_rules.h>
+#include <mmusim/trace/slices.h>
 
 namespace mmusim::guest {
 
@@ -15,12 +16,14 @@ void GuestRecorder::start() {
   file_.emplace(path_);
   writer_.emplace([this](std::string_view bytes) { file_->write(bytes); }, quick_level);
   spaces_.clear();
+  looked_up_ = {};
   pending_ = {};
   is_recording_ = true;
 }
 
 void GuestRecorder::listen(Listener& listener) {
   listener.on(this, &GuestRecorder::add);
+  listener.on(this, &GuestRecorder::add_fence);
   if (!follows_marks_) return;
   listener.on<event::HartMarked>([this](const auto& mark) {
     if (mark.number == raw(Mark::begin)) start();
@@ -31,13 +34,63 @@ void GuestRecorder::listen(Listener& listener) {
 /// What firmware does goes through no TLB, and is left out.
 void GuestRecorder::add(const event::HartReferences& references) {
   if (!is_recording_ || references.origin != Origin::hart) return;
-  const ProcessId space =
-      spaces_.try_emplace(references.satp.encode(), static_cast<ProcessId>(spaces_.size())).first->second;
+  const Space fresh{static_cast<ProcessId>(spaces_.size()), references.satp.asid};
+  Space& space = spaces_.try_emplace(references.satp.encode(), fresh).first->second;
   const Batch& batch = references.batch;
-  if (space != pending_.process || pending_.references.size() + batch.references.size() > Batch::capacity) flush();
-  pending_.process = space;
+  if (space.process != pending_.process) looked_up_ = {};
+  if (space.process != pending_.process || pending_.references.size() + batch.references.size() > Batch::capacity) flush();
+  pending_.process = space.process;
+  for (const Reference& reference : batch.references) {
+    for_each_piece(reference, TraceEvent::grain, [&](VirtualAddress address, u64 /*bytes*/) {
+      const u64 page = raw(TraceEvent::grain.number(address));
+      if (std::exchange(looked_up_[page % looked_up_.size()], page + 1) != page + 1) tell_leaf(space, address, references);
+    });
+  }
   pending_.references.insert(pending_.references.end(), batch.references.begin(), batch.references.end());
   pending_.operations.insert(pending_.operations.end(), batch.operations.begin(), batch.operations.end());
+}
+
+void GuestRecorder::tell_leaf(Space& space, VirtualAddress address, const event::HartReferences& references) {
+  const riscv::PagingFeatures features;
+  PhysicalAddress table = references.satp.root;
+  bool is_global = false;
+  for (unsigned level = references.satp.levels; level-- > 0;) {
+    const u64 word = references.read_entry(features.entry_in(table, address, level));
+    if ((word & riscv::pte::valid) == 0) return;
+    is_global = is_global || (word & riscv::pte::global) != 0;
+    table = riscv::pte::target(word);
+    if (!riscv::pte::is_leaf(word)) continue;
+
+    const Leaf leaf{(word & riscv::pte::napot) != 0 ? PageSize::from_shift(16) : features.span_of(level), is_global};
+    const Leaf* const told = space.leaves.find(address.value);
+    if (leaf == (told != nullptr ? *told : Leaf{})) return;
+    TraceEvent event;
+    event.kind = TraceEventKind::leaf;
+    event.start = leaf.size.base(address);
+    event.length = leaf.size.bytes();
+    event.shared = is_global;
+    space.leaves.assign(event.start.value, event.length, leaf);
+    return write(space.process, event);
+  }
+}
+
+void GuestRecorder::add_fence(const event::Fence& fence) {
+  if (!is_recording_ || spaces_.empty()) return;
+  looked_up_ = {};
+  TraceEvent event;
+  event.kind = TraceEventKind::fence;
+  event.start = TraceEvent::grain.base(fence.which.address.value_or(VirtualAddress{}));
+  event.length = fence.which.address ? TraceEvent::grain.bytes() : 0;
+  event.shared = !fence.which.asid;
+  if (event.shared) return write(pending_.process, event);
+  for (const auto& [satp, space] : spaces_) {
+    if (space.asid == fence.which.asid) write(space.process, event);
+  }
+}
+
+void GuestRecorder::write(ProcessId process, TraceEvent event) {
+  flush();
+  writer_->write(detail::batch_of(process, std::move(event)));
 }
 
 void GuestRecorder::flush() {

@@ -1,9 +1,10 @@
-// Keeps a guest's translated references as a trace, with a process for each address space.
+// Keeps a guest's translated references as a trace, with a process for each address space, its page sizes and its fences.
 #pragma once
 
 #include <mmusim/base/events.h>
 #include <mmusim/base/output_file.h>
 #include <mmusim/trace/mmt/writer.h>
+#include <mmusim/base/range_map.h>
 
 namespace mmusim::guest {
 
@@ -17,7 +18,22 @@ class GuestRecorder {
   u64 finish();
 
  private:
+  struct Leaf {
+    PageSize size;
+    bool is_global = false;
+
+    bool operator==(const Leaf& other) const { return size == other.size && is_global == other.is_global; }
+  };
+  struct Space {
+    ProcessId process;
+    Asid asid;
+    RangeMap<Leaf> leaves{};  ///< Those that the trace has told.
+  };
+
   void start();
+  void tell_leaf(Space& space, VirtualAddress address, const event::HartReferences& references);
+  void add_fence(const event::Fence& fence);
+  void write(ProcessId process, TraceEvent event);
   void add(const event::HartReferences& references);
   void flush();
 
@@ -26,7 +42,8 @@ class GuestRecorder {
   bool is_recording_ = true;
   std::optional<OutputFile> file_;
   std::optional<MmtWriter> writer_;
-  std::map<u64, ProcessId> spaces_;  ///< By satp.
+  std::map<u64, Space> spaces_;  ///< By satp.
+  std::array<u64, 256> looked_up_{};  ///< One more than the number of each page, since the last fence or switch.
   Batch pending_;
 };
 

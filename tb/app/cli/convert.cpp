@@ -21,6 +21,7 @@ class ConvertCommand {
     const auto source = with_progress(open_trace(trace_, reading_));
     output_.write(*source);
     for (const std::string& warning : source->status().all_warnings()) warn(trace_ + ": " + warning);
+    if (!source->status().losses.empty()) throw Error(trace_ + " is partial, and so is what was written.");
   }
 
  private:

@@ -47,7 +47,7 @@ void end_if_interrupted() {
 }
 
 void mark_if_partial(Json& result) {
-  result["partial"] = ctrl_c.has_cut_short();
+  result["partial"] = ctrl_c.has_cut_short() || result.value("partial", false);
   if (ctrl_c.has_cut_short() && result.contains("warnings"))
     result["warnings"].push_back("the trace was interrupted, so these results are partial");
 }

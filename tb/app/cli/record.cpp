@@ -3,8 +3,8 @@
 #include <cli/output.h>
 #include <cli/program.h>
 #include <record/live_trace.h>
-#include <record/window.h>
 
+#include <mmusim/analysis/window.h>
 #include <mmusim/base/units.h>
 #include <mmusim/trace/mmt/writer.h>
 
@@ -32,7 +32,7 @@ class RecordCommand {
     parser.add_option("--out", path_, "The .mmt file to write")->type_name("FILE")->required();
     add_parsed(
         parser, "--skip", "N", [this](auto& text) { skip_ = parse_count(text); },
-        "Leave out the first N references, but not their events");
+        "Leave out the first N references, but keep what they mapped and touched");
     add_parsed(
         parser, "--limit", "N", [this](auto& text) { limit_ = parse_count(text); },
         "Then keep N. The program still runs to its end");
@@ -52,19 +52,18 @@ class RecordCommand {
     claim_output(path_, {}, "mmt");
     OutputFile file(path_);
     MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 3);
-    record::LiveTrace trace(program, -1, {!leaves_out_dependences_, !leaves_out_symbols_});
+    auto live = std::make_unique<record::LiveTrace>(program, -1, record::Extras{!leaves_out_dependences_, !leaves_out_symbols_});
+    record::LiveTrace& trace = *live;
     pass_signals_to(trace.pid());
-    record::Window window(skip_, limit_);
-    for (Batch batch; !window.is_over() && trace.read(batch);) {
-      window.trim(batch);
-      writer.write(batch);
-    }
+    const auto window = window_of(std::move(live), skip_, limit_);
+    for (Batch batch; window->read(batch);) writer.write(batch);
     writer.finish();
     file.commit();
     const int status = trace.let_finish();
     for (const std::string& warning : trace.status().all_warnings()) warn(warning);
     if (writer.references() == 0 && limit_ > 0) warn("the program ended within --skip, so the trace has no references");
     note(fmt::format("{}: {} references", path_, format_count(writer.references())));
+    if (!trace.status().losses.empty()) throw Error(path_ + " is partial, and so will its results be.");
     if (status != 0) throw CLI::RuntimeError(status);
   }
 

@@ -35,7 +35,7 @@ std::vector<u64> sizes_with_ways(const CurveRequest& request, u64 ways) {
 class Pass {
  public:
   Pass(const CurveRequest& request, PageSize page_size, ReferenceStream stream)
-      : request_(request), page_size_(page_size), stream_(stream), pages_(page_size, stream) {
+      : request_(request), page_size_(page_size), stream_(stream), pages_(page_size, PageHolder::tlb, stream) {
     std::map<u64, u64> ways_by_sets;
     for (const u64 ways : request.ways) {
       if (ways == 0) continue;
@@ -58,6 +58,14 @@ class Pass {
     for (auto& [sets, distances] : by_sets_) distances.restart_counts();
   }
 
+  void follow(ProcessId process, const TraceEvent& event) {
+    for (const PageUse release : pages_.follow(process, event)) {
+      stack_.remove(release.released_page());
+      for (auto& [sets, distances] : by_sets_) distances.remove(release.released_page());
+      if (request_.with_opt) kept_.push_back(release);
+    }
+  }
+
   void describe(u64 instructions, Json& result) {
     instructions_ = instructions;
     misses_ = stack_.misses_by_size();
@@ -66,7 +74,7 @@ class Pass {
       Json series = identity();
       series.update({{"ways", ways == 0 ? Json("full") : Json(ways)},
                      {"lookups", stack_.uses()},
-                     {"pages", pages_.index().size()}});
+                     {"pages", pages_.index().pages()}});
       const std::vector<u64> sizes = ways == 0 ? full_sizes() : sizes_with_ways(request_, ways);
       for (const u64 size : sizes) result["points"].push_back(point(size, ways, result["series"].size()));
       if (ways == 0) series["knees"] = find_knees(misses_);
@@ -81,7 +89,7 @@ class Pass {
 
   std::vector<u64> full_sizes() const {
     std::vector<u64> sizes = request_.sizes;
-    const u64 pages = pages_.index().size();
+    const u64 pages = pages_.index().pages();
     for (u64 size = 1; request_.sizes.empty() && (size <= largest_machine_tlb || size / 2 < pages);) {
       sizes.push_back(size);
       size = size < std::min(pages, largest_machine_tlb) ? size + 1 : bit(floor_log2(size) + 1);
@@ -165,6 +173,9 @@ Json compute_curve(TraceSource& source, const CurveRequest& request) {
   const WindowTotals totals =
       read_window(source, request.window, [&](ProcessId process, Span<const Reference> references, bool counted) {
         for (Pass& pass : passes) pass.add(process, references, counted);
+      },
+      [&](ProcessId process, const TraceEvent& event) {
+        for (Pass& pass : passes) pass.follow(process, event);
       });
   Json result{{"schema", "mmusim.curve/1"},
               {"trace", request.name},
@@ -172,6 +183,7 @@ Json compute_curve(TraceSource& source, const CurveRequest& request) {
               {"instructions", totals.instructions}};
   result["format"] = source.status().format;
   result["other_lines"] = source.status().other_lines;
+  result["partial"] = !source.status().losses.empty();
   result["warnings"] = source.status().all_warnings();
   if (totals.references == 0)
     result["warnings"].push_back("no reference was counted: the trace is empty, or the warm-up used it up");

@@ -21,7 +21,7 @@ class Contender {
 
   void run(Span<const PageUse> uses, bool counted) {
     if (!request_.steps || !counted) return replay_.run(uses);
-    for (const PageUse& use : uses) step(use);
+    for (const PageUse& use : uses) use.is_release() ? replay_.run({&use, 1}) : step(use);
   }
 
   void tick() {
@@ -58,8 +58,10 @@ class Contender {
   }
 
  private:
-  Json name_of(u32 page) const {
-    const PageNumber number = index_.keys()[page].page;
+  /// Null for a frame that is free.
+  Json name_of(std::optional<u32> page) const {
+    if (!page) return {};
+    const PageNumber number = index_.keys()[*page].page;
     const auto named = request_.page_names.find(number);
     return named != request_.page_names.end() ? Json(named->second) : Json(raw(number));
   }
@@ -76,7 +78,7 @@ class Contender {
       const Replay::Frame& frame = after[slot];
       step["frames"].push_back(
           {{"page", name_of(frame.page)}, {"used", frame.used}, {"dirty", frame.dirty}, {"inactive", frame.inactive}});
-      if (slot < before.size() && before[slot].page != frame.page) step["victim"] = name_of(before[slot].page);
+      if (slot < before.size() && before[slot].page && before[slot].page != frame.page) step["victim"] = name_of(before[slot].page);
     }
     // Until the frames are full, the next to be filled is the next in order.
     if (const auto hand = replay_.hand()) step["hand"] = after.size() < frames_ ? after.size() : raw(*hand);
@@ -96,7 +98,7 @@ class Contender {
 class PagesPass {
  public:
   explicit PagesPass(const PagesRequest& request)
-      : request_(request), pages_(request.page_size), digest_(request.frames.front()) {
+      : request_(request), pages_(request.page_size, PageHolder::frames), digest_(request.frames.front()) {
     needs_opt_ = request.against_opt;
     for (const std::string& name : request.policies) {
       const PolicyKind& kind = find_policy(name);
@@ -124,6 +126,14 @@ class PagesPass {
     }
   }
 
+  void follow(ProcessId process, const TraceEvent& event) {
+    const Span<const PageUse> steps = pages_.follow(process, event);
+    if (steps.empty()) return;
+    if (!steps[0].is_release()) return run(steps, false);
+    for (Contender& contender : contenders_) contender.run(steps, false);
+    if (needs_opt_) digest_.add_releases(steps);
+  }
+
   /// By policy, and then by frames.
   std::map<std::string, std::vector<Json>> finish() {
     if (counted_ == 0) end_warmup();
@@ -139,16 +149,16 @@ class PagesPass {
   }
 
   u64 lookups() const { return lookups_; }
-  u64 pages() const { return pages_.index().size(); }
+  u64 pages() const { return pages_.index().pages(); }
 
  private:
   void run(Span<const PageUse> uses, bool counted) {
     lookups_ += counted ? uses.size() : 0;
     for (Contender& contender : contenders_) contender.run(uses, counted);
     if (!needs_opt_) return;
-    if (!request_.steps) return digest_.add(uses, pages());
+    if (!request_.steps) return digest_.add(uses, pages_.index().size());
     for (const PageUse& use : uses) {
-      digest_.add({&use, 1}, pages());
+      digest_.add({&use, 1}, pages_.index().size());
       digest_.cut();
     }
   }
@@ -205,9 +215,10 @@ Json replay_pages(TraceSource& source, const PagesRequest& request) {
     throw InputError("--frames: the limit is 10,000 replays at once. List fewer.");
   if (request.steps && request.frames.back() > 64) throw InputError("--steps: the limit is 64 frames.");
   PagesPass pass(request);
-  const WindowTotals totals = read_window(source, request.window, [&](auto process, auto references, bool counted) {
-    pass.add(process, references, counted);
-  });
+  const WindowTotals totals = read_window(
+      source, request.window,
+      [&](auto process, auto references, bool counted) { pass.add(process, references, counted); },
+      [&](ProcessId process, const TraceEvent& event) { pass.follow(process, event); });
   const auto by_policy = pass.finish();
   Json document{
       {"schema", "mmusim.pages/1"}, {"trace", request.name},        {"references", totals.references},
@@ -215,6 +226,7 @@ Json replay_pages(TraceSource& source, const PagesRequest& request) {
       {"tick", request.tick},       {"interval", request.interval}, {"seed", request.parameters.seed},
       {"results", Json::array()},   {"anomalies", Json::array()},   {"warnings", source.status().all_warnings()}};
   document["format"] = source.status().format;
+  document["partial"] = !source.status().losses.empty();
   document["other_lines"] = source.status().other_lines;
   if (totals.references == 0 && request.window.warmup > 0)
     document["warnings"].push_back("the warm-up used up the whole trace, so nothing was counted. Lower --warmup");

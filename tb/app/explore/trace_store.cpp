@@ -7,19 +7,26 @@
 #include <mmusim/trace/read_ahead.h>
 
 #include <fmt/format.h>
+#include <algorithm>
 
 namespace mmusim::explore {
 
 void copy_as_mmt(const std::string& name, std::unique_ptr<TraceSource> source, const std::string& target, u64 needed) {
-  const bool may_stop_early = source->independent_processes().empty();
   source = read_ahead(std::move(source));
   OutputFile file(target);
   MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 1);
   std::set<ProcessId> processes;
+  bool runs_in_order = true;
   for (Batch batch; source->read(batch);) {
     writer.write(batch);
     processes.insert(batch.process);
-    if (may_stop_early && processes.size() == 1 && writer.references() > needed) break;
+    // Where anything runs side by side, the first references that are issued may lie anywhere.
+    const auto is_in_order = [](const TraceEvent& event) {
+      return event.kind != TraceEventKind::fork && event.kind != TraceEventKind::clone;
+    };
+    runs_in_order = runs_in_order && processes.size() == 1 && std::all_of(batch.events.begin(), batch.events.end(), is_in_order) &&
+                    std::all_of(batch.references.begin(), batch.references.end(), [](const Reference& one) { return one.thread == 0; });
+    if (runs_in_order && writer.references() - std::min(writer.references(), u64{Batch::capacity}) > needed) break;
   }
   writer.finish();
   file.commit();

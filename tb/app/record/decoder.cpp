@@ -1,7 +1,10 @@
 #include <record/decoder.h>
+#include <mmusim/trace/slices.h>
 
 #include <array>
 #include <cstring>
+#include <csignal>
+#include <fmt/format.h>
 
 namespace mmusim::record {
 namespace {
@@ -72,9 +75,14 @@ bool Decoder::decode(std::string_view message, Batch& batch) {
   }
   if (by_pid_.count(header.process) == 0) {
     by_pid_[header.process].id = ProcessId{processes_++};
+    by_pid_[header.process].name = short_name(header.kind == recorder_start ? body : "");
     if (header.kind == recorder_start) return false;
   }
   Process& process = by_pid_[header.process];
+  if (header.kind >= recorder_lost) {
+    header.kind == recorder_lost ? note_loss(process, header.thread, body) : note_meeting(process, header);
+    return take_more(batch);
+  }
   batch.process = process.id;
   batch.events.clear();
   batch.owned.clear();
@@ -90,26 +98,80 @@ bool Decoder::decode(std::string_view message, Batch& batch) {
   switch (header.kind) {
     case recorder_start:
       event.kind = TraceEventKind::exec;
-      event.name = short_name(body);
+      event.name = process.name = short_name(body);
       process.code = {};
       break;
     case recorder_forking:
       event.kind = TraceEventKind::fork;
       event.child = ProcessId{processes_++};
       event.shared = (header.flags & recorder_shared) != 0;
-      unborn_[{header.process, header.value}] = {event.child, process.origins, process.code, process.symbols};
+      event.tells_waits = true;
+      unborn_[{header.process, header.value}] = {event.child, process.origins, process.code, process.symbols, process.name};
       break;
     case recorder_system_call: event.kind = TraceEventKind::call; break;
     case recorder_exit:
-      lost_at_exec_ += header.value;
+      unreaped_[header.process] = process.id;
       by_pid_.erase(header.process);
       return true;
     default: event = header.kind >= recorder_clone ? thread_event(header, body) : range_event(process, header, body);
   }
   event.thread = header.thread;
+  is_alone_ = is_alone_ && event.kind != TraceEventKind::fork && event.kind != TraceEventKind::clone;
   process.origins.follow(event);
   process.symbols.follow(event);
   return true;
+}
+
+bool Decoder::take_more(Batch& batch) {
+  if (more_.empty()) return false;
+  batch = std::move(more_.front());
+  more_.pop_front();
+  return true;
+}
+
+void Decoder::note_meeting(Process& process, const RecorderHeader& header) {
+  const auto other = static_cast<u32>(header.start);
+  if (header.kind == recorder_kills) {
+    for (auto& [pid, target] : by_pid_) target.may_be_killed = target.may_be_killed || other == 0 || other == pid;
+  } else if (header.kind == recorder_reaped) {
+    if (other != header.process) bury(other, header.value);
+    if (const auto child = unreaped_.extract(other))
+      more_.push_back(detail::batch_of(process.id, detail::Signal{child.mapped()}.awaited_in(header.thread)));
+  } else {
+    for (TraceEvent& event : links_.follow(header, process.id, process.origins, is_alone_))
+      more_.push_back(detail::batch_of(process.id, std::move(event)));
+  }
+}
+
+/// The first cause is the true one.
+void Decoder::note_loss(Process& process, u32 thread, std::string_view cause) {
+  if (std::exchange(process.has_loss, true)) return;
+  const std::string name = process.name.empty() ? "" : " (" + process.name + ")";
+  TraceEvent loss = TraceEvent::loss(fmt::format("process {}{} is not recorded whole: {}", raw(process.id), name, cause));
+  loss.thread = thread;
+  losses_.push_back(loss.name);
+  more_.push_back(detail::batch_of(process.id, std::move(loss)));
+}
+
+/// A process that dies of its own fault, or by the program's own hand, has nothing more to record.
+void Decoder::bury(u32 pid, u64 signal) {
+  auto gone = by_pid_.extract(pid);
+  if (!gone) return;
+  Process& process = gone.mapped();
+  if (!process.may_be_killed && signal == SIGKILL) {
+    note_loss(process, 0, "it was killed from outside, perhaps for want of memory");
+  } else if (!process.may_be_killed && signal == 0) {
+    note_loss(process, 0, "the recorder stopped before it did. Any message above says why");
+  }
+  unreaped_[pid] = process.id;
+  more_.push_back(detail::batch_of(process.id, {}));
+}
+
+void Decoder::abandon(u32 pid) {
+  Process& process = by_pid_.at(pid);
+  if (!process.may_be_killed)
+    note_loss(process, 0, "it was still running after the program had ended. Have the program wait for it, or kill it");
+  bury(pid, 0);
 }
 
 TraceEvent Decoder::range_event(const Process& process, const RecorderHeader& header, std::string_view path) {

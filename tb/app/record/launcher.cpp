@@ -1,4 +1,5 @@
 #include <record/launcher.h>
+#include <recorder/protocol.h>
 
 #include <host/files.h>
 
@@ -105,6 +106,8 @@ Launcher under_valgrind(const host::Words& program, int channel, Extras extras) 
                     "--trace-children=yes",
                     "--vgdb=no",
                     "--fair-sched=yes",
+                    "--sigill-diagnostics=no",
+                    fmt::format("--max-threads={}", recorder_most_threads + 1),
                     fmt::format("--channel={}", channel)};
   if (extras.dependences) words.emplace_back("--dependences");
   if (extras.symbols) words.emplace_back("--allocations");

@@ -7,8 +7,14 @@
 #include <sys/socket.h>
 
 #include <csignal>
+#include <algorithm>
 
 namespace mmusim::record {
+namespace {
+
+bool exists(u32 pid) { return kill(static_cast<pid_t>(pid), 0) == 0; }
+
+}  // namespace
 
 LiveTrace::LiveTrace(const host::Words& program, int output, Extras extras, const Interruption* interruption)
     : interruption_(interruption) {
@@ -56,41 +62,53 @@ bool LiveTrace::read(Batch& batch) {
 }
 
 bool LiveTrace::receive(Batch& batch) {
-  // More than the socket can hold, so only processes that outlive the program are cut short.
-  constexpr unsigned most_after_exit = 20'000;
-  while (messages_after_exit_ < most_after_exit) {
-    if (interruption_ != nullptr && interruption_->is_requested()) return false;
-    if (!exit_status_) exit_status_ = host::status_if_ended(pid_);
-    messages_after_exit_ += exit_status_ ? 1 : 0;
-    const ssize_t bytes = recv(socket_.get(), message_.data(), message_.size(), exit_status_ ? MSG_DONTWAIT : 0);
-    if (bytes < 0 && exit_status_) break;
-    if (bytes < 0 || !decoder_.decode({message_.data(), static_cast<std::size_t>(bytes)}, batch)) continue;
-    heard_anything_ = true;
-    // A run may ask for nothing after the last exit, which is sent just before the program really ends.
-    const bool is_ending = !batch.events.empty() && decoder_.living().empty() && decoder_.lost_at_exec() == 0;
-    if (is_ending && !exit_status_) exit_status_ = host::wait_for(pid_).status;
-    return true;
+  while (!decoder_.take_more(batch)) {
+    if (!is_listening_ || (interruption_ != nullptr && interruption_->is_requested())) return false;
+    if (!exit_status_) {
+      exit_status_ = host::status_if_ended(pid_);
+      exit_time_ = std::chrono::steady_clock::now();
+    }
+    const bool is_over = exit_status_ && !decoder_.expects_more();
+    const ssize_t bytes = recv(socket_.get(), message_.data(), message_.size(), is_over ? MSG_DONTWAIT : 0);
+    messages_after_exit_ += exit_status_ && bytes >= 0 ? 1 : 0;
+    if (exit_status_ && !listens_on(bytes < 0)) {
+      stop_listening();
+    } else if (bytes >= 0 && decoder_.decode({message_.data(), static_cast<std::size_t>(bytes)}, batch)) {
+      heard_anything_ = true;
+      // The last exit is sent just before the program really ends, which spares a wait for more messages.
+      if (!decoder_.expects_more() && !exit_status_) exit_status_ = host::wait_for(pid_).status;
+      return true;
+    }
   }
+  return true;
+}
+
+/// After the program has ended. Its helpers often end just after it, but a daemon never does.
+bool LiveTrace::listens_on(bool is_drained) const {
+  constexpr unsigned more_than_the_socket_holds = 20'000;
+  constexpr std::chrono::seconds grace{2};
+  if (!is_drained && messages_after_exit_ < more_than_the_socket_holds) return true;
+  const std::vector<u32> living = decoder_.living();
+  const bool has_survivors = living.empty() ? decoder_.expects_more() : std::any_of(living.begin(), living.end(), exists);
+  return has_survivors && std::chrono::steady_clock::now() - exit_time_ < grace;
+}
+
+void LiveTrace::stop_listening() {
+  is_listening_ = false;
   if (!heard_anything_)
     throw Error(fmt::format("{} could not run the program, and ended with status {}. {}", launcher_.name, *exit_status_,
                             launcher_.requirement));
-  const std::vector<u32> living = decoder_.living();
-  left_running_ =
-      std::count_if(living.begin(), living.end(), [](u32 pid) { return kill(static_cast<pid_t>(pid), 0) == 0; });
-  return false;
+  constexpr int first_by_signal = 128;
+  decoder_.bury(static_cast<u32>(pid_), std::max(*exit_status_ - first_by_signal, 0));
+  for (const u32 pid : decoder_.living()) exists(pid) ? decoder_.abandon(pid) : decoder_.bury(pid, 0);
 }
 
 SourceStatus LiveTrace::status() const {
   SourceStatus status;
   status.format = "recorded";
-  if (exit_status_.value_or(0) != 0)
+  status.losses = decoder_.losses();
+  if (exit_status_.value_or(0) != 0 && status.losses.empty())
     status.warnings.push_back(fmt::format("the program ended with status {}", *exit_status_));
-  if (left_running_ > 0)
-    status.warnings.push_back(
-        fmt::format("processes that were still running when the program ended, and are cut short: {}", left_running_));
-  if (decoder_.lost_at_exec() > 0)
-    status.warnings.push_back(
-        fmt::format("processes that are cut short at an exec, which QEMU cannot follow: {}", decoder_.lost_at_exec()));
   return status;
 }
 

@@ -9,9 +9,11 @@
 
 #include <mmusim/trace/interruption.h>
 
+#include <chrono>
+
 namespace mmusim::record {
 
-/// The trace ends when the program does. If it is dropped before then, the program is killed.
+/// The trace ends when the program and its other processes have, or soon after the program alone. If it is dropped before then, the program is killed.
 class LiveTrace final : public TraceSource {
  public:
   /// `output` takes the program's standard output. Throws if the program, or what records it, is missing.
@@ -30,6 +32,8 @@ class LiveTrace final : public TraceSource {
 
  private:
   bool receive(Batch& batch);
+  bool listens_on(bool is_drained) const;
+  void stop_listening();
 
   const Interruption* interruption_;
   host::Descriptor socket_;
@@ -38,7 +42,8 @@ class LiveTrace final : public TraceSource {
   std::optional<int> exit_status_;
   unsigned messages_after_exit_ = 0;
   bool heard_anything_ = false;
-  std::size_t left_running_ = 0;
+  std::chrono::steady_clock::time_point exit_time_;
+  bool is_listening_ = true;
   std::string message_ = std::string(recorder_message_bytes, '\0');
   Decoder decoder_;
   SpinFilter spins_;

@@ -39,7 +39,7 @@ void add_anomalies(const Json& anomalies, Page& page) {
 
 std::string frame_cell(const Json& step, std::size_t slot) {
   std::string cell = step.value("hand", Json()) == slot ? ">" : " ";
-  if (slot >= step["frames"].size()) return cell + ".";
+  if (slot >= step["frames"].size() || step["frames"][slot]["page"].is_null()) return cell + ".";
   const Json& frame = step["frames"][slot];
   cell += frame["inactive"] == true ? "(" + plain_text(frame["page"]) + ")" : plain_text(frame["page"]);
   return cell + (frame["used"] == true ? "*" : "") + (frame["dirty"] == true ? "+" : "");

@@ -1,6 +1,7 @@
 #include <soak/random_workload.h>
 
 #include <mmusim/trace/mmt/writer.h>
+#include <mmusim/trace/processes/signals.h>
 
 #include <fmt/format.h>
 
@@ -36,6 +37,7 @@ class TraceMaker {
       const u64 count = 1 + random_.below(300);
       add_references(actors_[index], count);
       made += count;
+      if (shape_.events && shape_.waits) meet_others(actors_[index]);
       if (shape_.events) add_event(index);
     }
     return std::move(batches_);
@@ -84,7 +86,15 @@ class TraceMaker {
 
   void emit(const Actor& actor, TraceEvent event) {
     event.thread = actor.threads[0];
+    event.tells_waits = event.kind == TraceEventKind::fork && shape_.waits;
+    if (event.kind == TraceEventKind::exit) signals_.push_back({actor.id});
     batches_.push_back({actor.id, {std::move(event)}, {}});
+  }
+
+  void meet_others(const Actor& actor) {
+    if (!signals_.empty() && random_.chance(0.4))
+      emit(actor, signals_[signals_.size() - 1 - random_.below(std::min<u64>(signals_.size(), 3))].awaited_in(0));
+    if (random_.chance(0.4)) emit(actor, signals_.emplace_back(detail::Signal{actor.id, signals_.size() + 1}).sent_by(0));
   }
 
   /// Without events, threads just turn up, as in a table with a thread column.
@@ -236,6 +246,7 @@ class TraceMaker {
   Random& random_;
   std::vector<Actor> actors_;
   std::vector<Batch> batches_;
+  std::vector<detail::Signal> signals_;
   u32 next_process_ = 0;
 };
 

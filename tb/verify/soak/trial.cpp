@@ -5,6 +5,7 @@
 #include <mmusim/base/text.h>
 #include <mmusim/platform/machine_config.h>
 #include <mmusim/trace/open.h>
+#include <soak/routes.h>
 
 #include <fmt/format.h>
 #include <sys/resource.h>
@@ -75,8 +76,10 @@ Traces random_traces(const MachineConfig& config, Random& random) {
     shape.bubbles = random.chance(0.15);
     shape.rare_calls = random.chance(0.5);
     shape.first_processes = !one_process && random.chance(0.15) ? 2 : 1;
+    shape.waits = shape.first_processes == 1 && random.chance(0.5);
     trace = random_trace(shape, random);
     if (has_symbols) add_random_symbols(trace, random);
+    if (random.chance(0.15)) trace = without_first(random.below(shape.references), std::move(trace));
   }
   return traces;
 }
@@ -93,7 +96,7 @@ RunOptions random_options(u64 seed, Random& random) {
 
 }  // namespace
 
-Json simulate_apart(const Settings& settings, const Traces& traces, const RunOptions& options, bool in_order,
+Json simulate_apart(const Settings& settings, const Traces& traces, const RunOptions& options, Route route,
                     Cycles stagger) {
   return Json::parse(host::isolated([&] {
     const rlimit seconds{120, 120};  // A livelock fails its trial.
@@ -103,8 +106,10 @@ Json simulate_apart(const Settings& settings, const Traces& traces, const RunOpt
     reading.dependences = reading.symbols = true;
     for (const std::vector<Batch>& trace : traces) {
       const std::string name = fmt::format("trace{}", workload.traces());
-      std::unique_ptr<TraceSource> source =
-          in_order ? std::make_unique<MemorySource>(trace) : open_trace(open_bytes(as_mmt(trace), name), reading);
+      Random random(options.seed);
+      std::unique_ptr<TraceSource> source;
+      if (route == Route::file) source = open_trace(open_bytes(as_mmt(trace), name), reading);
+      if (route != Route::file) source = std::make_unique<MemorySource>(route == Route::as_made ? trace : cut_anew(trace, random));
       workload.add(name, std::move(source), Cycles{stagger.value * workload.traces()});
     }
     return simulate(settings, workload, options).dump();
@@ -112,7 +117,7 @@ Json simulate_apart(const Settings& settings, const Traces& traces, const RunOpt
 }
 
 std::string differences(Json a, Json b) {
-  for (const char* key : {"config", "options", "check", "cosim", "schema"}) {
+  for (const char* key : {"config", "options", "check", "cosim", "schema", "traces"}) {
     a.erase(key);
     b.erase(key);
   }
@@ -132,22 +137,21 @@ Json run_trial(u64 seed, const std::vector<std::string>& overrides) {
   for (const std::string& assignment : overrides) settings.set(assignment);
   const Traces traces = random_traces(settings.build(), random);
   RunOptions options = random_options(seed, random);
-  const bool in_order = random.chance(0.3);
   const Cycles stagger{random.pick<u64>({0, 0, 0, 1, 5000, 1'000'000})};
-  const auto run = [&] { return simulate_apart(settings, traces, options, in_order, stagger); };
+  const auto run = [&](Route route) { return simulate_apart(settings, traces, options, route, stagger); };
   try {
-    Json fast = run();
+    Json fast = run(Route::file);
     expect_sums(fast, traces, options);
     options.check = true;
     if (random.chance(0.2)) {
       const u64 first = 1 + random.below(3000);
       options.explained = std::pair{first, first + random.below(200)};
     }
-    const std::string checked = differences(fast, run());
-    expect(checked.empty(), "--check or --explain has changed a result:\n" + checked);
+    const std::string checked = differences(fast, run(Route::as_made));
+    expect(checked.empty(), "--check, --explain or the route has changed a result:\n" + checked);
     settings.set("cpu.path", random.pick({"plain", "lockstep"}));
-    const std::string changed = differences(fast, run());
-    expect(changed.empty(), "the burst path and the plain path differ:\n" + changed);
+    const std::string changed = differences(fast, run(Route::cut_anew));
+    expect(changed.empty(), "the plain path or the route has changed a result:\n" + changed);
     return fast;
   } catch (const Error& error) {
     throw Error(

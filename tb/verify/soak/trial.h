@@ -1,4 +1,4 @@
-// One seeded machine and workload, run on every path and under --check.
+// One seeded machine and workload, run on every path, by every route and under --check.
 #pragma once
 
 #include <soak/random_machine.h>
@@ -10,10 +10,18 @@ namespace mmusim::soak {
 
 using Traces = std::vector<std::vector<Batch>>;
 
-/// Simulates in a child process, so it can be called any number of times. `in_order` reads the traces as a pipe does.
-/// Each trace starts `stagger` after the one before.
+/// How a trace reaches the machine. All must give one result.
+enum class Route : u8 {
+  file,
+  as_made,
+  /// In other batches. If it tells its waits, its processes also take other turns, as in a second recording.
+  cut_anew,
+};
+
+/// Simulates in a child process, so it can be called any number of times. Each trace starts `stagger` after the one
+/// before.
 Json simulate_apart(const Settings& settings, const Traces& traces, const RunOptions& options = {},
-                    bool in_order = false, Cycles stagger = {});
+                    Route route = Route::file, Cycles stagger = {});
 
 /// Where two results differ, apart from their configs and options. Empty if they agree.
 std::string differences(Json a, Json b);

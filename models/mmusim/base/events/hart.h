@@ -4,6 +4,8 @@
 #include <mmusim/base/events/channel.h>
 #include <mmusim/base/translation.h>
 
+#include <functional>
+
 namespace mmusim {
 
 struct Batch;
@@ -32,6 +34,7 @@ struct HartReferences {
   const Batch& batch;
   const riscv::Satp& satp;
   Origin origin;
+  const std::function<u64(PhysicalAddress)>& read_entry;  ///< From RAM, unseen by the machine.
 };
 
 struct HartTrapped {

@@ -13,7 +13,8 @@ class SharedSource final : public InstructionSource {
   Span<const Arrival> arrivals() const override { return {}; }
   Program& program_of(ProcessId process) override { return source_.program_of(process); }
   bool advance(Program& program, Trap& frame) override { return source_.advance(program, frame); }
-  void end(ProcessId process) override { source_.end(process); }
+  bool find_latecomers(Trap& frame) override { return source_.find_latecomers(frame); }
+  void end(ProcessId process, Cycles now) override { source_.end(process, now); }
 
  private:
   InstructionSource& source_;

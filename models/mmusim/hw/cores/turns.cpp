@@ -49,6 +49,7 @@ void CoreTurns::enter(CoreId core) {
   CpuState& state = cpus_[raw(core)]->state();
   state.issued = before.issued;
   state.traps = before.traps;
+  state.has_met_past = before.has_met_past;
   state.orders = before.orders;
   current_ = core;
   report_entry(core);

@@ -1,6 +1,8 @@
 #include <mmusim/hw/cpu/hart_source.h>
 #include <mmusim/paging/format.h>
 
+#include <cstring>
+
 namespace mmusim {
 
 class HartSource::Traps final : public TrapHandler {
@@ -37,8 +39,13 @@ HartSource::HartSource(Cpu& cpu, const riscv::HartConfig& config, HartBoard& boa
       board_(board),
       bus_(bus),
       mmu_registers_(mmu_registers),
-      image_{AddressRemap({}, {}), {}, false},
-      program_(riscv::no_process, image_, riscv::base_page) {}
+      image_{AddressRemap({}, {}), {}},
+      program_(riscv::no_process, image_, riscv::base_page),
+      read_entry_([this](PhysicalAddress address) {
+        u64 word = 0;
+        if (const u8* const bytes = ram_at(address)) std::memcpy(&word, bytes, sizeof word);
+        return word;
+      }) {}
 
 riscv::Hart& HartSource::power_on(u64 pc) {
   const riscv::PortOptions options{board_.lists_operations, state_.events.is_heard<event::HartTranslated>()};
@@ -92,7 +99,7 @@ void HartSource::run(Batch& batch, const Access& like, bool keeps_answers) {
 }
 
 void HartSource::settle(Batch& foreseen, const Access& like) {
-  state_.events.report([&] { return event::HartReferences{foreseen, satp_, like.origin}; });
+  state_.events.report([&] { return event::HartReferences{foreseen, satp_, like.origin, read_entry_}; });
   run(foreseen, like, false);
   if (program_.has_reference()) throw Error("the MMU has refused an access that it had foreseen");
 }
@@ -104,7 +111,7 @@ std::array<riscv::Surroundings::Answer, 2> HartSource::perform(Batch& single, co
   run(single, like, true);
   const bool has_faulted = program_.in_flight();
   if (has_faulted) program_.abandon();
-  if (kept && !has_faulted) state_.events.report([&] { return event::HartReferences{*kept, satp_, like.origin}; });
+  if (kept && !has_faulted) state_.events.report([&] { return event::HartReferences{*kept, satp_, like.origin, read_entry_}; });
   std::array<Answer, 2> answers;
   Access part = like;
   for (std::size_t index = 0; index < (crosses ? 2 : 1) && answers[0].fault == Fault::none; ++index) {

@@ -47,7 +47,6 @@ class HartSource final : public InstructionSource, private riscv::Surroundings {
   Span<const Arrival> arrivals() const override { return {}; }
   Program& program_of(ProcessId /*process*/) override { return program_; }
   bool advance(Program& program, Trap& frame) override;
-  void end(ProcessId /*process*/) override {}
 
  private:
   class Traps;
@@ -85,6 +84,7 @@ class HartSource final : public InstructionSource, private riscv::Surroundings {
   Initiator& mmu_registers_;
   ProgramImage image_;
   Program program_;
+  std::function<u64(PhysicalAddress)> read_entry_;
   std::optional<riscv::Hart> hart_;
   HartContext context_{riscv::Mode::machine, {}};
   riscv::Satp satp_;

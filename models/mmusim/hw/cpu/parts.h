@@ -20,7 +20,9 @@ class InstructionSource {
   /// For a program with no reference at hand: goes a step towards the next. True if that step is a trap, which it
   /// has then described in `frame`.
   virtual bool advance(Program& program, Trap& frame) = 0;
-  virtual void end(ProcessId process) = 0;
+  /// When the OS has halted for want of processes. True if there are more, which are then in `frame`.
+  virtual bool find_latecomers(Trap& /*frame*/) { return false; }
+  virtual void end(ProcessId /*process*/, Cycles /*now*/) {}
 };
 
 /// Performs references through the MMU, and says how long they take.
@@ -68,6 +70,7 @@ class CpuState {
   Program* running = nullptr;
   u64 issued = 0;
   u64 traps = 0;
+  bool has_met_past = false;  ///< Of a trace's window.
   CpuMonitor::Orders orders{0};
   u64 pause_at = ~u64{0};  ///< Among several cores: the count of references at which this one looks at the time.
 

@@ -4,11 +4,7 @@ namespace mmusim {
 
 Workload::Supply Program::refill(Workload& workload, Cycles now) {
   const Workload::Supply supply = workload.next(id_, batch_, now);
-  if (supply.kind != Workload::Supply::Kind::batch) {
-    batch_.events.clear();
-    batch_.references.clear();
-    batch_.owned.clear();
-  }
+  if (supply.kind != Workload::Supply::Kind::batch) detail::clear(batch_);
   start_batch();
   return supply;
 }
@@ -35,7 +31,10 @@ void Program::start_batch() {
   next_ = 0;
   looked_up_ = 0;
   image_.rule.observe(batch_);
-  if (!has_event()) place_batch();
+  if (batch_.references.empty()) return;
+  is_in_past_ = false;
+  if (rounding_) rounding_->note_references();
+  place_batch();
 }
 
 void Program::place_batch() {
@@ -45,15 +44,18 @@ void Program::place_batch() {
   for (Reference& reference : remapped_) reference.address = place(reference.address, reference.kind);
 }
 
-std::vector<TraceEvent> Program::place(const TraceEvent& event) {
-  std::vector<TraceEvent> calls;
-  if (!event.has_range() || image_.follows_regions) calls = segments_ ? (*segments_)(event) : image_.remap(event);
-  if (!has_event() && event.kind != TraceEventKind::exit) place_batch();
-  return calls;
+void Program::inherit(const Program& creator, bool shares_memory) {
+  is_in_past_ = creator.is_in_past_;
+  if (segments_) segments_ = std::make_shared<SegmentRemap>(*creator.segments_);
+  if (rounding_) rounding_ = shares_memory ? creator.rounding_ : std::make_shared<PageRounding>(*creator.rounding_);
 }
 
 TraceEvent Program::take_event() {
   if (!seen_.empty()) seen_ = {};
+  const TraceEvent& event = batch_.events[next_event_];
+  is_in_past_ = event.is_past;
+  // It may have been running in its parent's memory.
+  if (rounding_ && event.kind == TraceEventKind::exec) rounding_ = std::make_shared<PageRounding>(page_size_);
   return std::move(batch_.events[next_event_++]);
 }
 

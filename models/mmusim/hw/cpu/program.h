@@ -5,6 +5,7 @@
 #include <mmusim/trace/instructions.h>
 #include <mmusim/trace/segment_remap.h>
 #include <mmusim/trace/workload.h>
+#include <mmusim/trace/page_rounding.h>
 
 #include <unordered_set>
 
@@ -14,7 +15,6 @@ namespace mmusim {
 struct ProgramImage {
   AddressRemap remap;
   InstructionRule rule;
-  bool follows_regions;
 };
 
 class Program {
@@ -34,6 +34,7 @@ class Program {
       : id_(id), process_(id), image_(image), page_size_(page_size) {
     if (image.remap.config().segment_size)
       segments_ = std::make_shared<SegmentRemap>(image.remap.config(), image.remap.trace_name());
+    if (page_size.shift() > TraceEvent::grain.shift()) rounding_ = std::make_shared<PageRounding>(page_size);
   }
 
   ProcessId id() const { return id_; }
@@ -53,12 +54,17 @@ class Program {
   Origin origin() const { return origin_; }
   bool has_event() const { return next_event_ < batch_.events.size(); }
   TraceEvent take_event();
-  /// The event just taken, as calls over the machine's addresses.
-  std::vector<TraceEvent> place(const TraceEvent& event);
-  void inherit(const Program& parent) {
-    if (segments_) segments_ = std::make_shared<SegmentRemap>(*parent.segments_);
-  }
+  /// Whether the last event that it took came before its trace's window, and it has had no references since.
+  bool is_in_past() const { return is_in_past_; }
+  /// An event as calls over the machine's whole pages,
+  std::vector<TraceEvent> round(const TraceEvent& event) { return rounding_ ? (*rounding_)(event) : std::vector{event}; }
+  /// and one of those as calls over its addresses.
+  std::vector<TraceEvent> place(const TraceEvent& event) { return segments_ ? (*segments_)(event) : image_.remap(event); }
+
+  /// Takes up its creator's address space, or a copy of that.
+  void inherit(const Program& creator, bool shares_memory);
   void become_thread_of(const Program& creator) {
+    inherit(creator, true);
     process_ = creator.process_;
     segments_ = creator.segments_;
   }
@@ -150,9 +156,11 @@ class Program {
   ProgramImage& image_;
   PageSize page_size_;
   std::shared_ptr<SegmentRemap> segments_;
+  std::shared_ptr<PageRounding> rounding_;
   Batch batch_;
   std::vector<Reference> remapped_;
   bool moved_ = false;
+  bool is_in_past_ = false;
   bool keeps_answers_ = false;
   Privilege privilege_ = Privilege::user;
   Origin origin_ = Origin::model;

@@ -14,9 +14,11 @@ class TraceFeed : public InstructionSource {
   Span<const Arrival> arrivals() const override { return workload_.arrivals(); }
   Program& program_of(ProcessId process) override;
   bool advance(Program& program, Trap& frame) override;
-  void end(ProcessId process) override;
+  bool find_latecomers(Trap& frame) override;
+  void end(ProcessId process, Cycles now) override;
 
  private:
+  bool tell(Workload::News news, Trap& frame);
   bool simplify(TraceEvent& event) const;
   bool call(Program& program, TraceEvent event, Trap& frame);
 
@@ -25,6 +27,7 @@ class TraceFeed : public InstructionSource {
   const EventHub& events_;
   PageSize page_size_;
   CpuConfig::FollowedEvents follows_;
+  bool follows_regions_;
   unsigned guests_;
   ObjectNumbering objects_;
   std::deque<ProgramImage> images_;
@@ -32,7 +35,7 @@ class TraceFeed : public InstructionSource {
 
   // What the last trap's frame points to.
   std::vector<TraceEvent> calls_;
-  Arrival arrival_;
+  Workload::News news_;
 };
 
 }  // namespace mmusim

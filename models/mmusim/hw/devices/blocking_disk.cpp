@@ -16,7 +16,7 @@ BlockingDisk::BlockingDisk(const sc_core::sc_module_name& name, const std::strin
 bool BlockingDisk::execute(u64 command) {
   const std::vector<PhysicalAddress> segments = std::exchange(staged_.segments, {});
   if (!detail::is_disk_command(command) || staged_.segment_bytes > bit(30)) return false;
-  const bool is_write = command == raw(DiskCommand::write);
+  const bool is_write = writes(static_cast<DiskCommand>(command));
   Timeline& time = registers.access_timeline();
   std::vector<u8> page(staged_.segment_bytes);
   for (const PhysicalAddress segment : segments) {

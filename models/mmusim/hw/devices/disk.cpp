@@ -30,7 +30,7 @@ bool Disk::submit(u64 command) {
   request.command = static_cast<DiskCommand>(command);
   staged_.segments.clear();
   if (!detail::is_disk_command(command) || request.bytes() == 0) return false;
-  if (request.command == DiskCommand::read_at_once) {
+  if (is_at_once(request.command)) {
     sc_core::sc_time unused;
     return transfer(request, Timeline(clock_, unused, nullptr).frozen());
   }

@@ -29,7 +29,7 @@ class Disk : public sc_core::sc_module {
   struct Request : detail::DiskRequestRegisters {
     DiskCommand command = DiskCommand::read;
 
-    bool is_write() const { return command == DiskCommand::write; }
+    bool is_write() const { return writes(command); }
     u64 bytes() const { return segment_bytes * segments.size(); }
   };
 

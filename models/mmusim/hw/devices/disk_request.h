@@ -26,7 +26,7 @@ struct DiskRequestRegisters {
 };
 
 inline bool is_disk_command(u64 value) {
-  return value >= raw(DiskCommand::read) && value <= raw(DiskCommand::read_at_once);
+  return value >= raw(DiskCommand::read) && value <= raw(DiskCommand::write_at_once);
 }
 
 }  // namespace mmusim::detail

@@ -5,7 +5,7 @@ namespace mmusim {
 
 void DiskDriver::submit(DiskRequest request) {
   const bool is_compressed = swap_registers_ && request.place.volume == swap_volume;
-  if (is_compressed || request.command == DiskCommand::read_at_once) {
+  if (is_compressed || is_at_once(request.command)) {
     issue(request, is_compressed ? *swap_registers_ : registers_);
     return request.done(true);
   }

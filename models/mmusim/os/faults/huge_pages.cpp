@@ -113,8 +113,9 @@ bool HugePages::assemble(Process& process, const Region& region, VirtualAddress 
       continue;
     }
     memory_.page_at(space, region, {start + offset});
-    page->loaded_before = page->is_padding = true;
-    wasted_ += bytes;
+    page->loaded_before = true;
+    page->is_padding = config_.huge.mode != HugeMode::never;  // Otherwise there is no tap to tell of its use.
+    wasted_ += page->is_padding ? bytes : 0;
     memory_.frames.place(*page, *run + offset);
     Allocation::add(*page, *process.account);
     processor_.zero(*page->frame, bytes);

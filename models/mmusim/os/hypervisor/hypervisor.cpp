@@ -67,6 +67,7 @@ void Hypervisor::serve(Trap& frame) {
   } else if (frame.cause == TrapCause::fault) {
     may_interrupt = !on_fault(frame);
   } else {
+    if (!frame.arrivals.empty()) revive(guests_[frame.arrivals[0].trace % guests_.size()]);
     deliver(frame);
   }
   Guest* const next = dispatch(frame, may_interrupt, frame.cause == TrapCause::interrupt);
@@ -136,6 +137,12 @@ void Hypervisor::deliver(Trap& frame) {
   ended_.insert(ended_.end(), frame.ended.begin(), frame.ended.end());
   if (frame.resume == Resume::halt) return halt(guest);
   if (frame.resume != Resume::run) host_.take_exit(ExitReason::idle);
+}
+
+/// A process may arrive after all the others of its guest have been killed.
+void Hypervisor::revive(Guest& guest) {
+  halted_.erase(guest.id());
+  switch_to(guest);
 }
 
 /// A kernel that halts tells no other core, though one may still be running a thread that has been ended.

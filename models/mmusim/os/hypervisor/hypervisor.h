@@ -33,6 +33,7 @@ class Hypervisor : public sc_core::sc_module, public HistoryTap {
   bool on_fault(Trap& frame);
   void deliver(Trap& frame);
   void halt(Guest& guest);
+  void revive(Guest& guest);
 
   // guest_scheduling.cpp
   Guest* dispatch(const Trap& frame, bool may_interrupt, bool may_preempt);

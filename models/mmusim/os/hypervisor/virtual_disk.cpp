@@ -32,7 +32,7 @@ void VirtualDisk::submit(DiskCommand command) {
   if (real.place.volume == swap_volume) real.place.offset += raw(guest_) * host_.guest_os.swap_bytes;
   for (const PhysicalAddress segment : asked.segments) {
     real.segments.push_back(buffers_.take());
-    if (command == DiskCommand::write)
+    if (writes(command))
       host_.processor.copy(memory_.reach(guest_, segment, AccessKind::load), real.segments.back(), asked.segment_bytes);
   }
   real.done = [this, asked, buffers = real.segments](bool succeeded) { complete(asked, buffers, succeeded); };
@@ -44,9 +44,9 @@ void VirtualDisk::submit(DiskCommand command) {
 /// What is done at once raises no interrupt. A read from the warm page cache takes no time, here as without a host.
 void VirtualDisk::complete(const DiskRequest& asked, const std::vector<PhysicalAddress>& buffers, bool succeeded) {
   Processor& processor = host_.processor;
-  for (std::size_t index = 0; succeeded && asked.command != DiskCommand::write && index < buffers.size(); ++index) {
+  for (std::size_t index = 0; succeeded && !writes(asked.command) && index < buffers.size(); ++index) {
     const PhysicalAddress frame = memory_.reach(guest_, asked.segments[index], AccessKind::store);
-    const UntimedScope scope(processor, Cause::hypervisor, asked.command == DiskCommand::read_at_once);
+    const UntimedScope scope(processor, Cause::hypervisor, is_at_once(asked.command));
     processor.copy(buffers[index], frame, asked.segment_bytes);
   }
   for (const PhysicalAddress buffer : buffers) buffers_.give_back(buffer);

@@ -153,7 +153,8 @@ void PageOut::lose(Page& page) {
 }
 
 void PageOut::write(Span<Page* const> cluster, DiskPlace place) {
-  DiskRequest request{DiskCommand::write, place, memory_.page_size.bytes(), {}, {}};
+  const DiskCommand command = processor_.time().is_frozen() ? DiskCommand::write_at_once : DiskCommand::write;
+  DiskRequest request{command, place, memory_.page_size.bytes(), {}, {}};
   for (const Page* page : cluster) request.segments.push_back(*page->frame);
   request.done = [this, pages = std::vector<Page*>(cluster.begin(), cluster.end())](bool succeeded) {
     for (Page* page : pages) on_written(*page, succeeded);

@@ -46,6 +46,9 @@ struct SwapReading {
 struct Population {
   VirtualAddress next;
   VirtualAddress last;
+  /// For pages that were used before a window: how. They then get their A and D bits too.
+  std::optional<AccessKind> use{};
+  std::optional<Access> unmarked{};
   bool is_done = false;  ///< It stays until its last page has been let go.
 };
 
@@ -74,6 +77,7 @@ struct Process {
   SwapReading swap_reading;
   std::deque<Population> populations;
   bool fault_is_major = false;
+  bool was_killed = false;
   Process* lender = nullptr;  ///< After a vfork, the process whose space it runs in.
   std::vector<Process*> borrowers;
 

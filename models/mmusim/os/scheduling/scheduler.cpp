@@ -58,9 +58,15 @@ void Scheduler::end(Process& process, ProcessReport report) {
   if (Process* const leader = std::exchange(process.leader, nullptr)) {
     leader->threads.erase(std::find(leader->threads.begin(), leader->threads.end(), &process));
   } else {
+    process.was_killed = report.ending != ProcessEnding::exited;
     reports_[process.id] = std::move(report);
   }
-  // Whoever was waiting for this process's part of a trace must look again.
+}
+
+/// A process that exits says who may go on. Of one that is killed, its trace hears only when it is buried.
+void Scheduler::wake_those_left_waiting() {
+  const Queue& ended = queue(ProcessState::ended);
+  if (std::any_of(ended.begin(), ended.end(), [](const Process* process) { return process->was_killed; }))
   wake_all(ProcessState::awaits_turn);
 }
 

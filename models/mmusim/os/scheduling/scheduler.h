@@ -42,6 +42,7 @@ class Scheduler {
   /// Wakes those blocked for `reason`; if a page is given, only those that hold it.
   void wake_all(ProcessState reason, const Page* page = nullptr);
   void wake(ProcessId id, ProcessState reason);
+  void wake_those_left_waiting();
   std::size_t count(ProcessState state) const {
     return state == ProcessState::ready ? run_queues_.count_waiting() : queue(state).size();
   }

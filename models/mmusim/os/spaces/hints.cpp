@@ -55,8 +55,10 @@ void Hints::free_lazily(AddressSpace& space, VirtualAddress first, VirtualAddres
 /// As populate_vma_page_range: private pages that may be written are touched by a store, so that they are copied now.
 std::optional<Access> Hints::next_to_populate(Process& process) const {
   AddressSpace& space = process.memory();
+  space.settle();
   while (!process.populations.empty()) {
     Population& range = process.populations.front();
+    if (const auto access = std::exchange(range.unmarked, std::nullopt)) memory_.mapper.mark_used(space, *access);
     if (range.is_done) {
       process.populations.pop_front();
       continue;
@@ -64,14 +66,15 @@ std::optional<Access> Hints::next_to_populate(Process& process) const {
     const Region* const region = space.regions.find_from(range.next);
     const VirtualAddress address = region != nullptr ? std::max(range.next, region->first) : range.next;
     const bool is_within = region != nullptr && address <= range.last;
-    const bool is_readable = is_within && has(region->protection, PageFlags::read);
-    const VirtualAddress done = is_within && !is_readable ? region->last : address + (memory_.page_size.bytes() - 1);
+    const bool is_allowed = is_within && has(region->protection, permission_for(range.use.value_or(AccessKind::load)));
+    const VirtualAddress done = is_within && !is_allowed ? region->last : address + (memory_.page_size.bytes() - 1);
     range.next = done + 1;
     range.is_done = !is_within || done >= range.last;
-    if (!is_readable) continue;
+    if (!is_allowed) continue;
 
     const bool stores = !region->shared && has(region->protection, PageFlags::write);
-    const Access access{address, stores ? AccessKind::store : AccessKind::load};
+    const Access access{address, range.use.value_or(stores ? AccessKind::store : AccessKind::load)};
+    if (range.use) range.unmarked = access;
     const auto page = space.pages.find(address);
     const Mapping* const mapping = page != space.pages.end() ? Mapper::find(*page->second, space, address) : nullptr;
     if (mapping == nullptr || !has(mapping->protection, permission_for(access.kind))) return access;

@@ -85,7 +85,21 @@ void SpaceManager::apply(AddressSpace& space, const TraceEvent& event) {
     discard(space, first, last);
   } else if (event.kind == TraceEventKind::move) {
     move(space, first, last, event.destination() - first);
+  } else if (event.kind == TraceEventKind::leaf) {
+    remake_as_leaf(space, first, last);
   }
+}
+
+/// Its next touch makes a page of that size, as far as the machine has one.
+void SpaceManager::remake_as_leaf(AddressSpace& space, VirtualAddress first, VirtualAddress last) {
+  const HugeWish wish = last - first >= memory_.page_size.bytes() ? HugeWish::reserved : HugeWish::none;
+  const Region* const before = space.regions.find(first);
+  if (wish == HugeWish::none && (before == nullptr || before->huge == wish)) return;
+  discard(space, first, last);
+  space.regions.alter(first, last, [wish](Region& region) {
+    region.huge = wish;
+    region.implicit = false;
+  });
 }
 
 /// The regions stay, so the next touch finds zeros, or whatever the file or shared memory holds.

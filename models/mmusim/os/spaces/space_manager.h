@@ -19,7 +19,7 @@ class SpaceManager {
   /// Evicts every page that no other space maps, and gives up the table. An empty one holds nothing worth writing.
   void swap_out(AddressSpace& space);
   void build_table(AddressSpace& space);
-  /// A map, unmap, protect, advise, discard or move.
+  /// A map, unmap, protect, advise, discard, move or leaf.
   void apply(AddressSpace& space, const TraceEvent& event);
 
   u64 pages_of_named_objects() const;
@@ -30,6 +30,7 @@ class SpaceManager {
   void discard(AddressSpace& space, VirtualAddress first, VirtualAddress last);
   void unmap(AddressSpace& space, VirtualAddress first, VirtualAddress last);
   void move(AddressSpace& space, VirtualAddress first, VirtualAddress last, u64 distance);
+  void remake_as_leaf(AddressSpace& space, VirtualAddress first, VirtualAddress last);
   void refresh_protection(AddressSpace& space, VirtualAddress first, VirtualAddress last);
   std::shared_ptr<BackingObject> object_for(const TraceEvent& event);
   std::shared_ptr<BackingObject> make_unnamed_object();

@@ -24,7 +24,7 @@ void Vforks::separate(Process& process) {
     all.erase(std::find(all.begin(), all.end(), &process));
     run_in(process, nullptr);
   }
-  // A trace that is read in order can let a parent go first. Its children then share a copy.
+  // A parent may be killed first. Its children then share a copy.
   const std::vector<Process*> left = std::exchange(process.borrowers, {});
   if (!left.empty()) spaces_.fork(process.space, left[0]->space);
   for (Process* borrower : left) run_in(*borrower, borrower == left[0] ? nullptr : left[0]);

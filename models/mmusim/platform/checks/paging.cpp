@@ -24,8 +24,6 @@ void complete_paging(MachineConfig& config, const Geometry& geometry, const Auto
           "tlb.asid_bits: the {} format has room for {}, not {}. Lower it, or set it to auto.", paging.format,
           traits.most_asid_bits, asid_bits);
 
-  // Events come in units of 4 KiB, so on larger pages two regions could share a page.
-  if (paging.page_bytes > TraceEvent::grain.bytes()) config.cpu.follow_regions = false;
 }
 
 void complete_segments(MachineConfig& config, const Geometry& geometry) {

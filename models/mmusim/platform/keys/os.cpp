@@ -24,7 +24,7 @@ void os_keys(Section keys, MachineConfig& config) {
               "Which hole takes a segment that has no page table.");
   keys.flag("compaction", os.segments.compaction, "true",
             "Move such segments, or the buddy allocator's pages, together when enough is free but no hole will do.");
-  keys.flag("regions", config.cpu.follow_regions, "true", "Follow the trace's map events. Off for pages above 4 KiB.");
+  keys.flag("regions", config.cpu.follow_regions, "true", "Follow the trace's map events.");
   keys.flag("kernel_references", os.kernel_references, "true", "The handlers' code and data go through the TLB.");
   keys.period("time_slice", os.time_slice, "10 ms", "Before another ready process gets the CPU.");
   keys.flag("daemon", os.daemon.enabled, "true", "Without the page daemon, a fault evicts one page when it must.");

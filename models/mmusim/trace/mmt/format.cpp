@@ -18,17 +18,24 @@ bool is_core_list(std::string_view text) {
 }
 
 bool is_valid(const TraceEvent& event) {
-  if (event.kind > TraceEventKind::affinity || event.hint > Hint::unlock || event.backing > Backing::file ||
+  if (event.kind > TraceEventKind::fence || event.hint > Hint::unlock || event.backing > Backing::file ||
       event.advice > Advice::random)
     return false;
   if (!has(PageFlags::protection, event.protection) || event.name.size() > TraceEvent::max_name) return false;
   if (event.kind == TraceEventKind::affinity) return is_core_list(event.name);
   if (!event.has_range()) return true;
+  if (event.kind == TraceEventKind::leaf && (!is_power_of_two(event.length) || event.start.value % event.length != 0))
+    return false;
   const u64 distance = std::max(event.start, event.destination()) - std::min(event.start, event.destination());
   if (event.kind == TraceEventKind::move && distance < event.length) return false;
   const bool aligned = (event.start.value | event.length | event.offset) % TraceEvent::grain.bytes() == 0;
   return aligned && event.length > 0 && event.start + (event.length - 1) >= event.start &&
          event.offset + (event.length - 1) >= event.offset;
+}
+
+u8 flags_of(const TraceEvent& event) {
+  return static_cast<u8>((event.shared ? shared_flag : 0) | (event.is_past ? past_flag : 0) |
+                         (event.tells_waits ? tells_waits_flag : 0));
 }
 
 }  // namespace
@@ -45,7 +52,7 @@ void encode_event(const TraceEvent& event, std::string& payload) {
   const EventRecord record{event.kind,
                            event.protection,
                            event.backing,
-                           static_cast<u8>(event.shared),
+                           flags_of(event),
                            event.advice,
                            raw(event.hint),
                            static_cast<u16>(event.name.size()),
@@ -67,9 +74,10 @@ bool decode_events(std::string_view payload, u32 count, std::vector<TraceEvent>&
     const u32 child = record.kind == TraceEventKind::map ? 0 : record.child;
     const u32 identity = record.kind == TraceEventKind::map ? record.child : 0;
     events.push_back({record.kind, VirtualAddress{record.start}, record.length, record.protection, record.backing,
-                      record.shared != 0, record.advice, record.offset, ProcessId{child},
+                      (record.flags & shared_flag) != 0, record.advice, record.offset, ProcessId{child},
                       std::string(payload.substr(0, record.name_bytes)), identity,
-                      record.kind == TraceEventKind::hint ? Hint{record.reserved} : Hint::none, record.thread});
+                      record.kind == TraceEventKind::hint ? Hint{record.reserved} : Hint::none, record.thread,
+ (record.flags & past_flag) != 0, (record.flags & tells_waits_flag) != 0});
     payload.remove_prefix(record.name_bytes);
     if (!is_valid(events.back())) return false;
   }

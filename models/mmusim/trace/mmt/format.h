@@ -11,7 +11,7 @@ namespace mmusim::mmt {
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the structures below are copied to and from files");
 
 inline constexpr std::string_view magic = "\x89MMT\r\n\x1a\n";
-inline constexpr u32 version = 4;  ///< Each earlier one is a part of this.
+inline constexpr u32 version = 5;  ///< Each earlier one is a part of this.
 inline constexpr u32 max_block_references = 1U << 18;
 inline constexpr u32 max_block_bytes = 1U << 22;
 inline constexpr u32 max_shapes = 256;
@@ -43,12 +43,17 @@ struct Shape {
   u8 delta_bytes;
 };
 
+/// `EventRecord::flags`. The last two are from version 5.
+inline constexpr u8 shared_flag = 1;
+inline constexpr u8 past_flag = 2;
+inline constexpr u8 tells_waits_flag = 4;
+
 /// Followed by `name_bytes` of name.
 struct EventRecord {
   TraceEventKind kind;
   PageFlags protection;
   Backing backing;
-  u8 shared;
+  u8 flags;
   Advice advice;
   u8 reserved;  ///< From version 2, a Hint.
   u16 name_bytes;

@@ -1,4 +1,4 @@
-// Reads .mmt files: in recorded order from any stream, or a process at a time from a file.
+// Reads .mmt files, from any stream.
 #pragma once
 
 #include <mmusim/trace/open.h>

@@ -21,16 +21,6 @@ std::vector<PageNumber> pages_touched_by(const std::vector<Reference>& reference
   return pages;
 }
 
-void append_range(Batch& to, const Batch& from, std::size_t first, std::size_t end) {
-  const auto append = [&](auto& onto, const auto& all) {
-    if (!all.empty()) onto.insert(onto.end(), all.data() + first, all.data() + end);
-  };
-  append_owned(to.owned, to.references.size(), from.owned, first, end);
-  append(to.references, from.references);
-  append(to.bubbles, from.bubbles);
-  append(to.operations, from.operations);
-}
-
 }  // namespace
 
 std::optional<std::size_t> Stretch::first_touch(const ByteRange& range, bool only_stores) {
@@ -44,12 +34,6 @@ std::optional<std::size_t> Stretch::first_touch(const ByteRange& range, bool onl
   return found == batch.references.end() ? std::nullopt : std::optional<std::size_t>(found - batch.references.begin());
 }
 
-Batch slice_of(const Batch& batch, std::size_t first, std::size_t end) {
-  Batch slice{batch.process, {}, {}, batch.ceiling};
-  append_range(slice, batch, first, end);
-  return slice;
-}
-
 std::vector<Batch> split_by_thread(const Batch& batch) {
   std::vector<Batch> parts;
   std::map<u32, std::size_t> places;
@@ -58,7 +42,7 @@ std::vector<Batch> split_by_thread(const Batch& batch) {
     while (end < batch.references.size() && batch.references[end].thread == thread) ++end;
     const auto [place, is_new] = places.try_emplace(thread, parts.size());
     if (is_new) parts.push_back(slice_of(batch, 0, 0));
-    append_range(parts[place->second], batch, first, end);
+    append_slice(parts[place->second], batch, first, end);
   }
   return parts;
 }

@@ -1,7 +1,7 @@
 // A piece of one thread's trace that runs whole: some references, or one call.
 #pragma once
 
-#include <mmusim/trace/record.h>
+#include <mmusim/trace/slices.h>
 
 #include <memory>
 #include <optional>
@@ -42,8 +42,6 @@ class Stretch {
   std::vector<PageNumber> pages_;  ///< In order, once they have been asked for.
 };
 
-/// The references from `first` up to `end`, with their bubbles, operations and owned ranges.
-Batch slice_of(const Batch& batch, std::size_t first, std::size_t end);
 /// A batch for each thread that has references in this one, in order of appearance.
 std::vector<Batch> split_by_thread(const Batch& batch);
 /// The addresses whose meaning a call changes.

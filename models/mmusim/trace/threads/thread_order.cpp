@@ -40,7 +40,7 @@ ThreadOrder::Step ThreadOrder::wait_for_more(ThreadIndex index) {
   const bool waits_on_futex = futex_waits_.count(index) != 0 && queues_.stretches() > 0;
   if (!waits_on_futex && !is_full()) return {Step::Kind::read};
   is_holding_back_ = is_holding_back_ || !waits_on_futex;
-  held_back_ += waits_on_futex ? 0 : 1;
+  held_back_ += waits_on_futex || is_in_past_ ? 0 : 1;
   starved_.insert(index);
   return {Step::Kind::sleep};
 }
@@ -87,6 +87,7 @@ bool ThreadOrder::add(Batch& batch) {
     return true;
   }
   const std::size_t threads = queues_.threads();
+  is_in_past_ = !batch.events.empty() && batch.events[0].is_past;
   queues_.add(batch);
   wake_starved(false);
   // The leader creates strangers, and so must not sleep on.

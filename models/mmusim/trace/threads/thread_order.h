@@ -56,6 +56,7 @@ class ThreadOrder {
   std::map<ThreadIndex, VirtualAddress> futex_waits_;  ///< Of threads whose last stretch was one.
   bool is_holding_back_ = false;
   bool is_postponed_ = false;
+  bool is_in_past_ = false;  ///< Which takes no time, so that no wait there matters.
   u64 held_back_ = 0;
 };
 

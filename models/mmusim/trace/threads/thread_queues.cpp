@@ -102,6 +102,7 @@ void ThreadQueues::add_references(Batch batch) {
 
 void ThreadQueues::add_call(const TraceEvent& call) {
   if (call.kind == TraceEventKind::exec || call.kind == TraceEventKind::exit) return end_other_threads(call);
+  if (call.kind == TraceEventKind::lost) return;
   const ThreadIndex index = thread_numbered(call.thread);
   if (call.kind == TraceEventKind::clone && raw(call.child) == call.thread) return;
   const auto child = call.kind == TraceEventKind::clone ? std::optional(create(raw(call.child))) : std::nullopt;

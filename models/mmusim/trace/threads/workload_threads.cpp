@@ -28,17 +28,17 @@ Workload::Supply Workload::next_of_thread(ProcessId thread, Batch& batch, Cycles
         }
         return {Supply::Kind::batch};
       case Kind::read:
-        if (const std::optional<Supply> supply = read_for_thread(member, batch)) return *supply;
+        if (const std::optional<Supply> supply = read_for_thread(thread, batch)) return *supply;
     }
   }
 }
 
 /// Nothing if the thread should ask its order again.
-std::optional<Workload::Supply> Workload::read_for_thread(const Member& thread, Batch& batch) {
-  detail::ThreadOrder& order = *members_[raw(thread.process)].order;
-  const Supply supply = next_of_process(thread.process, batch);
+std::optional<Workload::Supply> Workload::read_for_thread(ProcessId thread, Batch& batch) {
+  detail::ThreadOrder& order = *members_[raw(process_of(thread))].order;
+  const Supply supply = next_of_process(thread, batch);
   if (supply.kind == Supply::Kind::batch && !order.add(batch)) return std::nullopt;
-  if (supply.kind == Supply::Kind::wait && order.postpone_reading(thread.index)) return std::nullopt;
+  if (supply.kind == Supply::Kind::wait && order.postpone_reading(members_[raw(thread)].index)) return std::nullopt;
   if (supply.kind != Supply::Kind::end) return supply;
   order.close();
   return std::nullopt;
@@ -46,19 +46,16 @@ std::optional<Workload::Supply> Workload::read_for_thread(const Member& thread, 
 
 Workload::Supply Workload::create_thread(Member& process, detail::ThreadIndex index) {
   const auto id = static_cast<ProcessId>(members_.size());
-  Member& thread = members_.emplace_back(Member{process.trace, process.recorded_as, {}, nullptr});
-  thread.process = process.process;
-  thread.index = index;
-  thread.number = process.order->number_of(index);
+  members_.push_back({process.trace, process.recorded_as, process.process, index, process.order->number_of(index)});
   return {Supply::Kind::new_thread, process.threads[index] = id};
 }
 
 Workload::Supply Workload::wake_threads(Member& process) {
-  woken_.clear();
+  std::vector<ProcessId>& woken = traces_[process.trace].woken_threads;
   for (const detail::ThreadIndex index : process.order->take_woken()) {
-    if (const auto known = process.threads.find(index); known != process.threads.end()) woken_.push_back(known->second);
+    if (const auto known = process.threads.find(index); known != process.threads.end()) woken.push_back(known->second);
   }
-  return {Supply::Kind::wake, {}, {}, woken_};
+  return {Supply::Kind::news};
 }
 
 /// A call for a thread that does not exist is left with no effect.

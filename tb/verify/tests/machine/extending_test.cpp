@@ -44,7 +44,7 @@ TEST(Events, ListenerMayOutliveItsHub) {
 TEST(Events, TellOfEveryLookupReadAndFillAndChangeNoResult) {
   const Settings settings = costed("tlb.entries=4 os.preload=true");
   const References loop = sweep(AccessKind::load, 5, 20);
-  const Result unheard{soak::simulate_apart(settings, {{batch_of(loop)}}, {}, true)};
+  const Result unheard{soak::simulate_apart(settings, {{batch_of(loop)}}, {}, soak::Route::as_made)};
   std::map<std::string, u64> heard;
   RunOptions options;
   options.listen = [&](Listener& listener) {

@@ -21,7 +21,7 @@ TraceEvent hint(Hint which, u64 pages) {
 
 /// In recorded order, so that a parent waits for its child.
 Result on_linux(const std::string& keys, const std::vector<Batch>& batches) {
-  return {soak::simulate_apart(machine("linux", "memory.size=64M " + keys), Traces{batches}, checked(), true)};
+  return {soak::simulate_apart(machine("linux", "memory.size=64M " + keys), Traces{batches}, checked())};
 }
 
 u64 faults(const Result& result) {
