@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <unistd.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static int channel = -1;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;

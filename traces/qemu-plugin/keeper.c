@@ -3,13 +3,13 @@
 #include "plugin.h"
 
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <sys/un.h>
 #include <unistd.h>
-#include <stdlib.h>
-#include <sched.h>
 
 struct Address {
   struct sockaddr_un name;

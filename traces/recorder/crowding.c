@@ -21,15 +21,15 @@ static Bool is_crowded(void) {
   static UInt calls;
   static Bool was_crowded;
   Addr unused = 0;
-  if (++calls % 256 == 0)
-    was_crowded = -VG_(am_get_segment_starts)(SkAnonC | SkFileC | SkShmC, &unused, 1) > crowd;
+  if (++calls % 256 == 0) was_crowded = -VG_(am_get_segment_starts)(SkAnonC | SkFileC | SkShmC, &unused, 1) > crowd;
   return was_crowded;
 }
 
 /// Null unless one anonymous range holds all of this one.
 static const NSegment* anonymous_around(Addr start, SizeT length) {
   const NSegment* const segment = VG_(am_find_nsegment)(start);
-  const Bool holds = segment != NULL && segment->kind == SkAnonC && !segment->isCH && length - 1 <= segment->end - start;
+  const Bool holds =
+      segment != NULL && segment->kind == SkAnonC && !segment->isCH && length - 1 <= segment->end - start;
   return holds ? segment : NULL;
 }
 

@@ -3,8 +3,8 @@
 #include "recorder.h"
 
 #include <libvex_guest_amd64.h>
-#include <pub_tool_machine.h>
 #include <pub_tool_libcprint.h>
+#include <pub_tool_machine.h>
 
 struct Builder {
   IRSB* out;
@@ -177,7 +177,8 @@ static void note_unknown_instruction(Addr address) {
   HChar cause[200];
   const UChar first = *(const UChar*)address;  // NOLINT(performance-no-int-to-ptr): the program's memory is ours.
   VG_(sprintf)
-  (cause, "Valgrind cannot run the %sinstruction at %#lx. Build the program for an older processor, as with -march=x86-64-v3",
+  (cause,
+   "Valgrind cannot run the %sinstruction at %#lx. Build the program for an older processor, as with -march=x86-64-v3",
    first == 0x62 ? "AVX-512 " : "", address);
   send_loss(cause);
 }

@@ -15,7 +15,8 @@ static void translate_literally(void) {
   control->iropt_register_updates_default = VexRegUpdAllregsAtEachInsn;
 }
 
-/// The linker puts this in place of Valgrind's reader of line numbers, which fails on some DWARF 5. mmusim reads its own.
+/// The linker puts this in place of Valgrind's reader of line numbers, which fails on some DWARF 5. mmusim reads its
+/// own.
 // NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming)
 void __wrap_vgModuleLocal_read_debuginfo_dwarf3(void) {}
 

@@ -2,11 +2,11 @@
 #include "recorder.h"
 
 #include <pub_tool_aspacemgr.h>
+#include <pub_tool_libcfile.h>
+#include <pub_tool_libcprint.h>
 #include <pub_tool_threadstate.h>
 #include <pub_tool_vki.h>
 #include <pub_tool_vkiscnums.h>
-#include <pub_tool_libcfile.h>
-#include <pub_tool_libcprint.h>
 
 enum { call_mlock2 = 325 };
 

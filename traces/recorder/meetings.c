@@ -99,7 +99,8 @@ static void after_wait4(const uint64_t* arguments, uint64_t child) {
 static void after_waitid(uint64_t information) {
   enum { code = 8, process = 16, status = 24, exited = 1, dumped_core = 3 };
   if (information == 0 || word_at(information + process) == 0 || word_at(information + code) > dumped_core) return;
-  send_reaping(word_at(information + process), word_at(information + code) == exited ? 0 : word_at(information + status));
+  send_reaping(word_at(information + process),
+               word_at(information + code) == exited ? 0 : word_at(information + status));
 }
 
 void after_meeting(enum Meeting call, const uint64_t* arguments, int64_t result) {

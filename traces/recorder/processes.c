@@ -2,10 +2,10 @@
 #include "recorder.h"
 
 #include <pub_tool_clientstate.h>
+#include <pub_tool_libcfile.h>
 #include <pub_tool_libcproc.h>
 #include <pub_tool_vki.h>
 #include <pub_tool_vkiscnums.h>
-#include <pub_tool_libcfile.h>
 
 static ULong forks;
 static UInt forking_process;

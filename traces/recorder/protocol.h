@@ -12,7 +12,7 @@ enum RecorderKind {
   recorder_forking,     // `value` numbers this process's forks. With `recorder_shared`, it is a vfork.
   recorder_forked,      // From the child: `start` is the parent, and `value` is the fork's number.
   recorder_exit,
-  recorder_map,         // A file's path may follow, and `value` is the offset in it.
+  recorder_map,  // A file's path may follow, and `value` is the offset in it.
   recorder_unmap,
   recorder_protect,
   recorder_advise,  // `value` is 0 for normal, 1 for sequential and 2 for random.
@@ -41,10 +41,10 @@ enum RecorderKind {
 
 enum RecorderLink {
   recorder_no_link,
-  recorder_pipe,       // By its inode.
-  recorder_socket,     // Likewise.
-  recorder_ports,      // A connection between two ports.
-  recorder_word,       // A futex that may be shared, by its address.
+  recorder_pipe,    // By its inode.
+  recorder_socket,  // Likewise.
+  recorder_ports,   // A connection between two ports.
+  recorder_word,    // A futex that may be shared, by its address.
   recorder_any_signal,
   recorder_any_other,  // An eventfd, a lock on a file, a semaphore or a queue of messages.
 };

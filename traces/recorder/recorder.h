@@ -44,7 +44,7 @@ UChar class_of(IROp operation);
 struct Opcode {
   Bool is_repeated_string;
   Bool has_short_addresses;  ///< A string instruction then counts in ECX.
-  Bool is_meant_to_trap;  ///< It is one of those that no processor will ever have.
+  Bool is_meant_to_trap;     ///< It is one of those that no processor will ever have.
   Bool only_spills;          ///< It works on registers, but its translation goes through the stack.
   UChar branch;
   Bool adjusts_stack;  ///< It is a push, a pop, a call or a return.

@@ -28,7 +28,9 @@ class PageIndex {
   /// A number that no page has yet.
   u32 add(Key key);
   /// Returns the number that the page had.
-  u32 forget(ProcessId process, PageNumber page) { return std::exchange(cells_[place_of(process, page)].number, forgotten); }
+  u32 forget(ProcessId process, PageNumber page) {
+    return std::exchange(cells_[place_of(process, page)].number, forgotten);
+  }
 
   /// Starts to fetch from the host's memory what `number` will need.
   void prefetch(ProcessId process, PageNumber page) const { __builtin_prefetch(&cells_[home(process, page)]); }

@@ -64,7 +64,7 @@ std::size_t take_from_window(const Batch& batch, std::size_t first, const Instru
 
 WindowTotals read_window(TraceSource& source, const CountedWindow& window,
                          const std::function<void(ProcessId, Span<const Reference>, bool)>& visit,
- const std::function<void(ProcessId, const TraceEvent&)>& follow) {
+                         const std::function<void(ProcessId, const TraceEvent&)>& follow) {
   WindowTotals totals;
   InstructionRule rule;
   u64 warmup = window.warmup;

@@ -48,6 +48,6 @@ struct WindowTotals {
 /// Reads a trace in recorded order, and says of each stretch whether it is counted or is warm-up.
 WindowTotals read_window(TraceSource& source, const CountedWindow& window,
                          const std::function<void(ProcessId, Span<const Reference>, bool counted)>& visit,
- const std::function<void(ProcessId, const TraceEvent&)>& follow = nullptr);
+                         const std::function<void(ProcessId, const TraceEvent&)>& follow = nullptr);
 
 }  // namespace mmusim

@@ -93,7 +93,8 @@ std::vector<Replay::Frame> Replay::frame_table() const {
   std::vector<Frame> table;
   for (const u32 page : page_in_) {
     const u8 bits = page != absent ? pages_[page].bits : mapped;
-    table.push_back({page != absent ? std::optional(page) : std::nullopt, (bits & used) != 0, (bits & written) != 0, (bits & mapped) == 0});
+    table.push_back({page != absent ? std::optional(page) : std::nullopt, (bits & used) != 0, (bits & written) != 0,
+                     (bits & mapped) == 0});
   }
   return table;
 }
@@ -102,7 +103,8 @@ std::shared_ptr<const NextUses> future_of(Span<const PageUse> uses) {
   if (uses.size() > bit(30))
     throw InputError("OPT holds the whole trace in memory, and its limit is 2^30 lookups. Pass --limit.");
   auto future = std::make_shared<NextUses>();
-  auto position = static_cast<u32>(std::count_if(uses.begin(), uses.end(), [](PageUse use) { return !use.is_release(); }));
+  auto position =
+      static_cast<u32>(std::count_if(uses.begin(), uses.end(), [](PageUse use) { return !use.is_release(); }));
   future->next_use.resize(position);
   std::vector<u32> upcoming;
   for (std::size_t index = uses.size(); index-- > 0;) {

@@ -21,8 +21,8 @@ class Stats {
    public:
     explicit Pause(Stats& stats) : stats_(stats) {
       stats.for_each_counter([this](u64& count) {
- if (count != 0) nonzero_.emplace_back(&count, count);
- });
+        if (count != 0) nonzero_.emplace_back(&count, count);
+      });
     }
     Pause(const Pause&) = delete;
     Pause& operator=(const Pause&) = delete;

@@ -32,13 +32,15 @@ FutureUses find_future_uses(Workload& workload, const CpuConfig& cpu, const RunO
       require_one_process(event.kind != TraceEventKind::fork);
       // The policy hears of no use of these, and so cannot tell when their next one comes.
       found.exact = found.exact && event.kind != TraceEventKind::touched;
-      if (event.kind != TraceEventKind::touched && (cpu.follow_regions || !event.has_range())) add(pages.follow({}, event));
+      if (event.kind != TraceEventKind::touched && (cpu.follow_regions || !event.has_range()))
+        add(pages.follow({}, event));
     }
     batch.process = {};
     writer.write(batch);
     add(pages.uses({}, batch.references));
   }
-  for (const std::string& cause : workload.trace_status(0).losses) writer.write(detail::batch_of({}, TraceEvent::loss(cause)));
+  for (const std::string& cause : workload.trace_status(0).losses)
+    writer.write(detail::batch_of({}, TraceEvent::loss(cause)));
   writer.finish();
   found.future = future_of(uses);
   const std::string& name = workload.trace_name(0);

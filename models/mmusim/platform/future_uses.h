@@ -1,9 +1,9 @@
 // Reads a trace ahead of the run, for the policy that knows the future.
 #pragma once
 
+#include <mmusim/hw/cpu/config.h>
 #include <mmusim/platform/simulate.h>
 #include <mmusim/policy/policy.h>
-#include <mmusim/hw/cpu/config.h>
 
 namespace mmusim {
 

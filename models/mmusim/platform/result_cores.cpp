@@ -68,10 +68,10 @@ void add_threads_and_shootdowns(Json& result, const FinishedRun& run) {
     if (tally.count > 0) shootdown["causes"][shootdown_cause_names.at(cause)] = describe_tally(tally, run);
   }
   if (run.workload.held_back() == 0) return;
-  result["warnings"].push_back(fmt::format(
-      "a thread had to wait {} times because its next references lay too far ahead in the trace, "
-      "so the run is less parallel than the program",
-      format_count(run.workload.held_back())));
+  result["warnings"].push_back(
+      fmt::format("a thread had to wait {} times because its next references lay too far ahead in the trace, "
+                  "so the run is less parallel than the program",
+                  format_count(run.workload.held_back())));
 }
 
 }  // namespace mmusim::detail

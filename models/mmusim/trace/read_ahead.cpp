@@ -54,7 +54,8 @@ struct BatchRing {
 
 class ReadAheadSource final : public TraceSource {
  public:
-  explicit ReadAheadSource(std::unique_ptr<TraceSource> source) : ring_(std::make_shared<BatchRing>()), status_(source->status()) {
+  explicit ReadAheadSource(std::unique_ptr<TraceSource> source)
+      : ring_(std::make_shared<BatchRing>()), status_(source->status()) {
     ring_->source = std::move(source);
   }
 

@@ -28,6 +28,15 @@ void ShadowMemory::populate(Space& space, u64 first, u64 last) const {
   }
 }
 
+/// A store before a window has made the page the process's own, and is taken to have changed no byte.
+void ShadowMemory::take_copies(ProcessId process, const TraceEvent& touched) {
+  for (u64 done = 0; done < touched.length; done += page_size_.bytes()) {
+    u64 offset = 0;
+    if (window_at(space_of(process), touched.start.value + done, offset) != nullptr)
+      store(process, touched.start + done, {});
+  }
+}
+
 bool ShadowMemory::hint_allows(ProcessId process, VirtualAddress address, u8 value) {
   const Space& space = space_of(process);
   const auto page = space.hinted.find(page_size_.base(address).value);
@@ -47,6 +56,7 @@ void ShadowMemory::apply(ProcessId process, const TraceEvent& event) {
     take_range(space.own, event.start.value, last);
     take_range(space.hinted, event.start.value, last);
   }
+  if (event.kind == TraceEventKind::touched && event.access() == AccessKind::store) take_copies(process, event);
   if (event.hint == Hint::free_lazily) free_lazily(space, event.start.value, last);
   if (event.hint == Hint::populate || event.hint == Hint::lock) populate(space, event.start.value, last);
   if (event.kind == TraceEventKind::map || event.kind == TraceEventKind::unmap) cut_out(space, event.start.value, last);

@@ -49,6 +49,7 @@ class ShadowMemory {
   Space& space_of(ProcessId process);
   void free_lazily(Space& space, u64 first, u64 last) const;
   void populate(Space& space, u64 first, u64 last) const;
+  void take_copies(ProcessId process, const TraceEvent& touched);
   /// Removes a range, and returns what it held.
   static Space cut_out(Space& space, u64 first, u64 last);
   static void move(Space& space, u64 first, u64 last, u64 distance);

@@ -29,7 +29,6 @@ class TraceSource {
   /// Replaces all of `batch` with the next one in recorded order. False at the end. Throws InputError.
   virtual bool read(Batch& batch) = 0;
   virtual SourceStatus status() const { return {}; }
-
 };
 
 /// A trace held in memory.

@@ -38,12 +38,14 @@ void GuestRecorder::add(const event::HartReferences& references) {
   Space& space = spaces_.try_emplace(references.satp.encode(), fresh).first->second;
   const Batch& batch = references.batch;
   if (space.process != pending_.process) looked_up_ = {};
-  if (space.process != pending_.process || pending_.references.size() + batch.references.size() > Batch::capacity) flush();
+  if (space.process != pending_.process || pending_.references.size() + batch.references.size() > Batch::capacity)
+    flush();
   pending_.process = space.process;
   for (const Reference& reference : batch.references) {
     for_each_piece(reference, TraceEvent::grain, [&](VirtualAddress address, u64 /*bytes*/) {
       const u64 page = raw(TraceEvent::grain.number(address));
-      if (std::exchange(looked_up_[page % looked_up_.size()], page + 1) != page + 1) tell_leaf(space, address, references);
+      if (std::exchange(looked_up_[page % looked_up_.size()], page + 1) != page + 1)
+        tell_leaf(space, address, references);
     });
   }
   pending_.references.insert(pending_.references.end(), batch.references.begin(), batch.references.end());

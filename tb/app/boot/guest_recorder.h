@@ -1,10 +1,11 @@
-// Keeps a guest's translated references as a trace, with a process for each address space, its page sizes and its fences.
+// Keeps a guest's translated references as a trace, with a process for each address space, its page sizes and its
+// fences.
 #pragma once
 
 #include <mmusim/base/events.h>
 #include <mmusim/base/output_file.h>
-#include <mmusim/trace/mmt/writer.h>
 #include <mmusim/base/range_map.h>
+#include <mmusim/trace/mmt/writer.h>
 
 namespace mmusim::guest {
 
@@ -42,7 +43,7 @@ class GuestRecorder {
   bool is_recording_ = true;
   std::optional<OutputFile> file_;
   std::optional<MmtWriter> writer_;
-  std::map<u64, Space> spaces_;  ///< By satp.
+  std::map<u64, Space> spaces_;       ///< By satp.
   std::array<u64, 256> looked_up_{};  ///< One more than the number of each page, since the last fence or switch.
   Batch pending_;
 };

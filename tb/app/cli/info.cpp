@@ -86,7 +86,7 @@ class InfoCommand {
               {"events", profile.events()},
               {"other_lines", status.other_lines},
               {"bad_records", status.bad_records},
-{"partial", !status.losses.empty()}};
+              {"partial", !status.losses.empty()}};
     add_shape(profile, input_.reading.page_size, info);
     mark_if_partial(info);
     output_.deliver(info, report::partial_notice(info) + describe_trace(input_.name(), info));

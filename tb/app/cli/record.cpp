@@ -52,7 +52,8 @@ class RecordCommand {
     claim_output(path_, {}, "mmt");
     OutputFile file(path_);
     MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 3);
-    auto live = std::make_unique<record::LiveTrace>(program, -1, record::Extras{!leaves_out_dependences_, !leaves_out_symbols_});
+    auto live = std::make_unique<record::LiveTrace>(program, -1,
+                                                    record::Extras{!leaves_out_dependences_, !leaves_out_symbols_});
     record::LiveTrace& trace = *live;
     pass_signals_to(trace.pid());
     const auto window = window_of(std::move(live), skip_, limit_);

@@ -170,8 +170,9 @@ Json compute_curve(TraceSource& source, const CurveRequest& request) {
   for (const PageSize page_size : request.page_sizes) {
     for (const ReferenceStream stream : request.streams) passes.emplace_back(request, page_size, stream);
   }
-  const WindowTotals totals =
-      read_window(source, request.window, [&](ProcessId process, Span<const Reference> references, bool counted) {
+  const WindowTotals totals = read_window(
+      source, request.window,
+      [&](ProcessId process, Span<const Reference> references, bool counted) {
         for (Pass& pass : passes) pass.add(process, references, counted);
       },
       [&](ProcessId process, const TraceEvent& event) {

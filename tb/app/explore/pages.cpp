@@ -78,7 +78,8 @@ class Contender {
       const Replay::Frame& frame = after[slot];
       step["frames"].push_back(
           {{"page", name_of(frame.page)}, {"used", frame.used}, {"dirty", frame.dirty}, {"inactive", frame.inactive}});
-      if (slot < before.size() && before[slot].page && before[slot].page != frame.page) step["victim"] = name_of(before[slot].page);
+      if (slot < before.size() && before[slot].page && before[slot].page != frame.page)
+        step["victim"] = name_of(before[slot].page);
     }
     // Until the frames are full, the next to be filled is the next in order.
     if (const auto hand = replay_.hand()) step["hand"] = after.size() < frames_ ? after.size() : raw(*hand);

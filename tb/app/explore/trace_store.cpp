@@ -24,8 +24,10 @@ void copy_as_mmt(const std::string& name, std::unique_ptr<TraceSource> source, c
     const auto is_in_order = [](const TraceEvent& event) {
       return event.kind != TraceEventKind::fork && event.kind != TraceEventKind::clone;
     };
-    runs_in_order = runs_in_order && processes.size() == 1 && std::all_of(batch.events.begin(), batch.events.end(), is_in_order) &&
-                    std::all_of(batch.references.begin(), batch.references.end(), [](const Reference& one) { return one.thread == 0; });
+    runs_in_order = runs_in_order && processes.size() == 1 &&
+                    std::all_of(batch.events.begin(), batch.events.end(), is_in_order) &&
+                    std::all_of(batch.references.begin(), batch.references.end(),
+                                [](const Reference& one) { return one.thread == 0; });
     if (runs_in_order && writer.references() - std::min(writer.references(), u64{Batch::capacity}) > needed) break;
   }
   writer.finish();

@@ -1,10 +1,10 @@
-#include <record/decoder.h>
 #include <mmusim/trace/slices.h>
+#include <record/decoder.h>
 
-#include <array>
-#include <cstring>
-#include <csignal>
 #include <fmt/format.h>
+#include <array>
+#include <csignal>
+#include <cstring>
 
 namespace mmusim::record {
 namespace {
@@ -106,7 +106,8 @@ bool Decoder::decode(std::string_view message, Batch& batch) {
       event.child = ProcessId{processes_++};
       event.shared = (header.flags & recorder_shared) != 0;
       event.tells_waits = true;
-      unborn_[{header.process, header.value}] = {event.child, process.origins, process.code, process.symbols, process.name};
+      unborn_[{header.process, header.value}] = {event.child, process.origins, process.code, process.symbols,
+                                                 process.name};
       break;
     case recorder_system_call: event.kind = TraceEventKind::call; break;
     case recorder_exit:
@@ -147,7 +148,8 @@ void Decoder::note_meeting(Process& process, const RecorderHeader& header) {
 void Decoder::note_loss(Process& process, u32 thread, std::string_view cause) {
   if (std::exchange(process.has_loss, true)) return;
   const std::string name = process.name.empty() ? "" : " (" + process.name + ")";
-  TraceEvent loss = TraceEvent::loss(fmt::format("process {}{} is not recorded whole: {}", raw(process.id), name, cause));
+  TraceEvent loss =
+      TraceEvent::loss(fmt::format("process {}{} is not recorded whole: {}", raw(process.id), name, cause));
   loss.thread = thread;
   losses_.push_back(loss.name);
   more_.push_back(detail::batch_of(process.id, std::move(loss)));

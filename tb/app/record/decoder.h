@@ -3,9 +3,9 @@
 
 #include <record/code_table.h>
 #include <record/extras.h>
+#include <record/links.h>
 #include <record/object_names.h>
 #include <record/symbol_finder.h>
-#include <record/links.h>
 
 namespace mmusim::record {
 

@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 #include <sys/socket.h>
 
-#include <csignal>
 #include <algorithm>
+#include <csignal>
 
 namespace mmusim::record {
 namespace {
@@ -89,7 +89,8 @@ bool LiveTrace::listens_on(bool is_drained) const {
   constexpr std::chrono::seconds grace{2};
   if (!is_drained && messages_after_exit_ < more_than_the_socket_holds) return true;
   const std::vector<u32> living = decoder_.living();
-  const bool has_survivors = living.empty() ? decoder_.expects_more() : std::any_of(living.begin(), living.end(), exists);
+  const bool has_survivors =
+      living.empty() ? decoder_.expects_more() : std::any_of(living.begin(), living.end(), exists);
   return has_survivors && std::chrono::steady_clock::now() - exit_time_ < grace;
 }
 

@@ -13,7 +13,8 @@
 
 namespace mmusim::record {
 
-/// The trace ends when the program and its other processes have, or soon after the program alone. If it is dropped before then, the program is killed.
+/// The trace ends when the program and its other processes have, or soon after the program alone. If it is dropped
+/// before then, the program is killed.
 class LiveTrace final : public TraceSource {
  public:
   /// `output` takes the program's standard output. Throws if the program, or what records it, is missing.

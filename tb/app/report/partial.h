@@ -10,7 +10,8 @@ namespace mmusim::report {
 /// A line, or nothing for a result that is whole.
 inline std::string partial_notice(const Json& result) {
   if (!result.value("partial", false)) return {};
-  return "PARTIAL: part of the input is missing, and this counts " + format_count(result.at("references")) + " references.\n";
+  return "PARTIAL: part of the input is missing, and this counts " + format_count(result.at("references")) +
+         " references.\n";
 }
 
 inline void mark_if_partial(const Json& result, Page& page) {

@@ -94,7 +94,8 @@ class TraceMaker {
   void meet_others(const Actor& actor) {
     if (!signals_.empty() && random_.chance(0.4))
       emit(actor, signals_[signals_.size() - 1 - random_.below(std::min<u64>(signals_.size(), 3))].awaited_in(0));
-    if (random_.chance(0.4)) emit(actor, signals_.emplace_back(detail::Signal{actor.id, signals_.size() + 1}).sent_by(0));
+    if (random_.chance(0.4))
+      emit(actor, signals_.emplace_back(detail::Signal{actor.id, signals_.size() + 1}).sent_by(0));
   }
 
   /// Without events, threads just turn up, as in a table with a thread column.

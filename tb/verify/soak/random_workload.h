@@ -20,7 +20,7 @@ struct WorkloadShape {
   bool bubbles = false;
   /// With events: maps that have identities, unusual protections, and ranges that are protected against all access.
   bool rare_calls = false;
-  bool waits = false;  ///< With events: it tells where its processes wait for each other.
+  bool waits = false;            ///< With events: it tells where its processes wait for each other.
   unsigned first_processes = 1;  ///< Those that no fork creates.
 };
 

@@ -11,17 +11,19 @@
 namespace mmusim::soak {
 namespace {
 
-bool has_event(const Batch& batch, bool TraceEvent::*flag) { return !batch.events.empty() && batch.events[0].*flag; }
+bool has_event_that(const std::vector<Batch>& trace, bool TraceEvent::*holds) {
+  return std::any_of(trace.begin(), trace.end(),
+                     [&](const Batch& batch) { return !batch.events.empty() && batch.events[0].*holds; });
+}
 
-/// Each batch has one event at most. What came before a window stays as it is.
+/// Each batch has one event at most.
 std::vector<Batch> in_new_turns(const std::vector<Batch>& trace, Random& random) {
   using Kind = TraceEventKind;
-  const auto is_past = [](const Batch& batch) { return has_event(batch, &TraceEvent::is_past); };
-  std::vector<Batch> mixed(trace.begin(), std::find_if_not(trace.begin(), trace.end(), is_past));
+  std::vector<Batch> mixed;
   std::map<ProcessId, std::deque<const Batch*>> left;
   std::set<detail::Signal> unsent;
   std::set<ProcessId> unborn;
-  for (const Batch& batch : Span<const Batch>(trace).from(mixed.size())) {
+  for (const Batch& batch : trace) {
     left[batch.process].push_back(&batch);
     for (const TraceEvent& event : batch.events) {
       if (event.kind == Kind::signal || event.kind == Kind::exit) unsent.insert({batch.process, event.offset});
@@ -32,9 +34,11 @@ std::vector<Batch> in_new_turns(const std::vector<Batch>& trace, Random& random)
     const auto turn = std::next(left.begin(), static_cast<std::ptrdiff_t>(random.below(left.size())));
     const Batch& batch = *turn->second.front();
     const TraceEvent* const event = batch.events.empty() ? nullptr : batch.events.data();
-    const bool waits = event != nullptr && event->kind == Kind::wait && unsent.count(detail::Signal::awaited_by(*event)) != 0;
+    const bool waits =
+        event != nullptr && event->kind == Kind::wait && unsent.count(detail::Signal::awaited_by(*event)) != 0;
     if (waits || unborn.count(batch.process) != 0) continue;
-    if (event != nullptr && (event->kind == Kind::signal || event->kind == Kind::exit)) unsent.erase({batch.process, event->offset});
+    if (event != nullptr && (event->kind == Kind::signal || event->kind == Kind::exit))
+      unsent.erase({batch.process, event->offset});
     if (event != nullptr && event->kind == Kind::fork) unborn.erase(event->child);
     mixed.push_back(batch);
     turn->second.pop_front();
@@ -54,8 +58,8 @@ std::vector<Batch> cut_anew(const std::vector<Batch>& trace, Random& random) {
     first.symbols = batch.symbols;
     if (cut < batch.references.size()) pieces.push_back(detail::slice_of(batch, cut, batch.references.size()));
   }
-  const auto tells_waits = [](const Batch& batch) { return has_event(batch, &TraceEvent::tells_waits); };
-  if (std::none_of(pieces.begin(), pieces.end(), tells_waits)) return pieces;
+  // Where a window starts depends on the turns.
+  if (!has_event_that(pieces, &TraceEvent::tells_waits) || has_event_that(pieces, &TraceEvent::is_past)) return pieces;
   std::vector<Batch> mixed = in_new_turns(pieces, random);
   for (Batch& batch : mixed) {
     if (batch.symbols) std::swap(batch.symbols, mixed[0].symbols);

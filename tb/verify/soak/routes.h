@@ -6,7 +6,8 @@
 
 namespace mmusim::soak {
 
-/// Its batches are cut at random. If it tells its waits, its processes also take new turns, in any order that those allow.
+/// Its batches are cut at random. If it tells its waits, its processes also take new turns, in any order that those
+/// allow.
 std::vector<Batch> cut_anew(const std::vector<Batch>& trace, Random& random);
 
 std::vector<Batch> without_first(u64 references, std::vector<Batch> trace);

@@ -109,7 +109,8 @@ Json simulate_apart(const Settings& settings, const Traces& traces, const RunOpt
       Random random(options.seed);
       std::unique_ptr<TraceSource> source;
       if (route == Route::file) source = open_trace(open_bytes(as_mmt(trace), name), reading);
-      if (route != Route::file) source = std::make_unique<MemorySource>(route == Route::as_made ? trace : cut_anew(trace, random));
+      if (route != Route::file)
+        source = std::make_unique<MemorySource>(route == Route::as_made ? trace : cut_anew(trace, random));
       workload.add(name, std::move(source), Cycles{stagger.value * workload.traces()});
     }
     return simulate(settings, workload, options).dump();

@@ -3,9 +3,9 @@
 
 #include <mmusim/regs/extensions.h>
 #include <mmusim/trace/instructions.h>
+#include <mmusim/trace/page_rounding.h>
 #include <mmusim/trace/segment_remap.h>
 #include <mmusim/trace/workload.h>
-#include <mmusim/trace/page_rounding.h>
 
 #include <unordered_set>
 
@@ -57,9 +57,13 @@ class Program {
   /// Whether the last event that it took came before its trace's window, and it has had no references since.
   bool is_in_past() const { return is_in_past_; }
   /// An event as calls over the machine's whole pages,
-  std::vector<TraceEvent> round(const TraceEvent& event) { return rounding_ ? (*rounding_)(event) : std::vector{event}; }
+  std::vector<TraceEvent> round(const TraceEvent& event) {
+    return rounding_ ? (*rounding_)(event) : std::vector{event};
+  }
   /// and one of those as calls over its addresses.
-  std::vector<TraceEvent> place(const TraceEvent& event) { return segments_ ? (*segments_)(event) : image_.remap(event); }
+  std::vector<TraceEvent> place(const TraceEvent& event) {
+    return segments_ ? (*segments_)(event) : image_.remap(event);
+  }
 
   /// Takes up its creator's address space, or a copy of that.
   void inherit(const Program& creator, bool shares_memory);

@@ -67,7 +67,7 @@ void Scheduler::end(Process& process, ProcessReport report) {
 void Scheduler::wake_those_left_waiting() {
   const Queue& ended = queue(ProcessState::ended);
   if (std::any_of(ended.begin(), ended.end(), [](const Process* process) { return process->was_killed; }))
-  wake_all(ProcessState::awaits_turn);
+    wake_all(ProcessState::awaits_turn);
 }
 
 const Process* Scheduler::hand_to_cpu(Process* process) {

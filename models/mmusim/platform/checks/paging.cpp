@@ -23,7 +23,6 @@ void complete_paging(MachineConfig& config, const Geometry& geometry, const Auto
   require(asid_bits <= traits.most_asid_bits,
           "tlb.asid_bits: the {} format has room for {}, not {}. Lower it, or set it to auto.", paging.format,
           traits.most_asid_bits, asid_bits);
-
 }
 
 void complete_segments(MachineConfig& config, const Geometry& geometry) {

@@ -77,7 +77,7 @@ bool decode_events(std::string_view payload, u32 count, std::vector<TraceEvent>&
                       (record.flags & shared_flag) != 0, record.advice, record.offset, ProcessId{child},
                       std::string(payload.substr(0, record.name_bytes)), identity,
                       record.kind == TraceEventKind::hint ? Hint{record.reserved} : Hint::none, record.thread,
- (record.flags & past_flag) != 0, (record.flags & tells_waits_flag) != 0});
+                      (record.flags & past_flag) != 0, (record.flags & tells_waits_flag) != 0});
     payload.remove_prefix(record.name_bytes);
     if (!is_valid(events.back())) return false;
   }

@@ -16,7 +16,9 @@ struct Signal {
   TraceEvent sent_by(u32 thread) const { return event(TraceEventKind::signal, thread); }
   TraceEvent awaited_in(u32 thread) const { return event(TraceEventKind::wait, thread); }
 
-  bool operator<(const Signal& other) const { return std::pair(process, number) < std::pair(other.process, other.number); }
+  bool operator<(const Signal& other) const {
+    return std::pair(process, number) < std::pair(other.process, other.number);
+  }
 
  private:
   TraceEvent event(TraceEventKind kind, u32 thread) const {

@@ -128,7 +128,7 @@ TEST(CpuParts, TrapHandlerCanBeReplacedAlone) {
 class TwelvePages final : public InstructionSource {
  public:
   explicit TwelvePages(const RemapConfig& remap)
-      : image_{AddressRemap(remap, "twelve"), {}, true}, program_({}, image_, remap.page_size) {
+      : image_{AddressRemap(remap, "twelve"), {}}, program_({}, image_, remap.page_size) {
     program_.load(batch_of(sweep(AccessKind::load, 12)));
   }
 
@@ -139,7 +139,6 @@ class TwelvePages final : public InstructionSource {
     frame.calls = {&exit_, 1};
     return true;
   }
-  void end(ProcessId /*process*/) override {}
 
  private:
   Arrival arrival_;

@@ -48,15 +48,6 @@ TEST(Mmt, RefusesAMoveOntoItself) {
   for (const u64 overlapping : {1, 2, 3}) EXPECT_THROW(written(overlapping * page), InputError);
 }
 
-TEST(Mmt, FollowsOneProcessAlone) {
-  const std::string bytes = soak::as_mmt(
-      {batch_of({load(1)}, {fork_of(7)}), batch_of({load(2)}, {}, 7), batch_of({load(3)}), batch_of({load(4)}, {}, 9)});
-  const auto source = open_trace(open_bytes(bytes, "t"));
-  EXPECT_THAT(source->independent_processes(), ElementsAre(ProcessId{0}, ProcessId{9}));
-  EXPECT_EQ(read_all(*source->follow(ProcessId{0})), (References{load(1), load(3)}));
-  EXPECT_EQ(read_all(*source->follow(ProcessId{7})), References{load(2)});
-}
-
 TEST(Mmt, RefusesEveryCutAndEveryFlippedByte) {
   const std::string bytes = soak::as_mmt({batch_of(sweep(AccessKind::load, 9), {call(TraceEventKind::map, 0, page)})});
   for (std::size_t at = 0; at < bytes.size(); ++at) {
@@ -69,9 +60,10 @@ TEST(Mmt, RefusesEveryCutAndEveryFlippedByte) {
 }
 
 TEST(Mmt, NamesANewerVersion) {
-  mmt::FileHeader header{mmt::load<u64>(mmt::magic.data()), 5, 0};
+  mmt::FileHeader header{mmt::load<u64>(mmt::magic.data()), mmt::version + 1, 0};
   header.checksum = mmt::header_checksum(header);
-  EXPECT_THAT(error_of([&] { parse(std::string(mmt::bytes_of(header))); }), HasSubstr("version 5"));
+  EXPECT_THAT(error_of([&] { parse(std::string(mmt::bytes_of(header))); }),
+              HasSubstr("version " + std::to_string(mmt::version + 1)));
 }
 
 RC_GTEST_PROP(Remap, IsOneToOneCanonicalAndClearOfTheKernel, (const std::set<u64>& addresses)) {

@@ -34,7 +34,7 @@ struct Played {
 
 /// `script` is a reference string in which a bar is a tick.
 Played play(PolicyConfig config, u64 frames, const std::string& script) {
-  PageStream pages{PageSize{}};
+  PageStream pages{PageSize{}, PageHolder::frames};
   std::vector<PageUse> uses;
   std::multiset<std::size_t> ticks;
   for (const std::string& word : split(script, " ")) {

@@ -35,11 +35,11 @@ TEST(Bookings, OutOfOrderAgreeWithASetOfCycles) {
 
 TEST(Workload, ReadsNoFurtherAheadThanItsLimitAndLosesNothing) {
   std::vector<Batch> trace{batch_of({load(0), by_thread(1, load(0))})};
-  trace.insert(trace.end(), 50, batch_of(References(10, by_thread(1, load(0)))));
+  trace.insert(trace.end(), 50, batch_of(References(1000, by_thread(1, load(0)))));
   trace.push_back(batch_of({load(8)}));
   Workload workload;
   workload.add("t", std::make_unique<MemorySource>(trace));
-  workload.run_threads_apart({100, 100, 0});
+  workload.run_threads_apart({10000, 100, 0});
   using Kind = Workload::Supply::Kind;
   std::set<ProcessId> awake{ProcessId{0}};
   std::size_t references = 0;
@@ -48,11 +48,11 @@ TEST(Workload, ReadsNoFurtherAheadThanItsLimitAndLosesNothing) {
     const Workload::Supply supply = workload.next(thread, batch);
     if (supply.kind == Kind::batch) references += batch.references.size();
     if (supply.kind == Kind::new_thread) awake.insert(supply.other);
-    awake.insert(supply.woken.begin(), supply.woken.end());
+    for (const ProcessId woken : workload.take_news(0).woken) awake.insert(woken);
     if (supply.kind == Kind::sleep || supply.kind == Kind::end) awake.erase(thread);
   }
   workload.end(ProcessId{0});
-  EXPECT_EQ(references, 503);
+  EXPECT_EQ(references, 50003);
   EXPECT_GT(workload.held_back(), 0);
 }
 
