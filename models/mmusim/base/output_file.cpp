@@ -1,5 +1,7 @@
 #include <mmusim/base/error.h>
 #include <mmusim/base/output_file.h>
+#include <mmusim/base/text.h>
+#include <mmusim/base/units.h>
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -14,21 +16,36 @@
 namespace mmusim {
 namespace {
 
-/// Random, since hosts that share a folder also share process numbers.
-std::string temporary_name(const std::string& target) {
-  const auto name = fmt::format(".mmusim-{:08x}{:x}.part", std::random_device{}(), getpid());
-  return std::filesystem::path(target).replace_filename(name);
-}
-
 std::string descriptor_path(int descriptor) { return fmt::format("/proc/self/fd/{}", descriptor); }
+
+/// The descriptor of this process that `path` stands for.
+std::optional<int> descriptor_named(std::string_view path) {
+  if (path == "-" || path == "/dev/stdout") return STDOUT_FILENO;
+  if (path == "/dev/stderr") return STDERR_FILENO;
+  for (const std::string_view folder : {"/dev/fd/", "/proc/self/fd/"}) {
+    if (starts_with(path, folder)) return parse_digits(path.substr(folder.size()), 10);
+  }
+  return std::nullopt;
+}
 
 }  // namespace
 
-OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
+bool is_written_in_place(const std::string& path) {
+  std::error_code ignored;
+  return descriptor_named(path) || std::filesystem::is_other(path, ignored);
+}
+
+std::string backup_of(const std::string& path) {
+  std::error_code error;
+  if (is_written_in_place(path) || std::filesystem::file_size(path, error) == 0 || error) return "";
+  return (std::filesystem::is_symlink(path) ? std::filesystem::canonical(path).string() : path) + ".old";
+}
+
+OutputFile::OutputFile(std::string path, Earlier earlier) : path_(std::move(path)), earlier_(earlier) {
   struct stat status {};
   const bool exists = stat(path_.c_str(), &status) == 0;
-  if (path_ == "-" || path_ == "/dev/stdout") {
-    descriptor_ = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+  if (const std::optional<int> ours = descriptor_named(path_)) {
+    descriptor_ = fcntl(*ours, F_DUPFD_CLOEXEC, 0);
   } else if (path_.empty() || (exists && !S_ISREG(status.st_mode))) {
     descriptor_ = open(path_.c_str(), O_WRONLY | O_CLOEXEC);
   } else if (!exists || access(path_.c_str(), W_OK) == 0) {
@@ -51,13 +68,27 @@ void OutputFile::open_beside_target() {
     if (access(descriptor_path(descriptor_).c_str(), F_OK) == 0) return;
     close(descriptor_);
   }
-  temporary_ = temporary_name(target_);
+  name_temporary();
   descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+}
+
+/// The name is random, since hosts that share a folder also share process numbers.
+void OutputFile::name_temporary() {
+  const auto name = fmt::format(".mmusim-{:08x}{:x}.part", std::random_device{}(), getpid());
+  temporary_ = std::filesystem::path(target_).replace_filename(name);
+  if (on_temporary != nullptr) on_temporary(temporary_, true);
+}
+
+void OutputFile::forget_temporary() {
+  if (on_temporary != nullptr) on_temporary(temporary_, false);
+  temporary_.clear();
 }
 
 OutputFile::~OutputFile() {
   close(descriptor_);
-  if (!temporary_.empty()) unlink(temporary_.c_str());
+  if (temporary_.empty()) return;
+  unlink(temporary_.c_str());
+  forget_temporary();
 }
 
 void OutputFile::write(std::string_view bytes) {
@@ -72,12 +103,14 @@ void OutputFile::commit() {
   if (target_.empty()) return;
   if (fdatasync(descriptor_) != 0 && errno != EINVAL) fail();
   if (temporary_.empty()) {
-    temporary_ = temporary_name(target_);
+    name_temporary();
     const std::string unnamed = descriptor_path(descriptor_);
     if (linkat(AT_FDCWD, unnamed.c_str(), AT_FDCWD, temporary_.c_str(), AT_SYMLINK_FOLLOW) != 0) fail();
   }
+  const std::string backup = earlier_ == Earlier::kept ? backup_of(target_) : "";
+  if (!backup.empty() && rename(target_.c_str(), backup.c_str()) != 0) fail();
   if (rename(temporary_.c_str(), target_.c_str()) != 0) fail();
-  temporary_.clear();
+  forget_temporary();
 }
 
 void OutputFile::fail() const {

@@ -1,4 +1,7 @@
 #include <cli/interrupt.h>
+#include <host/leftovers.h>
+
+#include <unistd.h>
 
 #include <csignal>
 #include <ctime>
@@ -8,6 +11,7 @@ namespace {
 
 Interruption ctrl_c;
 std::atomic<long> first_came_at{0};
+std::atomic<int> latest_signal{SIGINT};
 
 long milliseconds_now() {
   timespec now{};
@@ -15,35 +19,43 @@ long milliseconds_now() {
   return now.tv_sec * 1000 + now.tv_nsec / 1'000'000;
 }
 
-void end_by_interrupt() {
-  std::signal(SIGINT, SIG_DFL);
-  std::raise(SIGINT);
-}
-
 /// One interrupt can come twice, as `timeout` sends it to a process and then to its group.
-void on_interrupt(int /*number*/) {
+void on_interrupt(int number) {
   constexpr long echo_milliseconds = 500;
   long first = 0;
   const long now = milliseconds_now();
-  if (!first_came_at.compare_exchange_strong(first, now) && now - first > echo_milliseconds) end_by_interrupt();
+  if (!first_came_at.compare_exchange_strong(first, now) && now - first > echo_milliseconds)
+    host::end_by_signal(number);
+  latest_signal = number;
   ctrl_c.request();
+  if (number == SIGINT) return;
+  // Nobody may be there to send a second, and the command may be stuck on a pipe that nobody reads.
+  constexpr unsigned grace_seconds = 10;
+  std::signal(SIGALRM, [](int /*alarm*/) { host::end_by_signal(latest_signal); });
+  alarm(grace_seconds);
+}
+
+void take_as_interrupt(int number) {
+  struct sigaction action {};
+  sigaction(number, nullptr, &action);
+  if (action.sa_handler == SIG_IGN) return;  // As nohup asks, or a shell of a job in the background.
+  action.sa_handler = on_interrupt;
+  action.sa_flags = SA_RESTART;
+  sigaction(number, &action, nullptr);
 }
 
 }  // namespace
 
 Interruption& interruption() { return ctrl_c; }
 
-void catch_interrupts() {
-  struct sigaction action {};
-  sigaction(SIGINT, nullptr, &action);
-  if (action.sa_handler == SIG_IGN) return;  // As a shell asks of a job in the background.
-  action.sa_handler = on_interrupt;
-  action.sa_flags = SA_RESTART;
-  sigaction(SIGINT, &action, nullptr);
+void catch_interrupts() { take_as_interrupt(SIGINT); }
+
+void catch_terminations() {
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) take_as_interrupt(number);
 }
 
 void end_if_interrupted() {
-  if (ctrl_c.is_requested()) end_by_interrupt();
+  if (ctrl_c.is_requested()) host::end_by_signal(latest_signal);
 }
 
 void mark_if_partial(Json& result) {

@@ -9,6 +9,8 @@ namespace mmusim::cli {
 Interruption& interruption();
 /// Until this is called, Ctrl-C ends the command at once.
 void catch_interrupts();
+/// The same, and SIGTERM and SIGHUP then act as Ctrl-C does, but leave the command only ten seconds.
+void catch_terminations();
 /// If Ctrl-C has come, ends this process by that signal, so that a shell's loop stops too.
 void end_if_interrupted();
 

@@ -1,8 +1,11 @@
 #include <cli/commands.h>
 #include <cli/interrupt.h>
 #include <cli/program.h>
+#include <host/files.h>
+#include <host/leftovers.h>
 #include <host/process.h>
 
+#include <mmusim/base/output_file.h>
 #include <mmusim/base/text.h>
 
 #include <csignal>
@@ -97,6 +100,20 @@ int parse_and_run(int count, char** words) {
   return raw(Status::done);
 }
 
+int status_of_command(int count, char** words) {
+  try {
+    return parse_and_run(count, words);
+  } catch (const InputError& error) {
+    return complain(Status::bad_input, error.what());
+  } catch (const Mismatch& error) {
+    return complain(Status::mismatch, error.what());
+  } catch (const std::bad_alloc&) {
+    return complain(Status::failed, "the host is out of memory.");
+  } catch (const std::exception& error) {
+    return complain(Status::failed, error.what());
+  }
+}
+
 }  // namespace
 
 std::vector<std::string> command_line_without(const std::vector<std::string>& options) {
@@ -123,22 +140,14 @@ const std::vector<std::string>& program_words() { return words_of_program; }
 
 int run_program(int count, char** words) {
   typed_words.assign(words, words + count);
+  host::reserve_standard_descriptors();
+  OutputFile::on_temporary = host::remove_at_signal;
   // A closed pipe or a file-size limit is then an error from write(), which we can explain.
   std::signal(SIGPIPE, [](int) {});
   std::signal(SIGXFSZ, [](int) {});
-  try {
-    const int status = parse_and_run(take_program_words(), words);
-    end_if_interrupted();
-    return status;
-  } catch (const InputError& error) {
-    return complain(Status::bad_input, error.what());
-  } catch (const Mismatch& error) {
-    return complain(Status::mismatch, error.what());
-  } catch (const std::bad_alloc&) {
-    return complain(Status::failed, "the host is out of memory.");
-  } catch (const std::exception& error) {
-    return complain(Status::failed, error.what());
-  }
+  const int status = status_of_command(take_program_words(), words);
+  end_if_interrupted();
+  return status;
 }
 
 }  // namespace mmusim::cli

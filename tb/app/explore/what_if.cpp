@@ -3,6 +3,7 @@
 
 #include <mmusim/base/text.h>
 #include <mmusim/platform/machine_config.h>
+#include <mmusim/trace/interruption.h>
 
 #include <cmath>
 
@@ -108,7 +109,10 @@ Json try_changes(SweepRequest request) {
   SweepFolder folder(scratch.path());
   folder.claim();
   request.seeds = 1;
-  run_locally(plan_sweep(request, variants, folder), folder, host::available_cores(), [](std::size_t /*ended*/) {});
+  const auto stop_if_interrupted = [interruption = request.options.interruption](std::size_t /*ended*/) {
+    if (interruption != nullptr && interruption->is_requested()) throw Error("--what-if: it was interrupted.");
+  };
+  run_locally(plan_sweep(request, variants, folder), folder, host::available_cores(), stop_if_interrupted);
   const std::vector<SweepRow> rows = folder.collect().rows;
   const Json& baseline = rows[0].result;
   if (baseline.is_null()) throw Error("--what-if: the run could not be repeated: " + rows[0].error);

@@ -1,9 +1,11 @@
 #include <host/files.h>
+#include <host/leftovers.h>
 
 #include <mmusim/base/error.h>
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/file.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -25,6 +27,10 @@ Descriptor Descriptor::open(const fs::path& path, int flags) {
 
 void Descriptor::close() {
   if (number_ >= 0) ::close(release());
+}
+
+bool Descriptor::try_lock(bool is_exclusive) const {
+  return flock(number_, (is_exclusive ? LOCK_EX : LOCK_SH) | LOCK_NB) == 0 || errno != EWOULDBLOCK;
 }
 
 void Descriptor::write(std::string_view bytes) const {
@@ -50,6 +56,12 @@ std::string Descriptor::read_from_start() const {
   return read_to_end();
 }
 
+void reserve_standard_descriptors() {
+  for (const int number : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(number, F_GETFD) < 0) ::open("/dev/null", O_RDONLY);
+  }
+}
+
 Pipe::Pipe() {
   std::array<int, 2> ends{-1, -1};
   const int status = pipe2(ends.data(), O_CLOEXEC);
@@ -58,16 +70,18 @@ Pipe::Pipe() {
 }
 
 ScratchFolder::ScratchFolder(const fs::path& parent) {
-  std::string pattern = parent / "mmusim-XXXXXX";
+  std::string pattern = fs::absolute(parent / "mmusim-XXXXXX");
   if (mkdtemp(pattern.data()) == nullptr) {
     throw Error(fmt::format("{}: a scratch folder cannot be made here: {}.", parent.string(), std::strerror(errno)));
   }
   path_ = pattern;
+  remove_at_signal(path_, true);
 }
 
 ScratchFolder::~ScratchFolder() {
   std::error_code ignored;
   fs::remove_all(path_, ignored);
+  remove_at_signal(path_, false);
 }
 
 std::string ScratchFolder::write(const std::string& name, std::string_view contents) const {

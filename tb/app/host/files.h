@@ -27,6 +27,8 @@ class Descriptor {
   int get() const { return number_; }
   int release() { return std::exchange(number_, -1); }
   void close();
+  /// False if another process has a lock in the way. The lock lasts until the file is closed.
+  bool try_lock(bool is_exclusive) const;
   /// Stops early if the other end has gone.
   void write(std::string_view bytes) const;
   std::string read_to_end() const;
@@ -36,13 +38,16 @@ class Descriptor {
   int number_ = -1;
 };
 
+/// Keeps a file that is opened later from taking the place of a closed standard stream. Writing to one still fails.
+void reserve_standard_descriptors();
+
 struct Pipe {
   Pipe();
   Descriptor reading;
   Descriptor writing;
 };
 
-/// A new folder, removed with all its contents on destruction.
+/// A new folder, removed with all its contents on destruction, or when a signal ends the process.
 class ScratchFolder {
  public:
   explicit ScratchFolder(const fs::path& parent = fs::temp_directory_path());

@@ -25,6 +25,9 @@ struct Launch {
   bool dies_with_parent = true;
 };
 
+/// For a tool that works in a scratch folder. Its own temporary files go there too, so that none outlives a kill.
+inline Launch launch_in(const std::string& folder, Words words) { return {std::move(words), {"TMPDIR=."}, folder}; }
+
 struct Exit {
   int status = 0;  ///< As a shell gives it: 128 and up for a signal.
   u64 peak_bytes = 0;
