@@ -9,6 +9,8 @@
 #include <sys/file.h>
 #include <xxhash.h>
 
+#include <algorithm>
+
 namespace mmusim::host {
 namespace {
 
@@ -42,10 +44,21 @@ std::string hash_of_file(const fs::path& path) {
   return hasher.digest();
 }
 
-std::string identity_of_program(const std::string& name) {
-  const fs::path path = fs::canonical(find_program(name).value());
-  return fmt::format("{} {} {}", path.string(), fs::file_size(path),
-                     fs::last_write_time(path).time_since_epoch().count());
+std::string hash_of_folder(const fs::path& folder, const std::vector<std::string>& suffixes) {
+  std::vector<std::string> files;
+  for (const auto& file : fs::recursive_directory_iterator(folder)) {
+    const bool counts = suffixes.empty() || std::count(suffixes.begin(), suffixes.end(), file.path().extension()) > 0;
+    if (counts && file.is_regular_file())
+      files.push_back(hash_of_file(file) + file.path().lexically_relative(folder).string());
+  }
+  std::sort(files.begin(), files.end());
+  return hash_of(files);
+}
+
+std::string identity_of_program(const std::vector<std::string>& asking_version) {
+  const fs::path path = fs::canonical(find_program(asking_version[0]).value());
+  return fmt::format("{} {} {} {} {}", shell_line(asking_version), path.string(), fs::file_size(path),
+                     fs::last_write_time(path).time_since_epoch().count(), run(asking_version).output);
 }
 
 fs::path cache_folder() {
@@ -63,17 +76,15 @@ fs::path cache_folder() {
   throw Error("there is no home folder for a cache. Name one with MMUSIM_CACHE.");
 }
 
-fs::path cached(const std::string& name, const std::function<void(const fs::path&)>& build,
-                const std::function<bool(const fs::path&)>& is_current) {
+fs::path cached(const std::string& name, const std::function<void(const fs::path&)>& build) {
   fs::path entry = cache_folder() / name;
   const Descriptor lock = Descriptor::open(entry.string() + ".lock", O_RDWR | O_CREAT);
   while (flock(lock.get(), LOCK_EX) != 0 && errno == EINTR) {
   }
-  if (fs::exists(entry) && (!is_current || is_current(entry))) return entry;
+  if (fs::exists(entry)) return entry;
   const ScratchFolder scratch(entry.parent_path());
   fs::create_directory(scratch / "new");
   build(scratch / "new");
-  if (fs::exists(entry)) fs::rename(entry, scratch / "old");
   fs::rename(scratch / "new", entry);
   return entry;
 }

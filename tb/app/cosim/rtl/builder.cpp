@@ -35,13 +35,13 @@ std::string hash_all(const EmbeddedFiles& files) {
   return host::hash_of(contents);
 }
 
-std::string verilator_root() {
-  return std::string(trim(host::run({"verilator", "--getenv", "VERILATOR_ROOT"}).output));
-}
-
-/// Older Verilators carry their own copy of LZ4.
-host::Words fst_libraries() {
-  return fs::exists(verilator_root() + "/include/gtkwave/lz4.c") ? host::Words{"-lz"} : host::Words{"-lz", "-llz4"};
+void log_warnings(const std::string& warnings, const fs::path& log) {
+  const host::Words lines = split(warnings, "\n");
+  const auto count =
+      std::count_if(lines.begin(), lines.end(), [](auto& line) { return starts_with(line, "%Warning"); });
+  if (count == 0) return;
+  write_file(log, warnings);
+  fmt::print(stderr, "mmusim: Verilator gave {} warning{}; see {}\n", count, count == 1 ? "" : "s", log.string());
 }
 
 class Builder {
@@ -52,15 +52,22 @@ class Builder {
       compiler_ = split(chosen, " ");
     host::require_program("verilator", "verilator");
     host::require_program(compiler_[0], "g++");
-    tools_ = host::hash_of({host::identity_of_program("verilator"), host::identity_of_program(compiler_[0]),
-                            join(compiler_, " "), hash_all(shim_files()), std::to_string(raw(wave))});
+    root_ = trim(host::run({"verilator", "--getenv", "VERILATOR_ROOT"}).output);
+    tools_ = host::hash_of({host::hash_of_folder(root_ + "/include"),
+                            host::identity_of_program(compiler_ + host::Words{"--version"}), hash_all(shim_files()),
+                            std::to_string(raw(wave))});
   }
 
+  /// Only Verilator knows which files, folders and variables make up a design. So it runs every time, and the cache
+  /// goes by the C++ that it has written, whose compiling is what takes long.
   fs::path build() const {
-    const host::Words own = is_own() ? host::Words{hash_of_own_rtl()} : host::Words{fs::current_path(), preprocessed()};
-    const std::string key = host::hash_of(host::Words{tools_, top()} + own + source_.files + options() + overrides({}));
-    return host::cached(
-        "rtl-" + key, [this](const fs::path& folder) { build_into(folder); }, inputs_are_unchanged);
+    const host::ScratchFolder work(host::cache_folder());
+    const std::string warnings = verilate(work.path());
+    check_(read_ports(host::read_file(work / "Vdesign.h")));
+    const std::string key = host::hash_of({tools_, host::hash_of_folder(work.path(), {".cpp", ".h"})});
+    fs::path folder = host::cached("model-" + key, [&](const fs::path& into) { compile_model(work, into); });
+    if (!is_own()) log_warnings(warnings, folder / "verilator.log");
+    return folder;
   }
 
   /// A waveform must show the real clock, and a user's design may act on either edge.
@@ -77,11 +84,6 @@ class Builder {
   std::string top() const {
     if (takes_whole_cycles()) return "whole_cycle_tlb";
     return is_own() ? own_.top : source_.top;
-  }
-
-  /// A new header can hide an old one, with no change to any file that was read before.
-  std::string preprocessed() const {
-    return host::run(host::Words{"verilator", "-E", "-P"} + source_.options + source_.files).output;
   }
 
   /// The machine's parameters, less those that the design lacks or the user has set.
@@ -122,29 +124,24 @@ class Builder {
   }
 
   void compile(const fs::path& work, const host::Words& arguments) const {
-    const std::string root = verilator_root();
     const host::Words flags{"-std=c++17",
                             "-w",
                             "-fPIC",
                             "-fvisibility=hidden",
                             "-I.",
-                            "-I" + root + "/include",
-                            "-I" + root + "/include/vltstd",
+                            "-I" + root_ + "/include",
+                            "-I" + root_ + "/include/vltstd",
                             fmt::format("-DVM_TRACE={:d}", wave_ != WaveFormat::none),
                             fmt::format("-DVM_TRACE_FST={:d}", wave_ == WaveFormat::fst)};
     write_all(shim_files(), work);
-    const host::Finished result = host::run(host::Launch{compiler_ + flags + arguments, {}, work});
+    const host::Finished result = host::run(host::launch_in(work, compiler_ + flags + arguments));
     if (result.status != 0) throw Error("the Verilated design did not compile:\n" + result.errors.substr(0, 4000));
   }
 
-  void build_into(const fs::path& folder) const {
+  void compile_model(const host::ScratchFolder& work, const fs::path& folder) const {
     std::fputs(fmt::format("mmusim: building {} with Verilator; it will be cached\n", is_own() ? own_.top : source_.top)
                    .c_str(),
                stderr);
-    const host::ScratchFolder work(folder.parent_path());
-    write_file(folder / "verilator.log", verilate(work.path()));
-    check_(read_ports(host::read_file(work / "Vdesign.h")));
-    write_file(folder / "inputs", is_own() ? "" : list_inputs(host::read_file(work / "Vdesign__verFiles.dat")));
     fs::copy_file(work / "Vdesign.h", folder / "Vdesign.h");
 
     std::string all = "#include \"shim.cpp\"\n";
@@ -161,26 +158,9 @@ class Builder {
     compile(work.path(), arguments);
   }
 
-  /// The hash and path of every file that Verilator read, includes and file lists among them.
-  static std::string list_inputs(const std::string& record) {
-    std::string list;
-    for (const std::string& line : split(record, "\n")) {
-      const std::size_t quote_mark = line.find('"');
-      if (line[0] != 'S' || quote_mark == std::string::npos) continue;
-      const fs::path path = line.substr(quote_mark + 1, line.size() - quote_mark - 2);
-      if (starts_with(path.filename().string(), "verilator_bin") || !fs::is_regular_file(path)) continue;
-      list += fmt::format("{} {}\n", host::hash_of_file(path), path.string());
-    }
-    return list;
-  }
-
-  static bool inputs_are_unchanged(const fs::path& folder) {
-    if (!fs::exists(folder / "model.so") || !fs::exists(folder / "inputs")) return false;
-    const host::Words lines = split(host::read_file(folder / "inputs"), "\n");
-    return std::all_of(lines.begin(), lines.end(), [](const std::string& line) {
-      const std::string path = line.substr(line.find(' ') + 1);
-      return fs::is_regular_file(path) && starts_with(line, host::hash_of_file(path));
-    });
+  /// Older Verilators carry their own copy of LZ4.
+  host::Words fst_libraries() const {
+    return fs::exists(root_ + "/include/gtkwave/lz4.c") ? host::Words{"-lz"} : host::Words{"-lz", "-llz4"};
   }
 
   const RtlSource& source_;
@@ -188,16 +168,9 @@ class Builder {
   WaveFormat wave_;
   std::function<void(const Ports&)> check_;
   host::Words compiler_{"c++"};
+  std::string root_;  ///< Of Verilator.
   std::string tools_;
 };
-
-void count_warnings(const fs::path& log) {
-  const host::Words lines = split(host::read_file(log), "\n");
-  const auto count =
-      std::count_if(lines.begin(), lines.end(), [](auto& line) { return starts_with(line, "%Warning"); });
-  if (count == 0) return;
-  fmt::print(stderr, "mmusim: Verilator gave {} warning{}; see {}\n", count, count == 1 ? "" : "s", log.string());
-}
 
 }  // namespace
 
@@ -209,8 +182,6 @@ RtlModel build_rtl(const RtlSource& source, const OwnModule& own, WaveFormat wav
   const Builder builder(source, own, wave, check);
   const fs::path folder = builder.build();
   const Ports ports = read_ports(host::read_file(folder / "Vdesign.h"));
-  check(ports);  // It may have been cached for another machine.
-  if (!source.is_own()) count_warnings(folder / "verilator.log");
   void* const library = dlopen((folder / "model.so").c_str(), RTLD_NOW | RTLD_LOCAL);
   void* const make = library != nullptr ? dlsym(library, "mmusim_make_verilated_design") : nullptr;
   if (make == nullptr) throw Error(fmt::format("{}. Remove {} and try again.", dlerror(), folder.string()));

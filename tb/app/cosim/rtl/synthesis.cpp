@@ -60,25 +60,29 @@ u64 logic_depth(const std::string& report) {
   return *depth;
 }
 
-}  // namespace
-
-Json synthesise(const OwnModule& module) {
-  host::require_program("yosys", "yosys");
-  const std::string script = script_for(module);
-  const std::string key = host::hash_of({host::identity_of_program("yosys"), hash_of_own_rtl(), script});
-  const host::fs::path folder = host::cached("synth-" + key, [&](const host::fs::path& into) {
-    fmt::print(stderr, "mmusim: synthesising {} with Yosys; the result will be cached\n", module.top);
-    const std::string reading = "read_verilog -defer -sv " + join(write_own_rtl(into), " ") + "; ";
-    const host::Finished result = host::run(host::Launch{{"yosys", "-q", "-p", reading + script}, {}, into});
-    if (result.status != 0) throw Error("Yosys failed:\n" + result.output + result.errors);
-  });
-
+Json figures_in(const host::fs::path& folder) {
   const auto [flip_flops, inverters, two_input] = count_cells(host::read_file(folder / "cells"));
   // A gate equivalent is a two-input NAND: four transistors. An inverter has two, and a flip-flop about 24.
   return {{"flip_flops", flip_flops},
           {"gates", two_input + inverters},
           {"gate_equivalents", two_input + divide_up(inverters, 2) + 6 * flip_flops},
           {"logic_depth", logic_depth(host::read_file(folder / "depth"))}};
+}
+
+}  // namespace
+
+Json synthesise(const OwnModule& module) {
+  host::require_program("yosys", "yosys");
+  const std::string script = script_for(module);
+  const std::string key = host::hash_of({host::identity_of_program({"yosys", "-V"}), hash_of_own_rtl(), script});
+  const host::fs::path folder = host::cached("synth-" + key, [&](const host::fs::path& into) {
+    fmt::print(stderr, "mmusim: synthesising {} with Yosys; the result will be cached\n", module.top);
+    const std::string reading = "read_verilog -defer -sv " + join(write_own_rtl(into), " ") + "; ";
+    const host::Finished result = host::run(host::launch_in(into, {"yosys", "-q", "-p", reading + script}));
+    if (result.status != 0) throw Error("Yosys failed:\n" + result.output + result.errors);
+    figures_in(into);  // A report that was cut short must not be kept.
+  });
+  return figures_in(folder);
 }
 
 }  // namespace mmusim::cosim
