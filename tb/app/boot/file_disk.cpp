@@ -13,6 +13,8 @@ FileDisk::FileDisk(const std::string& path, bool changes_file) : path_(path), ch
   const int opened = open(path.c_str(), (changes_file ? O_RDWR : O_RDONLY) | O_CLOEXEC);
   if (opened < 0) throw InputError(path + ": " + std::strerror(errno));
   file_ = host::Descriptor(opened, path);
+  if (!file_.try_lock(changes_file))
+    throw Error(path + ": another boot has this image, and one that writes it must be alone. Wait, or copy the image.");
   const u64 bytes = host::fs::file_size(path);
   std::array<char, 4> magic{};
   if (pread(file_.get(), magic.data(), magic.size(), 0) == 4 && std::string_view(magic.data(), 4) == "QFI\xfb")

@@ -11,7 +11,8 @@ namespace mmusim::guest {
 
 class FileDisk final : public DiskImage {
  public:
-  /// Throws an InputError if the file cannot be opened, or is no raw image.
+  /// Throws an InputError if the file cannot be opened, or is no raw image. It is locked, so that boots may
+  /// share it only if none of them changes it.
   FileDisk(const std::string& path, bool changes_file);
 
   u64 sectors() const override { return sectors_; }

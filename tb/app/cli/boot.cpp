@@ -12,21 +12,12 @@
 
 #include <mmusim/base/units.h>
 
-#include <sys/stat.h>
-#include <unistd.h>
-
 namespace mmusim::cli {
 namespace {
 
 constexpr const char* debian_firmware = "/usr/lib/riscv64-linux-gnu/opensbi/generic/fw_dynamic.bin";
 
 guest::NamedBytes read_named(const std::string& path) { return {path, host::read_file(path)}; }
-
-/// A pipe or a terminal might never end.
-std::string input_if_a_file() {
-  struct stat about {};
-  return fstat(STDIN_FILENO, &about) == 0 && S_ISREG(about.st_mode) ? host::read_file("/dev/stdin") : "";
-}
 
 class BootCommand : public SimulationCommand {
  public:
@@ -56,8 +47,8 @@ class BootCommand : public SimulationCommand {
   void execute() {
     Settings settings = machine_.settings();
     if (!settings.is_given("memory.size")) settings.set("memory.size", "128 MiB");
-    guest_machine(settings, options_);  // What no guest can run on is refused before any RTL is built.
-    const guest::BootFiles files = read_files();
+    // What no guest can run on is refused before any RTL is built.
+    const guest::BootFiles files = read_files(guest_machine(settings, options_).ram.bytes);
     const auto cosimulation = build_design(settings);
     const MachineConfig config = guest_machine(settings, options_);
     open_outputs(config);
@@ -80,7 +71,7 @@ class BootCommand : public SimulationCommand {
   }
 
  private:
-  guest::BootFiles read_files() {
+  guest::BootFiles read_files(u64 ram_bytes) {
     std::error_code ignored;
     if (kernel_.empty()) kernel_ = host::installed_file("guest/Image");
     if (kernel_ == host::installed_file("guest/Image") && !host::fs::exists(kernel_, ignored))
@@ -102,7 +93,7 @@ class BootCommand : public SimulationCommand {
     if (program_words().empty()) return files;
 
     other_inputs_.push_back(program_words()[0]);
-    job_.emplace(program_words(), !initrd_.empty(), symbols_).pack_into(files.initrd, input_if_a_file());
+    job_.emplace(program_words(), !initrd_.empty(), symbols_).pack_into(files.initrd, ram_bytes);
     chosen_.command_line += fmt::format(" {}", guest::Job::kernel_words);
     return files;
   }
@@ -168,11 +159,11 @@ class BootCommand : public SimulationCommand {
         if (interruption().is_requested()) wires.end(GuestEnding::interrupted);
       };
     };
-    options_.listen = [this, free_stream](Listener& listener) {
-      if (job_) job_->listen(listener, free_stream);
+    options_.listen = [this](Listener& listener) {
+      if (job_) job_->listen(listener, standard_output_is_free() ? "-" : "/dev/stderr");
       if (recorder_) recorder_->listen(listener);
     };
-    catch_interrupts();
+    catch_terminations();
   }
 
   Json run(const Settings& settings, const MachineConfig& config) {

@@ -42,7 +42,7 @@ struct HartTrapped {
 /// It has run `slti x0, x0, number`.
 struct HartMarked {
   u64 number;
-  Span<const u64> arguments;  ///< a0 to a7.
+  Span<u64> arguments;  ///< a0 to a7. As in semihosting, a listener may answer in them.
 };
 
 }  // namespace event

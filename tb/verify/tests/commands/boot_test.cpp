@@ -49,6 +49,17 @@ TEST(Boot, AMissingFenceIsFoundWhileTheTlbStillHoldsTheEntries) {
   EXPECT_EQ(json_of(boot_pager("--check --append no-fence --set tlb.entries=8"))["check"]["stale_uses"], 0);
 }
 
+TEST(Boot, AnImageIsSharedOnlyAmongThoseWhoReadIt) {
+  const host::ScratchFolder folder;
+  const std::string image = folder.write("image", std::string(512, 0));
+  const auto status_under = [&](const char* lock, const char* options) {
+    return host::run(host::Words{"flock", lock, image, program} + boot_pager(options) + host::Words{image}).status;
+  };
+  EXPECT_EQ(status_under("--shared", "--disk"), 0);
+  EXPECT_EQ(status_under("--shared", "--write-disk --disk"), 3);
+  EXPECT_EQ(status_under("--exclusive", "--disk"), 3);
+}
+
 TEST(Boot, ARecordingHoldsEachReferenceOnce) {
   const host::ScratchFolder folder;
   const std::string trace = folder / "pager.mmt";
