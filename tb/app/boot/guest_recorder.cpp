@@ -12,7 +12,7 @@ GuestRecorder::GuestRecorder(std::string path, bool follows_marks)
 
 void GuestRecorder::start() {
   constexpr int quick_level = 3;
-  file_.emplace(path_);
+  file_.emplace(path_, OutputFile::Earlier::kept);
   writer_.emplace([this](std::string_view bytes) { file_->write(bytes); }, quick_level);
   spaces_.clear();
   pending_ = {};

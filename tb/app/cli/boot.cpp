@@ -56,11 +56,11 @@ class BootCommand : public SimulationCommand {
     connect_to_host();
     Json result;
     try {
-      result = run(settings, config);
+      result = run(settings, config, cosimulation.get());
     } catch (const Mismatch& mismatch) {
       if (!cosimulation || !cosimulation->failed_at()) throw;
       const CosimFailure failure = explain_failure(*cosimulation, mismatch.what(), rtl_, machine_);
-      output_.deliver({{"schema", "mmusim.boot/1"}, {"cosim", failure.cosim}}, "");
+      deliver_verdict({{"schema", "mmusim.boot/1"}, {"cosim", failure.cosim}}, "");
       throw Mismatch(failure.message);
     }
     if (cosimulation) {
@@ -113,12 +113,16 @@ class BootCommand : public SimulationCommand {
   std::unique_ptr<cosim::Cosimulation> build_design(Settings& settings) {
     std::vector<std::string> no_operands;
     rtl_.complete(no_operands);
-    if (!cosimulates_ && (rtl_.is_mmu() || !rtl_.cosim.source.is_own() || !rtl_.cosim.wave.path.empty()))
-      throw InputError("the options for a Verilog design need --cosim.");
-    if (!cosimulates_) return nullptr;
+    if (!no_operands.empty())
+      throw InputError("--rtl: " + no_operands[0] + " is not a Verilog file. A program for the guest goes after --.");
+    if (!cosimulates_) {
+      refuse_options(*parser_, {"--unit", "--top", "--wave", "--rtl-extensions", "--rtl-physical-bits"},
+                     "without --cosim");
+      return nullptr;
+    }
     if (!rtl_.is_mmu()) throw InputError("--cosim: a guest boots on a whole MMU. Add --unit mmu.");
     for (const std::string& input : rtl_.inputs()) other_inputs_.push_back(input);
-    rtl_.claim_wave(inputs());
+    rtl_.claim_waves(settings, inputs());
     // The guest is told only of what the design has.
     for (const char* extension : {"svnapot", "svpbmt"}) {
       const bool has_it = std::count(rtl_.cosim.extensions.begin(), rtl_.cosim.extensions.end(), extension) > 0;
@@ -137,7 +141,7 @@ class BootCommand : public SimulationCommand {
     if (!disk_path_.empty()) setup_.disk = &disk_.emplace(disk_path_, writes_disk_);
     if (!record_path_.empty()) {
       if (record_path_ == "-") throw InputError("--record: standard output is the guest's. Name a file.");
-      claim_output(record_path_, inputs(), "mmt");
+      claim_recording(record_path_, inputs());
       recorder_.emplace(record_path_, options_.warmup == 0 && !options_.limit);
     }
     if (!script_.empty()) {
@@ -166,22 +170,36 @@ class BootCommand : public SimulationCommand {
     catch_terminations();
   }
 
-  Json run(const Settings& settings, const MachineConfig& config) {
+  Json run(const Settings& settings, const MachineConfig& config, cosim::Cosimulation* cosimulation) {
     try {
       Json result = boot(settings, config, setup_, options_);
       if (job_ && !job_->status() && result["boot"]["ending"] != "stopped" && !result["partial"].get<bool>())
         throw Error("the guest turned itself off before the program had ended.");
-      if (const auto warning = console_->warning()) result["warnings"].push_back(*warning);
+      for (const std::string& warning : warnings(result["boot"]["ending"])) result["warnings"].push_back(warning);
       console_.reset();
       return result;
+    } catch (const InputError&) {
+      throw;  // The guest has not started, so it has left nothing to show.
     } catch (const Error&) {
       std::fflush(stdout);
+      if (cosimulation != nullptr) keep_waves_of_failure(*cosimulation);
       if (job_) note("the guest's console ended so:\n" + console_->latest());
       if (!job_ && initrd_.empty() && console_->latest().find("Kernel panic") != std::string::npos)
         note("Linux needs something to run. Name a static program after --, or an --initrd, or a --disk and its root.");
       if (const auto warning = console_->warning()) warn(*warning);
       throw;
     }
+  }
+
+  std::vector<std::string> warnings(const Json& ending) const {
+    std::vector<std::string> all;
+    if (const auto warning = console_->warning()) all.push_back(*warning);
+    if (job_ && job_->had_late_input())
+      all.emplace_back(
+          "the guest had to wait for its input, so its counts depend on the host. Give the input as a file");
+    if (writes_disk_ && (ending == "stopped" || ending == "interrupted"))
+      all.push_back("the guest was stopped as by a power cut, so " + disk_path_ + " lacks whatever it had not synced");
+    return all;
   }
 
   void conclude(Json& result, const std::string& last_words) {

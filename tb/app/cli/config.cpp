@@ -8,13 +8,15 @@ namespace {
 class ConfigCommand {
  public:
   void declare(CLI::App& parser) {
+    parser_ = &parser;
     machine_.declare(parser);
-    CLI::Option* const json = output_.declare(parser);
-    parser.add_flag("--keys", keys_, "List every key, with its default and meaning")->excludes(json);
-    parser.add_flag("--presets", presets_, "List the presets")->excludes(json);
+    output_.declare(parser);
+    parser.add_flag("--keys", keys_, "List every key, with its default and meaning");
+    parser.add_flag("--presets", presets_, "List the presets");
   }
 
   void execute() {
+    if (keys_ || presets_) refuse_all_but(*parser_, {keys_ ? "--keys" : "--presets"}, "on a list of keys or presets");
     if (keys_) return print(key_reference());
     if (presets_) {
       for (const Preset& preset : presets()) print(fmt::format("{:<17}{}\n", preset.name, preset.summary));
@@ -27,6 +29,7 @@ class ConfigCommand {
   }
 
  private:
+  const CLI::App* parser_ = nullptr;
   MachineOptions machine_;
   ResultOutput output_;
   bool keys_ = false;

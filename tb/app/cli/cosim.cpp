@@ -30,16 +30,17 @@ class CosimCommand : public SimulationCommand {
   }
 
   void execute() {
-    if (!template_.empty()) return print(wrapper_templates().at(template_ + "_wrapper.sv"));
+    if (!template_.empty()) return print_template();
     Settings settings = machine_.settings();
-    check_usage();
+    check_usage(settings);
     const auto cosimulation = (rtl_.is_mmu() ? cosim::cosimulate_mmu : cosim::cosimulate_tlb)(rtl_.cosim, settings);
     try {
       rtl_.cosim.runs_alone ? run_alone(*cosimulation) : run_machine(*cosimulation, settings);
     } catch (const Mismatch& mismatch) {
+      keep_waves_of_failure(*cosimulation);
       if (!cosimulation->failed_at()) throw;
       const CosimFailure failure = explain_failure(*cosimulation, mismatch.what(), rtl_, machine_);
-      output_.deliver({{"schema", schema}, {"cosim", failure.cosim}}, "");
+      deliver_verdict({{"schema", schema}, {"cosim", failure.cosim}}, "");
       throw Mismatch(failure.message);
     }
   }
@@ -47,18 +48,34 @@ class CosimCommand : public SimulationCommand {
  private:
   static constexpr const char* schema = "mmusim.cosim/1";
 
-  void check_usage() {
+  void print_template() const {
+    refuse_all_but(*parser_, {"--template", "--unit"}, "on --template, which prints to standard output");
+    print(wrapper_templates().at(template_ + "_wrapper.sv"));
+  }
+
+  void refuse_what_needs_a_machine() const {
+    const std::string where = stress_ ? "under --stress" : "with --operations";
+    refuse_read_options(*parser_);
+    refuse_options(*parser_,
+                   {"--warmup", "--limit", "--count", "--check", "--interval", "--explain", "--timeline", "--profile",
+                    "--no-symbols"},
+                   where + ", where the design runs with no machine around it");
+    if (operations_) refuse_options(*parser_, {"--seed"}, where);
+  }
+
+  void check_usage(const Settings& settings) {
     rtl_.complete(traces_);
     rtl_.cosim.seed = options_.seed;
     rtl_.cosim.runs_alone = stress_ || operations_;
-    if (rtl_.cosim.runs_alone == has_workload())
+    if (rtl_.cosim.runs_alone == has_workload(settings))
       throw InputError("name traces to run, or pass --stress N, but not both.");
     if (operations_ && !rtl_.is_mmu()) throw InputError("--operations needs --unit mmu.");
+    if (rtl_.cosim.runs_alone) refuse_what_needs_a_machine();
     other_inputs_ = rtl_.inputs();
-    rtl_.claim_wave(inputs());
+    rtl_.claim_waves(settings, inputs());
   }
 
-  static void add_outcome(Json& result, const cosim::Cosimulation& cosimulation) {
+  static void add_outcome(Json& result, cosim::Cosimulation& cosimulation) {
     result["schema"] = schema;
     add_cosim_outcome(result, cosimulation);
   }
@@ -75,12 +92,12 @@ class CosimCommand : public SimulationCommand {
   }
 
   void run_alone(cosim::Cosimulation& cosimulation) {
-    output_.open(inputs());
+    open_result_outputs();
     stress_ ? cosimulation.stress(*stress_) : cosimulation.replay(*operations_);
     Json result{{"schema", schema}, {"warnings", Json::array()}};
     add_outcome(result, cosimulation);
     warn_all(result["warnings"]);
-    output_.deliver(result, summarise_cosim(result["cosim"], stress_.has_value()));
+    deliver_verdict(result, summarise_cosim(result["cosim"], stress_.has_value()));
   }
 
   RtlOptions rtl_;

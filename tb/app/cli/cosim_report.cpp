@@ -1,4 +1,5 @@
 #include <cli/cosim_report.h>
+#include <cli/output.h>
 #include <cli/program.h>
 
 #include <mmusim/base/units.h>
@@ -21,6 +22,24 @@ std::string coverage_as_text(const char* title, const Json& bins, bool is_in_ful
                      missed.empty() ? "" : "These were not, and --stress reaches them: " + join(missed, ", ") + ".\n");
 }
 
+std::string hit_rates_of(const Json& cosim, bool is_of_stress) {
+  if (!cosim.contains("hit_rate")) return "";
+  return fmt::format("The design hit {:.1f} % of {}, and the configured policy {:.1f} %.\n",
+                     100 * cosim["hit_rate"].get<double>(), is_of_stress ? "lookups among pages that fit" : "lookups",
+                     100 * cosim.at("reference_hit_rate").get<double>());
+}
+
+std::string verdict_of(const Json& cosim) {
+  const bool is_mmu = cosim.at("unit") == "mmu";
+  const std::string how = cosim.at("checker") == "lockstep" ? "in lockstep"
+                          : is_mmu                          ? "with the specification"
+                                                            : "by the scoreboard";
+  const std::string compared = fmt::format("{} {}{} compared {}", format_count(cosim.at("compared")),
+                                           is_mmu ? "answer" : "operation", cosim["compared"] == 1 ? "" : "s", how);
+  if (cosim.at("mismatches") != 0) return "The RTL failed: " + compared + ", with a mismatch.";
+  return (cosim.at("translated") == 0 ? "No verdict: " : "The RTL passed: ") + compared + ", with no mismatch.";
+}
+
 /// The same command, with a waveform of the cycles around the mismatch.
 host::Words replay_in_place(u64 cycle) {
   constexpr u64 lead = 200;
@@ -40,7 +59,8 @@ host::Words replay_alone(const std::vector<std::string>& operations, const RtlOp
 
 }  // namespace
 
-void add_cosim_outcome(Json& result, const cosim::Cosimulation& cosimulation) {
+void add_cosim_outcome(Json& result, cosim::Cosimulation& cosimulation) {
+  cosimulation.keep_waves();
   result["cosim"] = cosimulation.describe();
   for (const std::string& warning : cosimulation.warnings()) result["warnings"].push_back(warning);
   if (result["cosim"]["translated"] == 0)
@@ -52,18 +72,34 @@ std::string summarise_cosim(const Json& cosim, bool is_in_full) {
   std::string text =
       coverage_as_text(is_mmu ? "Coverage of the specification" : "Functional coverage", cosim["coverage"], is_in_full);
   if (cosim.contains("scenarios")) text += "\n" + coverage_as_text("Scenarios", cosim["scenarios"], true);
-  if (cosim.contains("hit_rate")) {
-    text += fmt::format("The design hit {:.1f} % of {}, and the configured policy {:.1f} %.\n",
-                        100 * cosim["hit_rate"].get<double>(), is_in_full ? "lookups among pages that fit" : "lookups",
-                        100 * cosim["reference_hit_rate"].get<double>());
+  return text + hit_rates_of(cosim, is_in_full) + "\n" + verdict_of(cosim) + "\n";
+}
+
+report::Page cosim_page(const Json& result) {
+  const Json& cosim = result.at("cosim");
+  report::Page page{"Co-simulation of " + cosim.at("top").get<std::string>(), {verdict_of(cosim)}};
+  if (cosim.contains("hit_rate") && cosim["mismatches"] == 0)
+    page.findings.emplace_back(trim(hit_rates_of(cosim, true)));
+  for (const Json& warning : result.value("warnings", Json::array()))
+    page.findings.push_back("Warning: " + plain_text(warning) + ".");
+  for (const auto& [key, title] : {std::pair{"coverage", "Coverage"}, {"scenarios", "Scenarios"}}) {
+    if (!cosim.contains(key)) continue;
+    report::Table table{title, {"Case", "Times reached"}};
+    for (const auto& [name, count] : cosim[key].items()) table.rows.push_back({name, count});
+    page.tables.push_back(std::move(table));
   }
-  const std::string checker = cosim["checker"];
-  const std::string how = checker == "lockstep" ? "in lockstep"
-                          : is_mmu              ? "with the specification"
-                                                : "by the scoreboard";
-  return text + fmt::format("\n{}: {} {} compared {}, with no mismatch.\n",
-                            cosim["translated"] == 0 ? "No verdict" : "The RTL passed", format_count(cosim["compared"]),
-                            std::string(is_mmu ? "answer" : "operation") + (cosim["compared"] == 1 ? "" : "s"), how);
+  for (const auto& [key, title] : {std::pair{"report", "The mismatch"}, {"replay", "To replay it with a waveform"}}) {
+    if (cosim.contains(key)) page.listings.push_back({title, cosim[key]});
+  }
+  return page;
+}
+
+void keep_waves_of_failure(cosim::Cosimulation& cosimulation) {
+  try {
+    cosimulation.keep_waves();
+  } catch (const std::runtime_error& error) {
+    warn(error.what());
+  }
 }
 
 CosimFailure explain_failure(cosim::Cosimulation& cosimulation, const std::string& mismatch, const RtlOptions& options,

@@ -88,7 +88,7 @@ class CurveCommand {
 
   explore::CurveRequest request_;
   TraceInput input_;
-  OptionalOutput page_;
+  OptionalOutput page_{outputs::page};
   ResultOutput output_;
 };
 

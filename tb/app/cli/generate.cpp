@@ -51,8 +51,7 @@ class GenerateCommand {
                                           {"--columns", is_matrix},
                                           {"--element", is_matrix},
                                           {"--phases", kind == "phases"}}) {
-      if (!applies && parser_->count(option) > 0)
-        throw InputError(fmt::format("{}: it has no effect on the {} workload. Leave it out.", option, kind));
+      if (!applies) refuse_options(*parser_, {option}, "on the " + kind + " workload");
     }
   }
 

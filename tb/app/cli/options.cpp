@@ -37,6 +37,19 @@ CLI::Option* add_repeated(CLI::App& parser, const std::string& name, const std::
   return add_operands(parser, name, values, help)->type_name(type)->allow_extra_args(false);
 }
 
+void refuse_options(const CLI::App& parser, const std::vector<std::string>& names, const std::string& where) {
+  for (const std::string& name : names) {
+    if (parser.count(name) > 0) throw InputError(fmt::format("{}: it has no effect {}. Leave it out.", name, where));
+  }
+}
+
+void refuse_all_but(const CLI::App& parser, const std::vector<std::string>& names, const std::string& where) {
+  for (const CLI::Option* option : parser.get_options()) {
+    if (std::count(names.begin(), names.end(), option->get_name()) == 0)
+      refuse_options(parser, {option->get_name()}, where);
+  }
+}
+
 void MachineOptions::declare(CLI::App& parser) {
   parser.add_option("--preset", preset, "The machine to start from: " + join(names_in(presets()), ", "))
       ->type_name("NAME");
@@ -71,6 +84,10 @@ void declare_read_options(CLI::App& parser, ReadOptions& options) {
                       "; as pid,access,address:hex")
       ->type_name("LIST");
   parser.add_flag("--skip-bad", options.skip_bad, "Count damaged text records and go on");
+}
+
+void refuse_read_options(const CLI::App& parser) {
+  refuse_options(parser, {"--format", "--columns", "--skip-bad"}, "without a trace to read");
 }
 
 PageSize parse_page_size(std::string_view text) {

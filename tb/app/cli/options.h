@@ -23,6 +23,11 @@ CLI::Option* add_repeated(CLI::App& parser, const std::string& name, const std::
 CLI::Option* add_operands(CLI::App& parser, const std::string& name, std::vector<std::string>& values,
                           const std::string& help);
 
+/// Throws an InputError that names the first of these options that was given. `where` is as in "under --stress".
+void refuse_options(const CLI::App& parser, const std::vector<std::string>& names, const std::string& where);
+/// The same for every option but these.
+void refuse_all_but(const CLI::App& parser, const std::vector<std::string>& names, const std::string& where);
+
 /// The enumerator whose name is `word`.
 template <class Enum, class Names>
 Enum parse_choice(const Names& names, const std::string& word) {
@@ -46,6 +51,8 @@ struct MachineOptions {
 
 /// --format, --columns and --skip-bad.
 void declare_read_options(CLI::App& parser, ReadOptions& options);
+/// Refuses those, where there is no file to read.
+void refuse_read_options(const CLI::App& parser);
 /// --page-size, for commands that have no machine.
 void declare_page_size(CLI::App& parser, PageSize& page_size);
 PageSize parse_page_size(std::string_view text);

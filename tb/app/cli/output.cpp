@@ -46,7 +46,7 @@ CLI::Option* OptionalOutput::declare(CLI::App& parser, const std::string& option
 
 void OptionalOutput::open(const std::vector<std::string>& inputs) {
   if (path_.empty()) return;
-  claim_output(path_, inputs);
+  claim_output(path_, kind_, inputs);
   file_.emplace(path_);
 }
 

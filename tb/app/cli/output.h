@@ -27,6 +27,8 @@ std::string page_as_text(const report::Page& page);
 /// An output file that an option may name. It is opened before the work, so that a bad path is found at once.
 class OptionalOutput {
  public:
+  explicit OptionalOutput(const OutputKind& kind) : kind_(kind) {}
+
   CLI::Option* declare(CLI::App& parser, const std::string& option, const std::string& help);
   void open(const std::vector<std::string>& inputs);
   const std::string& path() const { return path_; }
@@ -35,6 +37,7 @@ class OptionalOutput {
   void write(std::string_view contents);
 
  private:
+  const OutputKind& kind_;
   std::string path_;
   std::optional<OutputFile> file_;
 };
@@ -50,7 +53,7 @@ class ResultOutput {
   void deliver_raw(std::string_view json, std::string_view text);
 
  private:
-  OptionalOutput json_;
+  OptionalOutput json_{outputs::result};
 };
 
 }  // namespace mmusim::cli

@@ -2,16 +2,18 @@
 #pragma once
 
 #include <cli/commands.h>
+#include <cli/output_kinds.h>
 
 namespace mmusim::cli {
 
 /// Adds --force, unless the command has it already.
 void declare_force(CLI::App& parser);
 
-/// Throws an InputError if `path` is another output, or unless forced, if it is one of `inputs`, a word of the program
-/// after `--`, a trace or a config. An output that is itself a trace names its `format`. An .mmt file may replace
-/// another, so that the same command can be run again; a trace in any other format may be the user's only copy.
-void claim_output(const std::string& path, const std::vector<std::string>& inputs, const std::string& format = {});
+/// Throws an InputError if `path` is another output or one of `inputs`. Unless forced, it also does if the file holds
+/// anything but an output of this kind, or may be read by the program after `--`.
+void claim_output(const std::string& path, const OutputKind& kind, const std::vector<std::string>& inputs);
+/// For an .mmt file that keeps the one that it replaces, whose new name is claimed too.
+void claim_recording(const std::string& path, const std::vector<std::string>& inputs);
 
 /// Unless an output has taken its place.
 bool standard_output_is_free();

@@ -34,7 +34,7 @@ class PagesCommand {
     add_parsed(
         parser, "--refs", "STRING", [this](auto& text) { typed_ = explore::parse_reference_string(text, {}); },
         R"(In place of a trace, as "1 2 3w" or "A B C:w"; w is a write)")
-        ->excludes(trace);
+        ->excludes(trace, "--columns", "--skip-bad");
     add_parsed(
         parser, "--frames", "LIST", [this](auto& text) { request_.frames = explore::expand_numbers(text, 1, bit(31)); },
         "As 3,4 or 16..1024:x2")
@@ -142,7 +142,7 @@ class PagesCommand {
   u64 tick_ = 0;
   u64 seed_ = 1;
   TraceInput input_;
-  OptionalOutput page_;
+  OptionalOutput page_{outputs::page};
   ResultOutput output_;
 };
 

@@ -49,8 +49,8 @@ class RecordCommand {
     if (program.empty() || !misplaced_.empty())
       throw InputError("put the program after --, as in: mmusim record --out ls.mmt -- ls -l");
     if (path_ == "-") throw InputError("--out: standard output is the program's. Name a file.");
-    claim_output(path_, {}, "mmt");
-    OutputFile file(path_);
+    claim_recording(path_, {});
+    OutputFile file(path_, OutputFile::Earlier::kept);
     MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 3);
     record::LiveTrace trace(program, -1, {!leaves_out_dependences_, !leaves_out_symbols_});
     pass_signals_to(trace.pid());

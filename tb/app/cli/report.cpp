@@ -1,4 +1,5 @@
 // `mmusim report`: makes the page again from stored results.
+#include <cli/cosim_report.h>
 #include <cli/options.h>
 #include <cli/output.h>
 #include <report/reports.h>
@@ -22,7 +23,7 @@ class ReportCommand {
   void execute() {
     const bool is_sweep = inputs_.size() == 1 && host::fs::is_directory(inputs_[0]);
     if (out_.empty()) out_ = host::fs::path(is_sweep ? inputs_[0] : "") / "report.html";
-    claim_output(out_, is_sweep ? std::vector{inputs_[0] + "/sweep.json"} : inputs_);
+    claim_output(out_, outputs::page, is_sweep ? std::vector{inputs_[0] + "/sweep.json"} : inputs_);
     try {
       write_file(out_,
                  to_html(is_sweep ? report::sweep_page(explore::SweepFolder(inputs_[0]).collect()) : page_of_files()));
@@ -42,6 +43,8 @@ class ReportCommand {
       const std::string schema = document.is_object() ? document.value("schema", "") : "";
       if (schema == "mmusim.curve/1" && inputs_.size() == 1) return report::curve_page(document);
       if (schema == "mmusim.pages/1" && inputs_.size() == 1) return report::pages_page(document);
+      if (document.contains("cosim") && !document.contains("cycles") && inputs_.size() == 1)
+        return cosim_page(document);
       if (schema != "mmusim.run/1" && schema != "mmusim.cosim/1" && schema != "mmusim.boot/1") {
         throw InputError(input + ": this is not the JSON of a run. Make one with 'mmusim run --json FILE'.");
       }

@@ -1,4 +1,5 @@
 #include <cli/overwrite.h>
+#include <cli/program.h>
 #include <cli/rtl_options.h>
 
 #include <mmusim/base/output_file.h>
@@ -15,6 +16,25 @@ PageFlags parse_flag_letters(const std::string& text) {
     flags |= static_cast<PageFlags>(1U << position);
   }
   return flags;
+}
+
+bool opens_verilog(const std::string& line) {
+  constexpr std::array keywords{"module", "endmodule", "package",    "interface", "typedef",
+                                "bind",   "parameter", "localparam", "function"};
+  const std::string word = line.substr(0, line.find_first_of(" \t"));
+  return line[0] == '`' || std::count(keywords.begin(), keywords.end(), word) > 0;
+}
+
+/// By its suffix, or else by its content. What cannot be looked into, such as a pipe, is a trace.
+bool is_verilog(const std::string& path) {
+  constexpr std::array suffixes{".v", ".sv", ".vh", ".svh", ".vp", ".svp", ".vlt", ".c", ".cc", ".cpp"};
+  const std::string suffix = lower(host::fs::path(path).extension().string());
+  if (std::count(suffixes.begin(), suffixes.end(), suffix) > 0) return true;
+  std::error_code ignored;
+  if (!host::fs::is_regular_file(path, ignored)) return false;
+  const std::string start(open_file(path)->peek(bit(16)));
+  const host::Words lines = split(start, "\n");
+  return start.find('\0') == std::string::npos && std::any_of(lines.begin(), lines.end(), opens_verilog);
 }
 
 }  // namespace
@@ -117,6 +137,7 @@ void RtlOptions::complete(std::vector<std::string>& operands) {
     source.options.insert(source.options.end(), others, words->end());
     words->erase(others, words->end());
   }
+  take_traces_from_files(operands);
   for (const auto& [flag, values] : for_verilator_) {
     const bool stands_apart = flag == "-f" || flag == "-F" || flag == "-y";
     for (const std::string& value : values) {
@@ -129,10 +150,29 @@ void RtlOptions::complete(std::vector<std::string>& operands) {
   cosim.is_lockstep = checker_.empty() ? source.is_own() : checker_ == "lockstep";
 }
 
-void RtlOptions::claim_wave(const std::vector<std::string>& all_inputs) const {
+void RtlOptions::take_traces_from_files(std::vector<std::string>& operands) {
+  host::Words& files = cosim.source.files;
+  if (files.empty()) return;
+  const auto traces = std::stable_partition(files.begin() + 1, files.end(), is_verilog);
+  if (traces == files.end()) return;
+  operands.insert(operands.end(), traces, files.end());
+  files.erase(traces, files.end());
+  // Traces become processes in the order in which they were typed.
+  const host::Words typed = command_line_without({});
+  const auto place = [&](const std::string& word) { return std::find(typed.begin(), typed.end(), word); };
+  std::stable_sort(operands.begin(), operands.end(), [&](auto& a, auto& b) { return place(a) < place(b); });
+}
+
+void RtlOptions::claim_waves(const Settings& settings, const std::vector<std::string>& all_inputs) const {
   if (cosim.wave.format() == cosim::WaveFormat::none) return;
-  claim_output(cosim.wave.path, all_inputs);
-  const OutputFile can_be_written(cosim.wave.path);
+  const std::size_t cores = cosim.runs_alone ? 1 : settings.build().cores.topology.cores;
+  if (cores > 1 && is_written_in_place(cosim.wave.path))
+    throw InputError("--wave: each core has a waveform of its own, so name a file.");
+  for (std::size_t core = 0; core < cores; ++core) {
+    const std::string path = cosim.wave_of(core).path;
+    claim_output(path, outputs::waveform, all_inputs);
+    if (!is_written_in_place(path)) const OutputFile can_be_written(path);
+  }
 }
 
 host::Words RtlOptions::design_words() const {

@@ -11,14 +11,15 @@ class RtlOptions {
   void declare(CLI::App& parser);
   /// Leaves out the options that only a TLB has.
   void declare_for_mmu(CLI::App& parser);
-  /// After parsing. It takes Verilator's +incdir+ and +define+ out of `operands`.
+  /// After parsing. It takes Verilator's +incdir+ and +define+ out of `operands`, and puts there any trace that
+  /// followed the files of --rtl.
   void complete(std::vector<std::string>& operands);
 
   bool is_mmu() const { return unit_ == "mmu"; }
   /// The files that no output may overwrite.
   std::vector<std::string> inputs() const;
-  /// Throws an InputError if a waveform is asked for and cannot be written.
-  void claim_wave(const std::vector<std::string>& all_inputs) const;
+  /// Throws an InputError if waveforms are asked for, and that of any core cannot be written.
+  void claim_waves(const Settings& settings, const std::vector<std::string>& all_inputs) const;
   /// The options that name an MMU and describe it, for another command line.
   host::Words design_words() const;
 
@@ -29,6 +30,8 @@ class RtlOptions {
   void declare_design(CLI::App& parser);
   void declare_tlb_habits(CLI::App& parser);
   void declare_mmu_habits(CLI::App& parser);
+
+  void take_traces_from_files(std::vector<std::string>& operands);
 
   std::string unit_ = "tlb";
   std::string checker_;

@@ -1,3 +1,4 @@
+#include <cli/cosim_report.h>
 #include <cli/interrupt.h>
 #include <cli/program.h>
 #include <cli/progress.h>
@@ -24,6 +25,7 @@ void SimulationCommand::declare(CLI::App& parser) {
 }
 
 void SimulationCommand::declare_machine_and_outputs(CLI::App& parser) {
+  parser_ = &parser;
   machine_.declare(parser);
   declare_run_options(parser, options_);
   add_parsed(
@@ -49,10 +51,14 @@ void SimulationCommand::declare_machine_and_outputs(CLI::App& parser) {
   page_.declare(parser, "--out", "Write the report, one HTML page");
 }
 
-void SimulationCommand::open_outputs(const MachineConfig& config) {
+void SimulationCommand::open_result_outputs() {
   output_.open(inputs());
-  timeline_.open(inputs());
   page_.open(inputs());
+}
+
+void SimulationCommand::open_outputs(const MachineConfig& config) {
+  open_result_outputs();
+  timeline_.open(inputs());
   if (timeline_.is_wanted() && !options_.explained && options_.counts_instructions && options_.warmup > 0)
     throw InputError(
         "--timeline: its references are numbered from the start of the run. Name them by --timeline-window.");
@@ -73,8 +79,8 @@ void SimulationCommand::open_outputs(const MachineConfig& config) {
   };
 }
 
-bool SimulationCommand::has_workload() const {
-  return !traces_.empty() || !program_words().empty() || !machine_.settings().processes().empty();
+bool SimulationCommand::has_workload(const Settings& settings) const {
+  return !traces_.empty() || !program_words().empty() || !settings.processes().empty();
 }
 
 std::vector<std::string> SimulationCommand::inputs() const {
@@ -94,8 +100,9 @@ Json SimulationCommand::simulate_traces(const Settings& settings) {
 
 void SimulationCommand::prepare(const Settings& settings) {
   const MachineConfig config = settings.build();
-  if (!has_workload()) throw InputError("name a trace to run, or - for standard input, or a program after --.");
+  if (!has_workload(settings)) throw InputError("name a trace to run, or - for standard input, or a program after --.");
   for (const ProcessPlan& plan : settings.processes()) other_inputs_.push_back(plan.trace);
+  if (traces_.empty() && settings.processes().empty()) refuse_read_options(*parser_);
   open_outputs(config);
   options_.interruption = &interruption();
   reading_.symbols = !leaves_out_symbols_;
@@ -127,6 +134,11 @@ void SimulationCommand::deliver(const Json& result, const std::string& last_word
   warn_all(result["warnings"]);
   write_page(result);
   output_.deliver(result, summarise(result) + last_words);
+}
+
+void SimulationCommand::deliver_verdict(const Json& result, const std::string& text) {
+  if (page_.is_wanted()) page_.write(to_html(cosim_page(result)));
+  output_.deliver(result, text);
 }
 
 void SimulationCommand::write_page(const Json& result) {

@@ -15,7 +15,9 @@ class SimulationCommand {
   void declare_machine_and_outputs(CLI::App& parser);
   /// Before the run.
   void open_outputs(const MachineConfig& config);
-  bool has_workload() const;
+  /// Of those, --json and --out.
+  void open_result_outputs();
+  bool has_workload(const Settings& settings) const;
   /// The files that no output may overwrite.
   std::vector<std::string> inputs() const;
   /// Opens the outputs, and then simulates.
@@ -28,7 +30,10 @@ class SimulationCommand {
   void deliver(const Json& result, const std::string& last_words);
   /// Part of that.
   void write_page(const Json& result);
+  /// For a co-simulation that has no counts of a machine, since it ran alone or went wrong.
+  void deliver_verdict(const Json& result, const std::string& text);
 
+  const CLI::App* parser_ = nullptr;
   std::vector<std::string> traces_;
   std::vector<std::string> other_inputs_;
   MachineOptions machine_;
@@ -39,9 +44,9 @@ class SimulationCommand {
  private:
   bool explains_ = false;
   bool leaves_out_symbols_ = false;
-  OptionalOutput timeline_;
-  OptionalOutput profile_;
-  OptionalOutput page_;
+  OptionalOutput timeline_{outputs::timeline};
+  OptionalOutput profile_{outputs::profile};
+  OptionalOutput page_{outputs::page};
 };
 
 }  // namespace mmusim::cli

@@ -11,9 +11,11 @@ class StudyCommand {
  public:
   void declare(CLI::App& parser) {
     CLI::Option* const names = add_operands(parser, "NAME", names_, "Studies to run, or all");
-    parser.add_flag("--list", list_, "Name the studies")->excludes(names);
-    parser.add_option("--out", folder_, "The folder for the report pages; by default studies")->type_name("DIR");
-    output_.declare(parser);
+    CLI::Option* const list = parser.add_flag("--list", list_, "Name the studies")->excludes(names);
+    parser.add_option("--out", folder_, "The folder for the report pages; by default studies")
+        ->type_name("DIR")
+        ->excludes(list);
+    output_.declare(parser)->excludes(list);
   }
 
   void execute() {
@@ -24,6 +26,7 @@ class StudyCommand {
     }
     const std::vector<studies::Study> wanted = chosen();
     output_.open({});
+    for (const studies::Study& study : wanted) claim_output(page_path(study), outputs::page, {});
     std::error_code error;
     host::fs::create_directories(folder_, error);
     if (error) throw InputError(fmt::format("--out: {}: {}.", folder_, error.message()));
@@ -38,13 +41,19 @@ class StudyCommand {
     std::vector<studies::Study> found;
     for (const std::string& name : names_) {
       if (equal_ignoring_case(name, "all")) return studies::all_studies();
-      found.push_back(find_named(studies::all_studies(), name, "study"));
+      const studies::Study& study = find_named(studies::all_studies(), name, "study");
+      const auto is_it = [&](const studies::Study& other) { return std::string_view(other.name) == study.name; };
+      if (std::none_of(found.begin(), found.end(), is_it)) found.push_back(study);
     }
     return found;
   }
 
+  std::string page_path(const studies::Study& study) const {
+    return host::fs::path(folder_) / (std::string(study.name) + ".html");
+  }
+
   Json run(const studies::Study& study) const {
-    const std::string path = host::fs::path(folder_) / (std::string(study.name) + ".html");
+    const std::string path = page_path(study);
     OutputFile file(path);
     const studies::Findings findings = study.run();
     report::Page page = page_of(study, findings);

@@ -26,6 +26,7 @@ class SweepCommand {
         parser, "--jobs", "N", [this](auto& text) { jobs_ = parse_within(text, 1, 4096); },
         "Points at a time; by default one for each core");
     parser.add_flag("--area", area_, "Add the figures of 'mmusim synth' to each point that the RTL can build");
+    declare_force(parser);
     declare_goal(parser);
     machine_.declare(parser);
     declare_read_options(parser, request_.reading);
@@ -44,6 +45,9 @@ class SweepCommand {
     std::vector<explore::Variant> variants = explore::expand_variants(request_);
     explore::SweepFolder folder(out_);
     folder.claim();
+    claim_output(folder / "results.csv", outputs::sweep_table, machine_.files);
+    claim_output(folder / "report.html", outputs::page, machine_.files);
+    claim_output(folder / "findings.json", outputs::sweep_findings, machine_.files);
     if (area_ || request_.goal.budget) explore::add_area(variants, jobs_);
     std::vector<explore::Point> missing = explore::plan_sweep(request_, variants, folder);
     const std::size_t all = missing.size();

@@ -13,6 +13,7 @@ namespace {
 class SynthCommand {
  public:
   void declare(CLI::App& parser) {
+    parser_ = &parser;
     machine_.declare(parser);
     declare_unit(parser, unit_);
     declare_rtl_level(parser, level_);
@@ -22,7 +23,8 @@ class SynthCommand {
   void execute() {
     const Settings settings = machine_.settings();
     const bool is_mmu = unit_ == "mmu";
-    const auto parameters = cosim::TlbParameters::of_own(settings.build(), is_mmu ? TlbLevel::first : level_);
+    if (is_mmu) refuse_options(*parser_, {"--rtl-level"}, "with --unit mmu");
+    const auto parameters = cosim::TlbParameters::of_own(settings.build(), level_);
     const cosim::OwnModule module = is_mmu ? cosim::own_mmu(settings) : parameters.module();
     output_.open(machine_.files);
     Json result{{"schema", "mmusim.synth/1"}, {"estimate", "generic library"}};
@@ -46,6 +48,7 @@ class SynthCommand {
   }
 
  private:
+  const CLI::App* parser_ = nullptr;
   MachineOptions machine_;
   std::string unit_;
   TlbLevel level_ = TlbLevel::first;

@@ -14,6 +14,7 @@ std::unique_ptr<TraceSource> open_program(record::Extras extras) {
 }
 
 CLI::Option* TraceInput::declare(CLI::App& parser, const std::string& help) {
+  parser_ = &parser;
   CLI::Option* const operand = parser.add_option("TRACE", path_, help)->type_name("");
   declare_read_options(parser, reading);
   return operand;
@@ -26,6 +27,7 @@ std::string TraceInput::name() const { return program_words().empty() ? path_ : 
 std::unique_ptr<TraceSource> TraceInput::open() const {
   if (path_.empty() == program_words().empty())
     throw InputError("name one trace, or - for standard input, or a program after --.");
+  if (path_.empty()) refuse_read_options(*parser_);
   auto source = path_.empty() ? open_program() : interruption().watch(open_trace(path_, reading));
   catch_interrupts();
   return with_progress(std::move(source));

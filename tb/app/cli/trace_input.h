@@ -22,6 +22,7 @@ class TraceInput {
   ReadOptions reading;
 
  private:
+  const CLI::App* parser_ = nullptr;
   std::string path_;
 };
 

@@ -33,7 +33,8 @@ void TraceOutput::declare(CLI::App& parser) {
 }
 
 void TraceOutput::claim(const std::vector<std::string>& inputs) const {
-  claim_output(path_, inputs, std::string(find_named(output_formats(), format_, "output format").name));
+  const std::string_view format = find_named(output_formats(), format_, "output format").name;
+  claim_output(path_, format == "mmt" ? outputs::mmt : outputs::foreign_trace, inputs);
 }
 
 void TraceOutput::write(TraceSource& source) const {

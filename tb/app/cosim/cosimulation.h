@@ -46,6 +46,8 @@ class Cosimulation {
   virtual void stress(u64 cycles) = 0;
   /// Performs what `shrink` has given, which only an MMU does.
   virtual void replay(const std::string& /*operations*/) {}
+  /// Once the design has run, or gone wrong. Throws an Error if a waveform cannot be written.
+  virtual void keep_waves() = 0;
 
   /// The `cosim` member of a result.
   virtual Json describe() const = 0;

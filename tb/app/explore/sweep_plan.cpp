@@ -100,7 +100,7 @@ class SweepPlanner {
     if (!ids_.insert(id).second) return id;
     if (!folder_.result(id)) write_file(folder_ / SweepFolder::config_of(id), config);
     arguments.insert(arguments.begin(),
-                     {"run", "--config", SweepFolder::config_of(id), "--json", SweepFolder::result_of(id)});
+                     {"run", "--force", "--config", SweepFolder::config_of(id), "--json", SweepFolder::result_of(id)});
     points_.push_back({id, std::move(arguments)});
     return id;
   }

@@ -37,6 +37,10 @@ class MmuCosimulation final : public Cosimulation {
     }
   }
 
+  void keep_waves() override {
+    for (Copy& copy : copies_) copy.device->keep_wave();
+  }
+
   Json describe() const override {
     Json cosim{{"top", options_.source.is_own() ? "mmusim_mmu" : options_.source.top},
                {"unit", "mmu"},

@@ -37,6 +37,7 @@ class MmuDevice {
   Outputs step(bool is_ready, std::optional<u64> reply);
 
   u64 cycle() const { return design_.cycle(); }
+  void keep_wave() { design_.keep_wave(); }
   void silence() { design_.silence(); }
 
  private:

@@ -1,19 +1,9 @@
 // One instance of a Verilated design, with its clock, its pins and its waveform.
 #pragma once
 
-#include <cosim/rtl/builder.h>
-#include <host/files.h>
+#include <cosim/rtl/waveform.h>
 
 namespace mmusim::cosim {
-
-struct WaveRequest {
-  std::string path;  ///< Empty for none.
-  u64 first = 0;     ///< In RTL cycles.
-  u64 last = ~u64{0};
-
-  /// Throws an InputError if the path ends in neither .vcd nor .fst.
-  WaveFormat format() const;
-};
 
 /// One port. An absent one ignores writes and reads as zero.
 class Pin {
@@ -65,12 +55,12 @@ class ClockedDesign {
   ClockedDesign(RtlModel model, WaveRequest wave);
   ClockedDesign(const ClockedDesign&) = delete;
   ClockedDesign& operator=(const ClockedDesign&) = delete;
-  /// Completes the waveform, also after a mismatch.
-  ~ClockedDesign();
 
   Pin pin(const char* name) const;
   void silence() { design_->silence(); }
   u64 cycle() const { return cycle_; }
+  /// Ends the waveform, if there is one. Without this it is dropped, and any earlier file stays.
+  void keep_wave();
 
   void reset();
   void settle() {
@@ -88,8 +78,7 @@ class ClockedDesign {
   RtlModel model_;
   std::unique_ptr<VerilatedDesign> design_;
   Pin clock_;
-  WaveRequest wave_;
-  std::optional<host::ScratchFolder> wave_folder_;
+  std::unique_ptr<Waveform> wave_;
   u64 cycle_ = 0;
 };
 

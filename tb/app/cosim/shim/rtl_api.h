@@ -38,9 +38,11 @@ class VerilatedDesign {
   virtual void evaluate() = 0;
   /// From now on, no instance of the design prints anything.
   virtual void silence() = 0;
-  /// Only in a model that was built for waveforms.
+  /// Only in a model that was built for waveforms. These throw a std::runtime_error that ends with the cause, after
+  /// which none of them may be called.
   virtual void open_wave(const char* path) = 0;
   virtual void dump(std::uint64_t time) = 0;
+  virtual void close_wave() = 0;
 };
 
 }  // namespace mmusim::cosim

@@ -1,5 +1,7 @@
 // Verilator's own library, set so that a design can neither write to standard output nor end the program.
+#include <cerrno>
 #include <cstdio>
+#include <cstring>
 #include <stdexcept>
 #include <string>
 
@@ -15,6 +17,14 @@ bool mmusim_design_is_silent = false;
 #include <verilated_threads.cpp>
 
 #if VM_TRACE_FST
+// The FST library ignores a write that fails, and crashes when it maps the short file. It flushes each file before it
+// maps it, so that is where to stop.
+static int flush_or_throw(std::FILE* file) {
+  if (std::fflush(file) != 0 || std::ferror(file) != 0) throw std::runtime_error(std::strerror(errno));
+  return 0;
+}
+#define fflush(file) flush_or_throw(file)
+#define fclose(file) (flush_or_throw(file), std::fclose(file))
 #include <verilated_fst_c.cpp>
 #elif VM_TRACE
 #include <verilated_vcd_c.cpp>

@@ -11,7 +11,9 @@ using WaveFile = VerilatedFstC;
 using WaveFile = VerilatedVcdC;
 #endif
 
+#include <cerrno>
 #include <cstring>
+#include <stdexcept>
 
 extern bool mmusim_design_is_silent;
 
@@ -58,22 +60,29 @@ class Shim final : public VerilatedDesign {
 
 #if VM_TRACE
   void open_wave(const char* path) override {
-    model_.trace(&wave_, 99);
-    wave_.set_time_unit("1ns");
-    wave_.set_time_resolution("1ns");
-    wave_.open(path);
+    wave_ = new WaveFile;
+    model_.trace(wave_, 99);
+    wave_->set_time_unit("1ns");
+    wave_->set_time_resolution("1ns");
+    wave_->open(path);
+    if (!wave_->isOpen()) throw std::runtime_error(std::strerror(errno));
   }
-  void dump(std::uint64_t time) override { wave_.dump(time); }
+  void dump(std::uint64_t time) override { wave_->dump(time); }
+  void close_wave() override {
+    wave_->close();
+    delete wave_;
+  }
 #else
   void open_wave(const char* /*path*/) override {}
   void dump(std::uint64_t /*time*/) override {}
+  void close_wave() override {}
 #endif
 
  private:
   Context context_;
   Vdesign model_{&context_};
 #if VM_TRACE
-  WaveFile wave_;
+  WaveFile* wave_ = nullptr;  ///< Unless it is closed it is never destroyed, since its destructor writes and can throw.
 #endif
 };
 

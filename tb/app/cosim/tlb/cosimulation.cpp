@@ -43,6 +43,10 @@ class TlbCosimulation final : public Cosimulation {
 
   void stress(u64 cycles) override { stress_tlb(copies_[0].harness, cycles, options_.seed); }
 
+  void keep_waves() override {
+    for (Copy& copy : copies_) copy.device.keep_wave();
+  }
+
   Json describe() const override {
     Json cosim{{"top", options_.source.is_own() ? "mmusim_tlb" : options_.source.top},
                {"unit", "tlb"},

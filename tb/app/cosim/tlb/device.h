@@ -33,6 +33,7 @@ class TlbDevice {
   const TlbParameters& parameters() const { return parameters_; }
   const TlbHabits& habits() const { return habits_; }
   u64 cycle() const { return design_.cycle(); }
+  void keep_wave() { design_.keep_wave(); }
 
   bool takes_pages_of(PageSize size) const { return (parameters_.sizes & bit(size.shift() - base_shift())) != 0; }
   bool has_huge_pages() const { return parameters_.sizes != 1; }

@@ -19,6 +19,16 @@ TEST(Cosim, OurTlbPassesBothCheckersUnderStress) {
   }
 }
 
+TEST(Cosim, StressWritesItsVerdictAndCoverageAsAReport) {
+  const host::ScratchFolder folder;
+  const std::string html = output_of({"cosim", "--stress", "5k", "--json", folder / "r.json", "--out", "-"});
+  EXPECT_THAT(html, HasSubstr("The RTL passed"));
+  const Json result = read_json(folder / "r.json");
+  for (const auto& [bin, count] : result["cosim"]["coverage"].items())
+    EXPECT_THAT(html, HasSubstr(Json::array({bin, count}).dump()));
+  EXPECT_EQ(output_of({"report", folder / "r.json", "--out", "-"}), html);
+}
+
 TEST(Cosim, NamesAMissingPortAndQuotesVerilatorsError) {
   const host::ScratchFolder folder;
   const auto refusal = [&](const char* text) {

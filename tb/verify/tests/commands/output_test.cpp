@@ -1,5 +1,6 @@
-// Output that cannot be written.
-#include <support/command.h>
+// What an output may replace, and output that cannot be written.
+#include <support/board.h>
+#include <support/recording.h>
 
 namespace mmusim::test {
 namespace {
@@ -8,6 +9,8 @@ namespace {
 std::vector<host::Words> writers(const std::string& trace) {
   return {{"run", trace, "--limit", "1K", "--json"},
           {"run", trace, "--limit", "1K", "--timeline"},
+          {"run", trace, "--limit", "1K", "--profile"},
+          {"cosim", "--stress", "100", "--out"},
           {"curve", trace, "--limit", "1K", "--out"},
           {"pages", trace, "--limit", "1K", "--frames", "4", "--out"},
           {"info", trace, "--json"},
@@ -35,20 +38,26 @@ TEST_F(Output, ABadPlaceIsFoundBeforeTheWork) {
 
 TEST_F(Output, AnInputIsNeverOverwrittenEvenThroughALink) {
   host::fs::create_symlink(trace, folder / "link");
-  for (const host::Words& words : writers(trace))
+  for (const host::Words& words : writers(trace)) {
+    if (words[1] != trace) continue;
     EXPECT_THAT(complaint_of(words + host::Words{folder / "link"}), HasSubstr("also an input"));
+    EXPECT_THAT(complaint_of(words + host::Words{folder / "link", "--force"}), HasSubstr("also an input"));
+  }
   EXPECT_EQ(host::read_file(trace), contents);
 }
 
-TEST_F(Output, NoTraceOrConfigIsReplacedUnlessForced) {
+TEST_F(Output, NoFileOfTheUsersIsReplacedUnlessForced) {
   for (const char* precious :
-       {"0x1000 R\n", "17\n4\n17\n", "3 1 0x1000 9 9\n", "[tlb]\nentires = 8\n", "X Y Z X\n",
+       {"int main(void) {}\n", "notes", R"({"name": "mine"})", "<!DOCTYPE html>\n<title>Mine</title>", "a,b\nc,d\n",
+        "# callgrind format\nversion: 1\ncreator: callgrind-3.19.0\n", "$date today $end\n", "\177ELF", "0x1000 R\n",
+        "17\n4\n17\n", "3 1 0x1000 9 9\n", "[tlb]\nentires = 8\n", "X Y Z X\n",
         "<--record#->\n1 1: T7 read 8 byte(s) @ 0x5a6118\n",
         "==1== Lackey\nsome\nprogram's\noutput\nI  0400,3\n L zz,3\n", "\x1f\x8b\x08 cut short"}) {
     const std::string path = folder.write("precious", precious);
     for (const host::Words& words : writers(trace))
       EXPECT_THAT(complaint_of(words + host::Words{path}), HasSubstr("--force"));
     EXPECT_THAT(complaint_of({"record", "--out", path, "--", "true"}), HasSubstr("--force"));
+    EXPECT_THAT(complaint_of(boot_pager("--record") + host::Words{path}), HasSubstr("--force"));
     EXPECT_EQ(host::read_file(path), precious);
     output_of({"info", trace, "--json", path, "--force"});
     EXPECT_EQ(read_json(path)["format"], "mmt");
@@ -62,6 +71,64 @@ TEST_F(Output, ACommandCanBeRunAgainOverItsOwnOutput) {
     output_of(again);
     EXPECT_EQ(command(again).status, 0) << host::shell_line(again);
   }
+}
+
+TEST_F(Output, AProfileCanBeWrittenAgainAsATable) {
+  const host::Words words{"run", sample("graph"), "--limit", "10K", "--profile", folder / "x.csv"};
+  output_of(words);
+  EXPECT_EQ(command(words).status, 0);
+}
+
+TEST_F(Output, OneKindOfOutputDoesNotReplaceAnother) {
+  const host::Words options{"--json", "--timeline", "--out", "--profile"};
+  for (const std::string& first : options) {
+    const std::string path = folder.write("made", "");
+    output_of({"run", trace, "--limit", "1K", first, path});
+    for (const std::string& second : options)
+      EXPECT_EQ(command({"run", trace, "--limit", "1K", second, path}).status, first == second ? 0 : 2)
+          << first << second;
+  }
+}
+
+TEST_F(Output, AReportSparesAResultThatWasMeantAsItsInput) {
+  const std::string result = output_of({"run", trace, "--limit", "1K", "--json", "-"});
+  complaint_of({"report", "--out", folder.write("a.json", result), folder.write("b.json", result)});
+  EXPECT_EQ(host::read_file(folder / "a.json"), result);
+}
+
+TEST_F(Output, TheFilesInAFolderOfOutputsAreSparedToo) {
+  const host::Words sweep{"sweep", trace, "--limit", "1K", "--out", folder.path()};
+  output_of(sweep);
+  for (const char* name : {"results.csv", "report.html", "findings.json"}) {
+    folder.write(name, "mine");
+    EXPECT_THAT(complaint_of(sweep), HasSubstr(name));
+    EXPECT_EQ(host::read_file(folder / name), "mine");
+    output_of(sweep + host::Words{"--force"});
+  }
+  folder.write("belady.html", "mine");
+  EXPECT_THAT(complaint_of({"study", "belady", "--out", folder.path()}), HasSubstr("--force"));
+}
+
+TEST_F(Output, DevicesAndOpenStreamsAreWrittenInPlace) {
+  for (const host::Words& words : writers(trace)) output_of(words + host::Words{"/dev/null"});
+  const std::string log = folder.write("log", "earlier\n");
+  host::run({"sh", "-c", R"("$0" info "$1" --json /dev/stderr 2>>"$2")", program, trace, log});
+  EXPECT_THAT(host::read_file(log), testing::StartsWith("earlier\n{"));
+}
+
+TEST_F(Output, ABootKeepsTheRecordingThatItReplaces) {
+  output_of(boot_pager("--record") + host::Words{trace});
+  EXPECT_EQ(host::read_file(trace + ".old"), contents);
+  folder.write("t.mmt.old", "mine");
+  EXPECT_THAT(complaint_of(boot_pager("--record") + host::Words{trace}), HasSubstr("t.mmt.old"));
+}
+
+TEST_F(Record, KeepsTheRecordingThatItReplacesThoughTheProgramFails) {
+  output_of({"record", "--out", trace, "--", "true"});
+  EXPECT_FALSE(host::fs::exists(trace + ".old"));
+  const std::string earlier = host::read_file(trace);
+  complaint_of({"record", "--out", trace, "--", "false"}, 1);
+  EXPECT_EQ(host::read_file(trace + ".old"), earlier);
 }
 
 TEST_F(Output, AnotherToolsTraceIsNotReplacedEvenByOneOfItsFormat) {
@@ -87,8 +154,8 @@ TEST_F(Output, TwoOutputsCannotShareAPlace) {
 TEST_F(Output, AnEarlierResultOutlivesAFailedWrite) {
   const std::string earlier = folder.write("earlier", "kept");
   for (const host::Words& words : writers(trace)) {
-    const host::Finished finished =
-        host::run(host::Words{"sh", "-c", R"(ulimit -f 1; exec "$@")", "-", program} + words + host::Words{earlier});
+    const host::Finished finished = host::run(host::Words{"sh", "-c", R"(ulimit -f 1; exec "$@")", "-", program} +
+                                              words + host::Words{earlier, "--force"});
     EXPECT_EQ(finished.status, 3) << words[0];
     EXPECT_EQ(host::read_file(earlier), "kept");
   }
