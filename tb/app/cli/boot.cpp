@@ -56,7 +56,7 @@ class BootCommand : public SimulationCommand {
     connect_to_host();
     Json result;
     try {
-      result = run(settings, config, cosimulation.get());
+      result = run(settings, config);
     } catch (const Mismatch& mismatch) {
       if (!cosimulation || !cosimulation->failed_at()) throw;
       const CosimFailure failure = explain_failure(*cosimulation, mismatch.what(), rtl_, machine_);
@@ -131,6 +131,7 @@ class BootCommand : public SimulationCommand {
     rtl_.cosim.boots = true;
     auto cosimulation = cosim::cosimulate_mmu(rtl_.cosim, settings);
     options_.configure = [design = cosimulation.get()](MachineConfig& machine) { design->install(machine); };
+    keep_waves_ = [design = cosimulation.get()] { design->keep_waves(); };
     return cosimulation;
   }
 
@@ -170,19 +171,17 @@ class BootCommand : public SimulationCommand {
     catch_terminations();
   }
 
-  Json run(const Settings& settings, const MachineConfig& config, cosim::Cosimulation* cosimulation) {
+  Json run(const Settings& settings, const MachineConfig& config) {
     try {
-      Json result = boot(settings, config, setup_, options_);
+      Json result;
+      observe([&] { result = boot(settings, config, setup_, options_); });
       if (job_ && !job_->status() && result["boot"]["ending"] != "stopped" && !result["partial"].get<bool>())
         throw Error("the guest turned itself off before the program had ended.");
       for (const std::string& warning : warnings(result["boot"]["ending"])) result["warnings"].push_back(warning);
       console_.reset();
       return result;
-    } catch (const InputError&) {
-      throw;  // The guest has not started, so it has left nothing to show.
     } catch (const Error&) {
       std::fflush(stdout);
-      if (cosimulation != nullptr) keep_waves_of_failure(*cosimulation);
       if (job_) note("the guest's console ended so:\n" + console_->latest());
       if (!job_ && initrd_.empty() && console_->latest().find("Kernel panic") != std::string::npos)
         note("Linux needs something to run. Name a static program after --, or an --initrd, or a --disk and its root.");

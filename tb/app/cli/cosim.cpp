@@ -34,10 +34,10 @@ class CosimCommand : public SimulationCommand {
     Settings settings = machine_.settings();
     check_usage(settings);
     const auto cosimulation = (rtl_.is_mmu() ? cosim::cosimulate_mmu : cosim::cosimulate_tlb)(rtl_.cosim, settings);
+    keep_waves_ = [&] { cosimulation->keep_waves(); };
     try {
       rtl_.cosim.runs_alone ? run_alone(*cosimulation) : run_machine(*cosimulation, settings);
     } catch (const Mismatch& mismatch) {
-      keep_waves_of_failure(*cosimulation);
       if (!cosimulation->failed_at()) throw;
       const CosimFailure failure = explain_failure(*cosimulation, mismatch.what(), rtl_, machine_);
       deliver_verdict({{"schema", schema}, {"cosim", failure.cosim}}, "");
@@ -75,7 +75,7 @@ class CosimCommand : public SimulationCommand {
     rtl_.claim_waves(settings, inputs());
   }
 
-  static void add_outcome(Json& result, cosim::Cosimulation& cosimulation) {
+  static void add_outcome(Json& result, const cosim::Cosimulation& cosimulation) {
     result["schema"] = schema;
     add_cosim_outcome(result, cosimulation);
   }
@@ -93,7 +93,7 @@ class CosimCommand : public SimulationCommand {
 
   void run_alone(cosim::Cosimulation& cosimulation) {
     open_result_outputs();
-    stress_ ? cosimulation.stress(*stress_) : cosimulation.replay(*operations_);
+    observe([&] { stress_ ? cosimulation.stress(*stress_) : cosimulation.replay(*operations_); });
     Json result{{"schema", schema}, {"warnings", Json::array()}};
     add_outcome(result, cosimulation);
     warn_all(result["warnings"]);

@@ -1,5 +1,4 @@
 #include <cli/cosim_report.h>
-#include <cli/output.h>
 #include <cli/program.h>
 
 #include <mmusim/base/units.h>
@@ -59,8 +58,7 @@ host::Words replay_alone(const std::vector<std::string>& operations, const RtlOp
 
 }  // namespace
 
-void add_cosim_outcome(Json& result, cosim::Cosimulation& cosimulation) {
-  cosimulation.keep_waves();
+void add_cosim_outcome(Json& result, const cosim::Cosimulation& cosimulation) {
   result["cosim"] = cosimulation.describe();
   for (const std::string& warning : cosimulation.warnings()) result["warnings"].push_back(warning);
   if (result["cosim"]["translated"] == 0)
@@ -92,14 +90,6 @@ report::Page cosim_page(const Json& result) {
     if (cosim.contains(key)) page.listings.push_back({title, cosim[key]});
   }
   return page;
-}
-
-void keep_waves_of_failure(cosim::Cosimulation& cosimulation) {
-  try {
-    cosimulation.keep_waves();
-  } catch (const std::runtime_error& error) {
-    warn(error.what());
-  }
 }
 
 CosimFailure explain_failure(cosim::Cosimulation& cosimulation, const std::string& mismatch, const RtlOptions& options,

@@ -6,17 +6,14 @@
 
 namespace mmusim::cli {
 
-/// Gives a result its `cosim` member and the warnings that go with that, and keeps the waveforms.
-void add_cosim_outcome(Json& result, cosim::Cosimulation& cosimulation);
+/// Gives a result its `cosim` member, and the warnings that go with that.
+void add_cosim_outcome(Json& result, const cosim::Cosimulation& cosimulation);
 
 /// Coverage, hit rates and the verdict, from the `cosim` member of a result.
 std::string summarise_cosim(const Json& cosim, bool is_in_full);
 
 /// The verdict and the coverage of a result that has only a `cosim` member.
 report::Page cosim_page(const Json& result);
-
-/// After a failure, which an error in this must not hide. It is only warned of.
-void keep_waves_of_failure(cosim::Cosimulation& cosimulation);
 
 struct CosimFailure {
   Json cosim;

@@ -8,7 +8,7 @@ namespace mmusim::cli {
 struct OutputKind {
   const char* name;  ///< As in "a report of mmusim's".
   /// From the first few thousand bytes of a file.
-  bool (*matches)(std::string_view start);
+  bool (*matches)(std::string_view head);
 };
 
 namespace outputs {

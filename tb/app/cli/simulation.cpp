@@ -71,7 +71,7 @@ void SimulationCommand::open_outputs(const MachineConfig& config) {
     if (notes.empty())
       warn(fmt::format("the run ended before reference {}, so there is nothing to explain", options_.explained->first));
     if (notes.size() == Journal::most_notes) warn("the explanation is cut short at its limit of 5,000,000 steps");
-    if (timeline_.is_wanted()) timeline_.write(as_trace_events(notes, hertz, walkers));
+    if (timeline_.is_wanted()) timeline_text_ = as_trace_events(notes, hertz, walkers);
     if (!explains_ || notes.empty()) return;
     const std::string text = as_text(notes) + "\n";
     if (standard_output_is_free()) return print(text);
@@ -127,7 +127,30 @@ Json SimulationCommand::simulate_with_progress(const Settings& settings, Workloa
       return std::max(read.value_or(0), ratio(issued, options_.warmup + *options_.limit));
     });
   };
-  return simulate(settings, workload, options_);
+  Json result;
+  observe([&] { result = simulate(settings, workload, options_); });
+  return result;
+}
+
+void SimulationCommand::observe(const std::function<void()>& run) {
+  try {
+    run();
+  } catch (const InputError&) {
+    throw;
+  } catch (const Error&) {
+    try {
+      keep_observations();
+    } catch (const std::runtime_error& lesser) {
+      warn(lesser.what());
+    }
+    throw;
+  }
+  keep_observations();
+}
+
+void SimulationCommand::keep_observations() {
+  keep_waves_();
+  if (!timeline_text_.empty()) timeline_.write(timeline_text_);
 }
 
 void SimulationCommand::deliver(const Json& result, const std::string& last_words) {

@@ -27,6 +27,10 @@ class SimulationCommand {
   std::unique_ptr<TraceSource> start_program(const Settings& settings) const;
   Json simulate_with_progress(const Settings& settings, Workload& workload);
 
+  /// Calls `run`, and keeps the timeline and the waveforms. They are kept too if the machine goes wrong, since they
+  /// show why, but not after bad input.
+  void observe(const std::function<void()>& run);
+
   void deliver(const Json& result, const std::string& last_words);
   /// Part of that.
   void write_page(const Json& result);
@@ -40,8 +44,12 @@ class SimulationCommand {
   ReadOptions reading_;
   RunOptions options_;
   ResultOutput output_;
+  std::function<void()> keep_waves_ = [] {};
 
  private:
+  void keep_observations();
+
+  std::string timeline_text_;
   bool explains_ = false;
   bool leaves_out_symbols_ = false;
   OptionalOutput timeline_{outputs::timeline};

@@ -161,6 +161,17 @@ TEST_F(Output, AnEarlierResultOutlivesAFailedWrite) {
   }
 }
 
+TEST_F(Output, AnEarlierOutputOutlivesATraceThatTurnsOutToBeDamaged) {
+  std::string lines;
+  for (int line = 0; line < 100'000; ++line) lines += "0x1000 R\n";
+  const std::string damaged = folder.write("damaged", lines + "0xzz R\n");
+  const std::string earlier = folder.write("earlier", "kept");
+  for (const char* option : {"--json", "--timeline", "--profile", "--out"}) {
+    EXPECT_THAT(complaint_of({"run", damaged, "--force", option, earlier}), HasSubstr("damaged:100001"));
+    EXPECT_EQ(host::read_file(earlier), "kept") << option;
+  }
+}
+
 TEST_F(Output, AClosedPipeIsAClearError) {
   host::Pipe pipe;
   pipe.reading.close();
