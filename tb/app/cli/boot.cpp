@@ -12,21 +12,12 @@
 
 #include <mmusim/base/units.h>
 
-#include <sys/stat.h>
-#include <unistd.h>
-
 namespace mmusim::cli {
 namespace {
 
 constexpr const char* debian_firmware = "/usr/lib/riscv64-linux-gnu/opensbi/generic/fw_dynamic.bin";
 
 guest::NamedBytes read_named(const std::string& path) { return {path, host::read_file(path)}; }
-
-/// A pipe or a terminal might never end.
-std::string input_if_a_file() {
-  struct stat about {};
-  return fstat(STDIN_FILENO, &about) == 0 && S_ISREG(about.st_mode) ? host::read_file("/dev/stdin") : "";
-}
 
 class BootCommand : public SimulationCommand {
  public:
@@ -56,8 +47,8 @@ class BootCommand : public SimulationCommand {
   void execute() {
     Settings settings = machine_.settings();
     if (!settings.is_given("memory.size")) settings.set("memory.size", "128 MiB");
-    guest_machine(settings, options_);  // What no guest can run on is refused before any RTL is built.
-    const guest::BootFiles files = read_files();
+    // What no guest can run on is refused before any RTL is built.
+    const guest::BootFiles files = read_files(guest_machine(settings, options_).ram.bytes);
     const auto cosimulation = build_design(settings);
     const MachineConfig config = guest_machine(settings, options_);
     open_outputs(config);
@@ -69,7 +60,7 @@ class BootCommand : public SimulationCommand {
     } catch (const Mismatch& mismatch) {
       if (!cosimulation || !cosimulation->failed_at()) throw;
       const CosimFailure failure = explain_failure(*cosimulation, mismatch.what(), rtl_, machine_);
-      output_.deliver({{"schema", "mmusim.boot/1"}, {"cosim", failure.cosim}}, "");
+      deliver_verdict({{"schema", "mmusim.boot/1"}, {"cosim", failure.cosim}}, "");
       throw Mismatch(failure.message);
     }
     if (cosimulation) {
@@ -80,7 +71,7 @@ class BootCommand : public SimulationCommand {
   }
 
  private:
-  guest::BootFiles read_files() {
+  guest::BootFiles read_files(u64 ram_bytes) {
     std::error_code ignored;
     if (kernel_.empty()) kernel_ = host::installed_file("guest/Image");
     if (kernel_ == host::installed_file("guest/Image") && !host::fs::exists(kernel_, ignored))
@@ -102,7 +93,7 @@ class BootCommand : public SimulationCommand {
     if (program_words().empty()) return files;
 
     other_inputs_.push_back(program_words()[0]);
-    job_.emplace(program_words(), !initrd_.empty(), symbols_).pack_into(files.initrd, input_if_a_file());
+    job_.emplace(program_words(), !initrd_.empty(), symbols_).pack_into(files.initrd, ram_bytes);
     chosen_.command_line += fmt::format(" {}", guest::Job::kernel_words);
     return files;
   }
@@ -122,12 +113,16 @@ class BootCommand : public SimulationCommand {
   std::unique_ptr<cosim::Cosimulation> build_design(Settings& settings) {
     std::vector<std::string> no_operands;
     rtl_.complete(no_operands);
-    if (!cosimulates_ && (rtl_.is_mmu() || !rtl_.cosim.source.is_own() || !rtl_.cosim.wave.path.empty()))
-      throw InputError("the options for a Verilog design need --cosim.");
-    if (!cosimulates_) return nullptr;
+    if (!no_operands.empty())
+      throw InputError("--rtl: " + no_operands[0] + " is not a Verilog file. A program for the guest goes after --.");
+    if (!cosimulates_) {
+      refuse_options(*parser_, {"--unit", "--top", "--wave", "--rtl-extensions", "--rtl-physical-bits"},
+                     "without --cosim");
+      return nullptr;
+    }
     if (!rtl_.is_mmu()) throw InputError("--cosim: a guest boots on a whole MMU. Add --unit mmu.");
     for (const std::string& input : rtl_.inputs()) other_inputs_.push_back(input);
-    rtl_.claim_wave(inputs());
+    rtl_.claim_waves(settings, inputs());
     // The guest is told only of what the design has.
     for (const char* extension : {"svnapot", "svpbmt"}) {
       const bool has_it = std::count(rtl_.cosim.extensions.begin(), rtl_.cosim.extensions.end(), extension) > 0;
@@ -136,6 +131,7 @@ class BootCommand : public SimulationCommand {
     rtl_.cosim.boots = true;
     auto cosimulation = cosim::cosimulate_mmu(rtl_.cosim, settings);
     options_.configure = [design = cosimulation.get()](MachineConfig& machine) { design->install(machine); };
+    keep_waves_ = [design = cosimulation.get()] { design->keep_waves(); };
     return cosimulation;
   }
 
@@ -146,7 +142,7 @@ class BootCommand : public SimulationCommand {
     if (!disk_path_.empty()) setup_.disk = &disk_.emplace(disk_path_, writes_disk_);
     if (!record_path_.empty()) {
       if (record_path_ == "-") throw InputError("--record: standard output is the guest's. Name a file.");
-      claim_output(record_path_, inputs(), "mmt");
+      claim_recording(record_path_, inputs());
       recorder_.emplace(record_path_, options_.warmup == 0 && !options_.limit);
     }
     if (!script_.empty()) {
@@ -168,19 +164,20 @@ class BootCommand : public SimulationCommand {
         if (interruption().is_requested()) wires.end(GuestEnding::interrupted);
       };
     };
-    options_.listen = [this, free_stream](Listener& listener) {
-      if (job_) job_->listen(listener, free_stream);
+    options_.listen = [this](Listener& listener) {
+      if (job_) job_->listen(listener, standard_output_is_free() ? "-" : "/dev/stderr");
       if (recorder_) recorder_->listen(listener);
     };
-    catch_interrupts();
+    catch_terminations();
   }
 
   Json run(const Settings& settings, const MachineConfig& config) {
     try {
-      Json result = boot(settings, config, setup_, options_);
+      Json result;
+      observe([&] { result = boot(settings, config, setup_, options_); });
       if (job_ && !job_->status() && result["boot"]["ending"] != "stopped" && !result["partial"].get<bool>())
         throw Error("the guest turned itself off before the program had ended.");
-      if (const auto warning = console_->warning()) result["warnings"].push_back(*warning);
+      for (const std::string& warning : warnings(result["boot"]["ending"])) result["warnings"].push_back(warning);
       console_.reset();
       return result;
     } catch (const Error&) {
@@ -191,6 +188,17 @@ class BootCommand : public SimulationCommand {
       if (const auto warning = console_->warning()) warn(*warning);
       throw;
     }
+  }
+
+  std::vector<std::string> warnings(const Json& ending) const {
+    std::vector<std::string> all;
+    if (const auto warning = console_->warning()) all.push_back(*warning);
+    if (job_ && job_->had_late_input())
+      all.emplace_back(
+          "the guest had to wait for its input, so its counts depend on the host. Give the input as a file");
+    if (writes_disk_ && (ending == "stopped" || ending == "interrupted"))
+      all.push_back("the guest was stopped as by a power cut, so " + disk_path_ + " lacks whatever it had not synced");
+    return all;
   }
 
   void conclude(Json& result, const std::string& last_words) {

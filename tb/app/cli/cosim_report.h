@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cli/rtl_options.h>
+#include <report/page.h>
 
 namespace mmusim::cli {
 
@@ -10,6 +11,9 @@ void add_cosim_outcome(Json& result, const cosim::Cosimulation& cosimulation);
 
 /// Coverage, hit rates and the verdict, from the `cosim` member of a result.
 std::string summarise_cosim(const Json& cosim, bool is_in_full);
+
+/// The verdict and the coverage of a result that has only a `cosim` member.
+report::Page cosim_page(const Json& result);
 
 struct CosimFailure {
   Json cosim;

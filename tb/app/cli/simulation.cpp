@@ -1,3 +1,4 @@
+#include <cli/cosim_report.h>
 #include <cli/interrupt.h>
 #include <cli/program.h>
 #include <cli/progress.h>
@@ -24,6 +25,7 @@ void SimulationCommand::declare(CLI::App& parser) {
 }
 
 void SimulationCommand::declare_machine_and_outputs(CLI::App& parser) {
+  parser_ = &parser;
   machine_.declare(parser);
   declare_run_options(parser, options_);
   add_parsed(
@@ -49,10 +51,14 @@ void SimulationCommand::declare_machine_and_outputs(CLI::App& parser) {
   page_.declare(parser, "--out", "Write the report, one HTML page");
 }
 
-void SimulationCommand::open_outputs(const MachineConfig& config) {
+void SimulationCommand::open_result_outputs() {
   output_.open(inputs());
-  timeline_.open(inputs());
   page_.open(inputs());
+}
+
+void SimulationCommand::open_outputs(const MachineConfig& config) {
+  open_result_outputs();
+  timeline_.open(inputs());
   if (timeline_.is_wanted() && !options_.explained && options_.counts_instructions && options_.warmup > 0)
     throw InputError(
         "--timeline: its references are numbered from the start of the run. Name them by --timeline-window.");
@@ -65,7 +71,7 @@ void SimulationCommand::open_outputs(const MachineConfig& config) {
     if (notes.empty())
       warn(fmt::format("the run ended before reference {}, so there is nothing to explain", options_.explained->first));
     if (notes.size() == Journal::most_notes) warn("the explanation is cut short at its limit of 5,000,000 steps");
-    if (timeline_.is_wanted()) timeline_.write(as_trace_events(notes, hertz, walkers));
+    if (timeline_.is_wanted()) timeline_text_ = as_trace_events(notes, hertz, walkers);
     if (!explains_ || notes.empty()) return;
     const std::string text = as_text(notes) + "\n";
     if (standard_output_is_free()) return print(text);
@@ -73,8 +79,8 @@ void SimulationCommand::open_outputs(const MachineConfig& config) {
   };
 }
 
-bool SimulationCommand::has_workload() const {
-  return !traces_.empty() || !program_words().empty() || !machine_.settings().processes().empty();
+bool SimulationCommand::has_workload(const Settings& settings) const {
+  return !traces_.empty() || !program_words().empty() || !settings.processes().empty();
 }
 
 std::vector<std::string> SimulationCommand::inputs() const {
@@ -94,8 +100,9 @@ Json SimulationCommand::simulate_traces(const Settings& settings) {
 
 void SimulationCommand::prepare(const Settings& settings) {
   const MachineConfig config = settings.build();
-  if (!has_workload()) throw InputError("name a trace to run, or - for standard input, or a program after --.");
+  if (!has_workload(settings)) throw InputError("name a trace to run, or - for standard input, or a program after --.");
   for (const ProcessPlan& plan : settings.processes()) other_inputs_.push_back(plan.trace);
+  if (traces_.empty() && settings.processes().empty()) refuse_read_options(*parser_);
   open_outputs(config);
   options_.interruption = &interruption();
   reading_.symbols = !leaves_out_symbols_;
@@ -120,13 +127,41 @@ Json SimulationCommand::simulate_with_progress(const Settings& settings, Workloa
       return std::max(read.value_or(0), ratio(issued, options_.warmup + *options_.limit));
     });
   };
-  return simulate(settings, workload, options_);
+  Json result;
+  observe([&] { result = simulate(settings, workload, options_); });
+  return result;
+}
+
+void SimulationCommand::observe(const std::function<void()>& run) {
+  try {
+    run();
+  } catch (const InputError&) {
+    throw;
+  } catch (const Error&) {
+    try {
+      keep_observations();
+    } catch (const std::runtime_error& lesser) {
+      warn(lesser.what());
+    }
+    throw;
+  }
+  keep_observations();
+}
+
+void SimulationCommand::keep_observations() {
+  keep_waves_();
+  if (!timeline_text_.empty()) timeline_.write(timeline_text_);
 }
 
 void SimulationCommand::deliver(const Json& result, const std::string& last_words) {
   warn_all(result["warnings"]);
   write_page(result);
   output_.deliver(result, summarise(result) + last_words);
+}
+
+void SimulationCommand::deliver_verdict(const Json& result, const std::string& text) {
+  if (page_.is_wanted()) page_.write(to_html(cosim_page(result)));
+  output_.deliver(result, text);
 }
 
 void SimulationCommand::write_page(const Json& result) {
