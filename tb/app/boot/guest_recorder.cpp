@@ -5,6 +5,17 @@
 #include <mmusim/trace/slices.h>
 
 namespace mmusim::guest {
+namespace {
+
+TraceEvent fence_of(std::optional<VirtualAddress> address) {
+  TraceEvent fence;
+  fence.kind = TraceEventKind::fence;
+  fence.start = TraceEvent::grain.base(address.value_or(VirtualAddress{}));
+  fence.length = address ? TraceEvent::grain.bytes() : 0;
+  return fence;
+}
+
+}  // namespace
 
 GuestRecorder::GuestRecorder(std::string path, bool follows_marks)
     : path_(std::move(path)), follows_marks_(follows_marks) {
@@ -41,48 +52,50 @@ void GuestRecorder::add(const event::HartReferences& references) {
   if (space.process != pending_.process || pending_.references.size() + batch.references.size() > Batch::capacity)
     flush();
   pending_.process = space.process;
+  std::vector<VirtualAddress> absent;
   for (const Reference& reference : batch.references) {
     for_each_piece(reference, TraceEvent::grain, [&](VirtualAddress address, u64 /*bytes*/) {
       const u64 page = raw(TraceEvent::grain.number(address));
-      if (std::exchange(looked_up_[page % looked_up_.size()], page + 1) != page + 1)
-        tell_leaf(space, address, references);
+      const bool is_known = std::exchange(looked_up_[page % looked_up_.size()], page + 1) == page + 1;
+      if (!is_known && !tell_leaf(space, address, references)) absent.push_back(address);
     });
   }
   pending_.references.insert(pending_.references.end(), batch.references.begin(), batch.references.end());
   pending_.operations.insert(pending_.operations.end(), batch.operations.begin(), batch.operations.end());
+  // An access that finds no page has missed, and leaves no entry.
+  for (const VirtualAddress address : absent) write(space.process, fence_of(address));
 }
 
-void GuestRecorder::tell_leaf(Space& space, VirtualAddress address, const event::HartReferences& references) {
+/// False if the tables have none.
+bool GuestRecorder::tell_leaf(Space& space, VirtualAddress address, const event::HartReferences& references) {
   const riscv::PagingFeatures features;
   PhysicalAddress table = references.satp.root;
   bool is_global = false;
   for (unsigned level = references.satp.levels; level-- > 0;) {
     const u64 word = references.read_entry(features.entry_in(table, address, level));
-    if ((word & riscv::pte::valid) == 0) return;
+    if ((word & riscv::pte::valid) == 0) break;
     is_global = is_global || (word & riscv::pte::global) != 0;
     table = riscv::pte::target(word);
     if (!riscv::pte::is_leaf(word)) continue;
 
     const Leaf leaf{(word & riscv::pte::napot) != 0 ? PageSize::from_shift(16) : features.span_of(level), is_global};
     const Leaf* const told = space.leaves.find(address.value);
-    if (leaf == (told != nullptr ? *told : Leaf{})) return;
+    if (leaf == (told != nullptr ? *told : Leaf{})) return true;
     TraceEvent event;
     event.kind = TraceEventKind::leaf;
     event.start = leaf.size.base(address);
     event.length = leaf.size.bytes();
     event.shared = is_global;
     space.leaves.assign(event.start.value, event.length, leaf);
-    return write(space.process, event);
+    write(space.process, event);
+    return true;
   }
+  return false;
 }
 
 void GuestRecorder::add_fence(const event::Fence& fence) {
   if (!is_recording_ || spaces_.empty()) return;
-  looked_up_ = {};
-  TraceEvent event;
-  event.kind = TraceEventKind::fence;
-  event.start = TraceEvent::grain.base(fence.which.address.value_or(VirtualAddress{}));
-  event.length = fence.which.address ? TraceEvent::grain.bytes() : 0;
+  TraceEvent event = fence_of(fence.which.address);
   event.shared = !fence.which.asid;
   if (event.shared) return write(pending_.process, event);
   for (const auto& [satp, space] : spaces_) {
@@ -91,6 +104,7 @@ void GuestRecorder::add_fence(const event::Fence& fence) {
 }
 
 void GuestRecorder::write(ProcessId process, TraceEvent event) {
+  if (event.kind == TraceEventKind::fence) looked_up_ = {};
   flush();
   writer_->write(detail::batch_of(process, std::move(event)));
 }

@@ -32,7 +32,7 @@ class GuestRecorder {
   };
 
   void start();
-  void tell_leaf(Space& space, VirtualAddress address, const event::HartReferences& references);
+  bool tell_leaf(Space& space, VirtualAddress address, const event::HartReferences& references);
   void add_fence(const event::Fence& fence);
   void write(ProcessId process, TraceEvent event);
   void add(const event::HartReferences& references);

@@ -3,6 +3,11 @@
 #include <mmusim/base/text.h>
 
 namespace mmusim::cli {
+namespace {
+
+bool is_partial = false;
+
+}  // namespace
 
 void print(std::string_view text) { write_file("-", text); }
 
@@ -54,6 +59,13 @@ void OptionalOutput::write(std::string_view contents) {
   if (!file_) return;
   file_->write(contents);
   file_->commit();
+}
+
+bool has_given_partial_result() { return is_partial; }
+
+void ResultOutput::deliver(const Json& document, std::string_view text) {
+  is_partial = is_partial || document.value("partial", false);
+  deliver_raw(to_text(document), text);
 }
 
 void ResultOutput::deliver_raw(std::string_view json, std::string_view text) {

@@ -42,6 +42,9 @@ class OptionalOutput {
   std::optional<OutputFile> file_;
 };
 
+/// Whether a result has been given that lacks part of its input, so that the command must not succeed.
+bool has_given_partial_result();
+
 /// --json: the document goes to a file, or to standard output in place of the text.
 class ResultOutput {
  public:
@@ -49,7 +52,7 @@ class ResultOutput {
     return json_.declare(parser, "--json", "Write the result as JSON; - is standard output");
   }
   void open(const std::vector<std::string>& inputs) { json_.open(inputs); }
-  void deliver(const Json& document, std::string_view text) { deliver_raw(to_text(document), text); }
+  void deliver(const Json& document, std::string_view text);
   void deliver_raw(std::string_view json, std::string_view text);
 
  private:

@@ -36,8 +36,8 @@ void refuse_programs_files(const std::string& path) {
 void refuse_loss(const std::string& path, const OutputKind& kind, const std::vector<std::string>& inputs) {
   std::error_code ignored;
   if (is_written_in_place(path) || !host::fs::is_regular_file(path, ignored)) return;
-  for (const std::string& input : inputs) refuse_overwrite(path, input);
   if (is_forced) return;
+  for (const std::string& input : inputs) refuse_overwrite(path, input);
   refuse_programs_files(path);
   if (is_empty_or_of_kind(path, kind)) return;
   throw InputError(fmt::format("{}: this output would replace a file that is not {}. Name another, or pass --force.",
@@ -48,7 +48,7 @@ void refuse_loss(const std::string& path, const OutputKind& kind, const std::vec
 
 void declare_force(CLI::App& parser) {
   if (parser.get_option_no_throw("--force") != nullptr) return;
-  parser.add_flag("--force", is_forced, "Let an output replace a file of another kind");
+  parser.add_flag("--force", is_forced, "Let an output replace an input, or a file of another kind");
 }
 
 void claim_output(const std::string& path, const OutputKind& kind, const std::vector<std::string>& inputs) {

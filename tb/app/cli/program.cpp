@@ -5,6 +5,7 @@
 #include <host/leftovers.h>
 #include <host/process.h>
 
+#include <cli/output.h>
 #include <mmusim/base/output_file.h>
 #include <mmusim/base/text.h>
 
@@ -97,7 +98,7 @@ int parse_and_run(int count, char** words) {
     const std::string command = starts_with(words[1], "-") ? "" : std::string(words[1]) + " ";
     throw InputError(fmt::format("{}. See 'mmusim {}--help'.", error.what(), command));
   }
-  return raw(Status::done);
+  return raw(has_given_partial_result() ? Status::failed : Status::done);
 }
 
 int status_of_command(int count, char** words) {

@@ -29,7 +29,7 @@ struct HartWroteSatp {
   const riscv::Satp& satp;
 };
 
-/// These references are about to go through the MMU, or one that could have faulted has gone.
+/// These references are about to go through the MMU, or one that could fault has gone, and perhaps faulted.
 struct HartReferences {
   const Batch& batch;
   const riscv::Satp& satp;

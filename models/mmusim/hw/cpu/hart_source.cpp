@@ -111,8 +111,7 @@ std::array<riscv::Surroundings::Answer, 2> HartSource::perform(Batch& single, co
   run(single, like, true);
   const bool has_faulted = program_.in_flight();
   if (has_faulted) program_.abandon();
-  if (kept && !has_faulted)
-    state_.events.report([&] { return event::HartReferences{*kept, satp_, like.origin, read_entry_}; });
+  if (kept) state_.events.report([&] { return event::HartReferences{*kept, satp_, like.origin, read_entry_}; });
   std::array<Answer, 2> answers;
   Access part = like;
   for (std::size_t index = 0; index < (crosses ? 2 : 1) && answers[0].fault == Fault::none; ++index) {
