@@ -67,14 +67,13 @@ void complete_miss_handling(MachineConfig& config) {
   const MmuConfig& mmu = config.mmu;
   const bool software = config.os.software_refill = config.walker_kind == WalkerKind::software;
   const bool prefetches = mmu.prefetch.kind != PrefetchKind::none;
-  const bool overlaps = config.cpu.window > 0;
+  const bool overlaps = config.cpu.window > 1;
   require(!software || mmu.tlb.has(TlbLevel::first),
           "walker.kind: software refill needs a TLB to write to. Raise tlb.entries.");
   require(!software || !WalkCache(mmu.walker.cache_entries).exists(),
           "walker.cache_entries: software refill has no walker to cache for. Set it to 0.");
   require(!software || !prefetches, "tlb.prefetch: prefetching needs a hardware walker, and walker.kind is software.");
-  require(!software || config.cpu.window <= 1,
-          "cpu.window: a software refill is a trap, which empties the window. Set it to 0.");
+  require(!software || !overlaps, "cpu.window: a software refill is a trap, which empties the window. Set it to 0.");
   if (mmu.paging.usage == UsageMode::tlb) {
     const ArrayConfig& array = mmu.tlb[TlbLevel::first].array;
     const bool one_array =
@@ -93,7 +92,7 @@ void complete_miss_handling(MachineConfig& config) {
           "cpu.window: a virtual cache translates only on a miss, so there is nothing to translate ahead.");
   require(!config.os.mapped_tables || config.os.kernel_references,
           "paging.mapped_tables: tables lie in the kernel's memory. Set os.kernel_references=true.");
-  require(!config.os.mapped_tables || (!prefetches && config.cpu.window <= 1),
+  require(!config.os.mapped_tables || (!prefetches && !overlaps),
           "paging.mapped_tables: a walk ahead of time could fault on the table itself. Turn off tlb.prefetch and "
           "cpu.window.");
 }

@@ -330,6 +330,10 @@ TEST(Designs, ThoseThatCannotCombineAreRefusedWithAReason) {
   const auto refusal = [](const std::string& keys) { return error_of([&] { costed(keys).build(); }); };
   EXPECT_THAT(refusal("walker.kind=software tlb.prefetch=next"), HasSubstr("needs a hardware walker"));
   EXPECT_THAT(refusal("walker.count=2"), HasSubstr("cpu.window"));
+  for (const std::string design : {"tlb.prefetch=next", "cache.l1_size=1K cache.indexing=virtual"}) {
+    EXPECT_THAT(refusal("cpu.window=2 " + design), HasSubstr("cpu.window"));
+    EXPECT_NO_THROW(machine("classic", "cpu.window=1 " + design).build());
+  }
   EXPECT_THAT(refusal("paging.format=linear os.huge_pages=always"), HasSubstr("has no huge pages"));
 }
 
