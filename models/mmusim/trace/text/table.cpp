@@ -33,7 +33,10 @@ TableRows::TableRows(TableColumns columns, Delimiter delimiter, AccessCodes code
     split_cells(row, delimiter_, cells_);
     const std::string_view place = cell(columns_.place());
     has_addresses_ = has_addresses_ || parse_digits(place, 16) || parse_whole_real(place);
-    if (has_number(cells_)) named_processes_.add(!cell(ColumnRole::pid).empty());
+    if (has_number(cells_)) {
+      named_processes_.add(!cell(ColumnRole::pid).empty());
+      named_threads_.add(!cell(ColumnRole::tid).empty());
+    }
     // A word such as "face" in a title must not make the column hexadecimal.
     if (has_number(cells_) || (columns_.has_kind() && access_kind())) addresses_.observe(place);
   }
@@ -43,8 +46,6 @@ void TableRows::confirm(SourceStatus& status) const {
   status.counts_pages = addresses_.holds_pages();
   // Where rows hold no address at all, the first of them will be refused with its line and the true cause.
   if (has_addresses_ || named_processes_.total() == 0) addresses_.confirm(status);
-  if (named_processes_.count() > 0 && !named_processes_.none_against())
-    status.warnings.emplace_back("some rows name no process, and were given to process 0");
 }
 
 Parsed TableRows::parse(std::string_view line) {
@@ -56,9 +57,21 @@ Parsed TableRows::parse(std::string_view line) {
   if (!address && !(kind && columns_.has_kind()) && !has_number(cells_)) return Parsed::foreign();
   if (!kind) return Parsed::damaged("the access is not a read, a write or a fetch");
   if (!address && mentions(place, "e+")) return Parsed::damaged("a spreadsheet has rounded the address");
+  if (const char* const problem = address ? problem_with_owner() : nullptr) return Parsed::damaged(problem);
   return Parsed::one(*kind, address, size())
       .in_process(number(ColumnRole::pid, 0))
       .in_thread(number(ColumnRole::tid, 0));
+}
+
+/// A column that is empty throughout is as good as none. Where only some cells are, nobody can say whose those rows
+/// are.
+const char* TableRows::problem_with_owner() const {
+  const auto is_odd = [this](ColumnRole role, const Tally& named) {
+    return named.total() > 0 && cell(role).empty() == (named.count() > 0);
+  };
+  if (is_odd(ColumnRole::pid, named_processes_)) return "some rows name their process and others leave it empty";
+  if (is_odd(ColumnRole::tid, named_threads_)) return "some rows name their thread and others leave it empty";
+  return nullptr;
 }
 
 std::string_view TableRows::cell(ColumnRole role) const {

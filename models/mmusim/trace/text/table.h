@@ -31,13 +31,16 @@ class TableRows {
   std::optional<AccessKind> access_kind() const;
   std::optional<u64> number(ColumnRole role, u64 if_empty) const;
   std::optional<u64> size() const;
+  const char* problem_with_owner() const;
 
   TableColumns columns_;
   Delimiter delimiter_;
   AccessCodes codes_;
   AddressColumn addresses_;
   bool has_addresses_ = false;
-  Tally named_processes_;  ///< Of the first rows that hold a number.
+  // Of the first rows that hold a number.
+  Tally named_processes_;
+  Tally named_threads_;
   Cells cells_;
 };
 

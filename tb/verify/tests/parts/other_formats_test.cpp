@@ -157,9 +157,16 @@ TEST(Detection, AColumnThatMayBeAProcessIsNotDroppedInSilence) {
   }
   EXPECT_THAT(warnings_of(last), ElementsAre(HasSubstr("--columns address,access,pid")));
   EXPECT_THAT(warnings_of(first), ElementsAre(HasSubstr("--columns pid,access,address:dec,size,skip")));
-  EXPECT_THAT(warnings_of("pid,address\n7,0xa000\n,0xb000\n"), ElementsAre(HasSubstr("process 0")));
   EXPECT_THAT(warnings_of("ls 51 7.1: page-faults: 5a4678 431008\ncc 52 7.2: page-faults: 5a4678 431008\n"),
               testing::Contains(HasSubstr("one address space")));
+}
+
+TEST(Detection, ARowThatLeavesOutItsProcessOrThreadIsRefusedByLine) {
+  const auto refusal = [](const std::string& table) { return error_of([&] { parse(table); }); };
+  EXPECT_THAT(refusal("pid,address\n7,0xa000\n,0xb000\n"), AllOf(HasSubstr("t:3:"), HasSubstr("process")));
+  EXPECT_THAT(refusal("pid,address\n,0xa000\n7,0xb000\n"), AllOf(HasSubstr("t:2:"), HasSubstr("process")));
+  EXPECT_THAT(refusal("address;tid\n0xa000;7\n0xb000\n"), AllOf(HasSubstr("t:3:"), HasSubstr("thread")));
+  EXPECT_EQ(parse("pid,tid,address,size\n,,0xa000,8\n,,0xb000,\n"), (References{load(0xa000, 8), load(0xb000)}));
 }
 
 TEST(Detection, DecimalNumbersAreNotTakenForDineros) {
