@@ -8,6 +8,8 @@
 
 #include <fmt/format.h>
 
+#include <array>
+
 namespace mmusim {
 namespace {
 
@@ -51,7 +53,23 @@ void require_own(const PagingConfig& config, const char* key, u64 asked, u64 own
                   config.format, own, asked));
 }
 
+/// In either stage.
+bool is_rv64(const std::string& format) {
+  constexpr std::array names{"sv39", "sv48", "sv57", "sv39x4", "sv48x4", "sv57x4"};
+  return std::count(names.begin(), names.end(), format) > 0;
+}
+
 }  // namespace
+
+PagingConfig PagingConfig::with_format(const std::string& other) const {
+  if (other == format) return *this;
+  PagingConfig changed;
+  changed.format = other;
+  changed.usage = usage;
+  changed.svnapot = svnapot && is_rv64(other);
+  changed.svpbmt = svpbmt && is_rv64(other);
+  return changed;
+}
 
 std::unique_ptr<TableSet> separate_tables(std::function<std::unique_ptr<PageTable>()> create) {
   return std::make_unique<SeparateTables>(std::move(create));
@@ -82,8 +100,7 @@ std::unique_ptr<TableFormat> make_format(const PagingConfig& config) {
   if (!config.level_bits.empty() && config.format != "radix") {
     throw InputError("paging.levels: only paging.format = radix takes a split of the address.");
   }
-  const bool is_rv64 = config.format == "sv39" || config.format == "sv48" || config.format == "sv57";
-  if (!is_rv64 && (config.svnapot || config.svpbmt))
+  if (!is_rv64(config.format) && (config.svnapot || config.svpbmt))
     throw InputError(
         fmt::format("paging.{}: only sv39, sv48 and sv57 have this extension.", config.svnapot ? "svnapot" : "svpbmt"));
   return format;

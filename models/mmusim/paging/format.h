@@ -22,6 +22,10 @@ struct PagingConfig {
   // RISC-V's extensions.
   bool svnapot = false;
   bool svpbmt = false;
+
+  /// What the same MMU makes of another format. The shape is that format's own, and the extensions stay where it can
+  /// have them.
+  PagingConfig with_format(const std::string& other) const;
 };
 
 /// Where an architecture departs from RISC-V's ways.
@@ -50,6 +54,7 @@ struct FormatTraits {
   bool usage_is_optional = false;
   /// Of a second stage: no instruction invalidates a single address.
   bool invalidates_only_whole = false;
+  bool table_grows_with_memory = false;  ///< It has an entry or a bucket for each frame, used or not.
 };
 
 struct Geometry {

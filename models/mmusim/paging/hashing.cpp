@@ -18,6 +18,7 @@ Geometry hashed_geometry(const PagingConfig& config, unsigned entry_bytes, unsig
   geometry.physical_bits = std::min(physical_bits, shape.physical_bits);
   geometry.entry_bytes = entry_bytes;
   geometry.has_system_space = true;
+  geometry.traits.table_grows_with_memory = true;
   return geometry;
 }
 

@@ -81,9 +81,8 @@ bool MmuRegisters::set_format(u64 code) {
   const std::vector<std::string> names = format_names();
   if (code > names.size()) return false;
   if (code != 0 && formats_.count(code) == 0) {
-    PagingConfig other;
-    other.format = names[code - 1];
-    auto format = make_format(other.format == paging_.format ? paging_ : other);
+    const PagingConfig other = paging_.with_format(names[code - 1]);
+    auto format = make_format(other);
     // With a second stage of smaller pages, the TLB has those.
     const PageSize size = format->geometry().page_size;
     if (size != translator_.tlb().page_size() && other.format != paging_.format) return false;
@@ -100,9 +99,11 @@ bool MmuRegisters::set_host_format(u64 code) {
   const std::vector<std::string> names = host_format_names();
   if (code > names.size()) return false;
   if (code != 0 && host_formats_.count(code) == 0) {
-    PagingConfig other;
-    other.format = names[code - 1];
-    auto format = make_host_format(other.format == host_.format ? host_ : other);
+    PagingConfig other = host_.with_format(names[code - 1]);
+    // An extension is the hart's, and so holds in both stages.
+    other.svnapot = other.svnapot || paging_.svnapot;
+    other.svpbmt = other.svpbmt || paging_.svpbmt;
+    auto format = make_host_format(other);
     if (format->geometry().page_size.shift() < translator_.tlb().page_size().shift()) return false;
     host_formats_[code] = std::move(format);
   }

@@ -53,6 +53,24 @@ TEST_P(TwoStages, AColdWalkReadsTheWholeGrid) {
   });
 }
 
+/// The MMU is configured for Sv48 and no second stage, and the registers choose the others.
+TEST_P(TwoStages, ExtensionsHoldInEveryFormatOfEitherStage) {
+  constexpr u64 napot = bit(63) | Pte::to(0x8000, 0);
+  constexpr u64 not_cacheable = bit(61);
+  MmuConfig extended = config();
+  extended.paging.svnapot = extended.paging.svpbmt = true;
+  MmuRig other(extended, "other");
+  other.play([&] {
+    enter_guest(other);
+    // Page 0 of a run of 64 KiB at 0x30000, in the guest's table and then in the host's.
+    other.poke(guest_leaf, Pte::to(0x30000, used) | napot | not_cacheable);
+    other.poke(host_leaf - 8 * last_page / page + u64{8} * 0x30, Pte::to(0x7'0000'0000, used) | napot | not_cacheable);
+    other.word = 77;
+    EXPECT_EQ(other.store(0x120), Fault::none);
+    EXPECT_EQ(other.peek(0x7'0000'0120), 77);
+  });
+}
+
 TEST_P(TwoStages, TheRegistersSayWhichStageFaulted) {
   rig.play([&] {
     enter_guest();
