@@ -7,6 +7,18 @@
 #include <algorithm>
 
 namespace mmusim {
+namespace {
+
+bool is_readable(const Page* page) { return page->frame && page->transit != DiskActivity::reading; }
+
+/// Null in place of each that a copy will replace.
+std::vector<Page*> without_originals(std::vector<Page*> pages) {
+  std::replace_if(
+      pages.begin(), pages.end(), [](const Page* page) { return page->owners > 1; }, nullptr);
+  return pages;
+}
+
+}  // namespace
 
 SegmentFaults::SegmentFaults(const OsConfig& config, Processor& processor, VirtualMemory& memory, Scheduler& scheduler,
                              PageIn& page_in, PageOut& page_out, Stats& stats)
@@ -26,11 +38,10 @@ SegmentFaults::SegmentFaults(const OsConfig& config, Processor& processor, Virtu
 bool SegmentFaults::resolve(Process& process, const Access& access) {
   Extent extent = stretch(process.memory(), access);
   const auto is_borrowed = [&](const Page* page) { return !extent.is_shared && page->owners > 1; };
-  const auto is_readable = [](const Page* page) { return page->frame && page->transit != DiskActivity::reading; };
   const bool copies = access.is_store() && std::any_of(extent.pages.begin(), extent.pages.end(), is_borrowed);
-  const bool readable = std::all_of(extent.pages.begin(), extent.pages.end(), is_readable);
-  if (!(copies && readable) && !bring_in(process, extent)) return false;
   if (copies && !copy_on_write(process, extent)) return false;
+  const bool is_in = copies && std::all_of(extent.pages.begin(), extent.pages.end(), is_readable);
+  if (!is_in && !bring_in(process, extent)) return false;
 
   const bool must_not_write = std::any_of(extent.pages.begin(), extent.pages.end(), is_borrowed);
   for (Page* page : extent.pages) memory_.allocation.activate(*page, *process.account);
@@ -128,25 +139,48 @@ bool SegmentFaults::bring_in(Process& process, const Extent& extent) {
 
 /// A descriptor has one write bit, so the first store copies all of the segment.
 bool SegmentFaults::copy_on_write(Process& process, Extent& extent) {
-  std::vector<Page*> kept = extent.pages;
+  const auto lacks_original = [](const Page* page) { return page->owners > 1 && !is_readable(page); };
+  if (std::any_of(extent.pages.begin(), extent.pages.end(), lacks_original) && !bring_in(process, extent)) return false;
+  scheduler_.let_go(process);
+  if (!placer_.has_room(without_originals(extent.pages))) copy_over_originals(process, extent);
+
   std::map<std::size_t, std::vector<u8>> originals;
-  for (std::size_t index = 0; index < kept.size(); ++index) {
-    if (kept[index]->owners == 1) continue;
-    originals[index].resize(page_bytes_);
-    processor_.read(*kept[index]->frame, originals[index]);
-    kept[index] = nullptr;
+  for (std::size_t index = 0; index < extent.pages.size(); ++index) {
+    if (extent.pages[index]->owners > 1) originals[index] = bytes_of(*extent.pages[index]);
   }
-  const auto start = place(process, kept);
+  const auto start = place(process, without_originals(extent.pages));
   if (!start) return false;
   ++faults_;
   ++*process.page_faults;
-  for (auto& [index, bytes] : originals) {
-    ++copies_;
-    extent.pages[index] =
-        &page_in_.replace_by_copy(process, extent.first + index * page_bytes_, bytes, *start + index * page_bytes_);
-  }
+  for (auto& [index, bytes] : originals) replace(process, extent, index, bytes, *start + index * page_bytes_);
   scheduler_.hold(process, *extent.pages[0], extent.pages);
   return true;
+}
+
+/// An original that nobody else uses gives its frame to its copy. Were the process to wait for another frame, the
+/// original could be evicted meanwhile and be brought in again, without end.
+void SegmentFaults::copy_over_originals(Process& process, Extent& extent) {
+  for (std::size_t index = 0; index < extent.pages.size(); ++index) {
+    Page& page = *extent.pages[index];
+    const bool is_unused = page.pins == 0 && page.mappings.empty() && page.transit == DiskActivity::none;
+    if (page.owners == 1 || !is_unused || has(page.usage, PageFlags::dirty)) continue;
+    std::vector<u8> bytes = bytes_of(page);
+    const PhysicalAddress frame = *page.frame;
+    page_out_.evict(page);
+    replace(process, extent, index, bytes, frame);
+  }
+}
+
+std::vector<u8> SegmentFaults::bytes_of(const Page& page) {
+  std::vector<u8> bytes(page_bytes_);
+  processor_.read(*page.frame, bytes);
+  return bytes;
+}
+
+void SegmentFaults::replace(Process& process, Extent& extent, std::size_t index, Span<u8> bytes,
+                            PhysicalAddress frame) {
+  ++copies_;
+  extent.pages[index] = &page_in_.replace_by_copy(process, extent.first + index * page_bytes_, bytes, frame);
 }
 
 }  // namespace mmusim

@@ -27,6 +27,9 @@ class SegmentFaults {
   Extent stretch(AddressSpace& space, const Access& access);
   bool bring_in(Process& process, const Extent& extent);
   bool copy_on_write(Process& process, Extent& extent);
+  void copy_over_originals(Process& process, Extent& extent);
+  std::vector<u8> bytes_of(const Page& page);
+  void replace(Process& process, Extent& extent, std::size_t index, Span<u8> bytes, PhysicalAddress frame);
   std::optional<PhysicalAddress> place(Process& process, const std::vector<Page*>& pages);
 
   const OsConfig& config_;

@@ -13,6 +13,8 @@ class SegmentPlacer {
   /// `kept` has an element for each page of the segment: the page that will be there, or null for a new one. The run
   /// holds only free frames and those pages' own. Nothing if the caller must wait for frames.
   std::optional<PhysicalAddress> place(const std::vector<Page*>& kept);
+  /// Whether free frames alone would do for that, as they lie.
+  bool has_room(const std::vector<Page*>& kept) { return in_place(kept) || in_a_hole(kept); }
   /// Moves the resident pages of `kept` to their places in the run.
   void gather(const std::vector<Page*>& kept, PhysicalAddress start);
 

@@ -157,6 +157,18 @@ TEST(Segmentation, ReadingASegmentBackIsOneMajorFault) {
   EXPECT_EQ(run(costed("paging.format=segments os.frames=4"), Traces{{batch}})["rusage.major_faults"], 1);
 }
 
+/// The shared page comes back into the last free frame, while the daemon's victim is being written. Were the copy to
+/// wait for that frame, the daemon would evict the original, and so wake the process to bring it in again.
+TEST(Segmentation, ACopyTakesItsOriginalsFrameRatherThanWait) {
+  const Settings settings =
+      machine("classic", "paging.format=segments os.frames=3 os.policy=mru os.low_watermark=2 os.high_watermark=2");
+  const Traces traces{{batch_of({load(0)}), batch_of({store(bit(24)), store(bit(25)), store(0)}, {fork_of(1)}),
+                       batch_of({load(0)}, {}, 1)}};
+  const Result result = run(settings, traces);
+  EXPECT_EQ(result["references"], 5);
+  EXPECT_EQ(result["os.copies_on_write"], 1);
+}
+
 TEST(Segmentation, LimitAndProtectionEndAProcess) {
   const Settings settings = costed("paging.format=segments");
   for (const Reference& illegal : {load(2 * page), store(0)}) {
