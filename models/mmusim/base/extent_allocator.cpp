@@ -22,14 +22,17 @@ std::optional<u64> ExtentAllocator::best_fit(u64 count, u64 alignment) {
   return std::nullopt;
 }
 
+std::optional<u64> ExtentAllocator::next_free(u64 unit) const {
+  if (hole_at(unit)) return unit;
+  const auto after = by_start_.upper_bound(unit);
+  return after == by_start_.end() ? std::nullopt : std::optional(after->first);
+}
+
 std::optional<u64> ExtentAllocator::one_from(u64 unit) {
-  if (!hole_at(unit)) {
-    const auto after = by_start_.upper_bound(unit);
-    if (after == by_start_.end()) return first_fit(1);
-    unit = after->first;
-  }
-  take(unit, 1);
-  return unit;
+  const std::optional<u64> found = next_free(unit);
+  if (!found) return first_fit(1);
+  take(*found, 1);
+  return found;
 }
 
 std::optional<u64> ExtentAllocator::run_from(u64 unit, u64 count, u64 alignment) {

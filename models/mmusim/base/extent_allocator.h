@@ -25,6 +25,8 @@ class ExtentAllocator {
   void take(u64 first, u64 count);
   /// The start of the hole that holds `unit`, if it is free.
   std::optional<u64> hole_at(u64 unit) const;
+  /// The first free unit from `unit` on. It takes nothing.
+  std::optional<u64> next_free(u64 unit) const;
   /// Throws an Error if any of the units is free already.
   void release(u64 first, u64 count);
 

@@ -2,10 +2,9 @@
 // its buddy again when both are free.
 #pragma once
 
-#include <mmusim/base/types.h>
+#include <mmusim/base/extent_allocator.h>
 
-#include <optional>
-#include <set>
+#include <unordered_map>
 #include <vector>
 
 namespace mmusim::detail {
@@ -23,7 +22,7 @@ class BuddyAllocator {
   bool take(u64 frame);
   void release(u64 frame);
 
-  u64 free_frames() const { return free_; }
+  u64 free_frames() const { return free_in_parts_ + whole_.free_units(); }
   u64 block_frames() const { return bit(top_order_); }
   /// The first frames of the blocks that lie wholly in memory, each with how many of its frames are free.
   std::vector<std::pair<u64, u64>> blocks() const;
@@ -31,14 +30,17 @@ class BuddyAllocator {
  private:
   void add(u64 first, unsigned order);
   void remove(u64 first, unsigned order);
-  u32& free_in_block_of(u64 frame) { return free_by_block_[(frame >> top_order_) - (first_ >> top_order_)]; }
+  bool is_free(u64 first, unsigned order) const;
+  /// The first free block of this order from `from` on, or else the end of memory.
+  u64 lowest(unsigned order, u64 from) const;
 
   u64 first_;
   u64 end_;
   unsigned top_order_;
-  std::vector<std::set<u64>> by_order_;
-  std::vector<u32> free_by_block_;
-  u64 free_ = 0;
+  ExtentAllocator whole_{0, 0};  ///< The free blocks of the top order, as runs, so that untouched memory costs nothing.
+  std::vector<std::set<u64>> parts_;  ///< Those of each lower order.
+  std::unordered_map<u64, u64> free_in_parts_by_block_;
+  u64 free_in_parts_ = 0;
 };
 
 }  // namespace mmusim::detail

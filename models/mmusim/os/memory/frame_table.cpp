@@ -39,10 +39,12 @@ void FrameTable::move(Page& page, PhysicalAddress frame) {
 
 Page*& FrameTable::entry(PhysicalAddress frame) {
   const u64 index = (frame - base_) >> page_size_.shift();
-  if (index / chunk >= chunks_.size()) chunks_.resize(index / chunk + 1);
-  auto& pages = chunks_[index / chunk];
-  if (!pages) pages = std::make_unique<std::array<Page*, chunk>>();
-  return (*pages)[index % chunk];
+  if (index / group_frames >= groups_.size()) groups_.resize(index / group_frames + 1);
+  auto& group = groups_[index / group_frames];
+  if (!group) group = std::make_unique<Group>();
+  auto& chunk = (*group)[index % group_frames / chunk_frames];
+  if (!chunk) chunk = std::make_unique<Chunk>();
+  return (*chunk)[index % chunk_frames];
 }
 
 void FrameTable::assign(Page& page, std::optional<PhysicalAddress> frame) {

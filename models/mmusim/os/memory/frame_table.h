@@ -55,12 +55,17 @@ class FrameTable {
   /// Null if the frame is free.
   Page* page_at(PhysicalAddress address) const {
     const u64 index = (address - base_) >> page_size_.shift();
-    return index / chunk < chunks_.size() && chunks_[index / chunk] ? (*chunks_[index / chunk])[index % chunk]
-                                                                    : nullptr;
+    if (index / group_frames >= groups_.size() || !groups_[index / group_frames]) return nullptr;
+    const auto& chunk = (*groups_[index / group_frames])[index % group_frames / chunk_frames];
+    return chunk ? (*chunk)[index % chunk_frames] : nullptr;
   }
 
  private:
-  static constexpr std::size_t chunk = 64;  ///< Small, since frames may be scattered.
+  // Chunks are small, since frames may be scattered. They are in groups, since nodes and tiers start far apart.
+  static constexpr std::size_t chunk_frames = 64;
+  static constexpr std::size_t group_frames = 512 * chunk_frames;
+  using Chunk = std::array<Page*, chunk_frames>;
+  using Group = std::array<std::unique_ptr<Chunk>, group_frames / chunk_frames>;
 
   u64 number_of(PhysicalAddress frame) const { return frame.value >> page_size_.shift(); }
   PhysicalAddress address_of(u64 number) const { return PhysicalAddress{number << page_size_.shift()}; }
@@ -77,7 +82,7 @@ class FrameTable {
   ExtentAllocator slow_;
   std::optional<detail::BuddyAllocator> buddy_;  ///< In place of both.
   std::map<u64, bool> strays_;
-  std::vector<std::unique_ptr<std::array<Page*, chunk>>> chunks_;
+  std::vector<std::unique_ptr<Group>> groups_;
   std::optional<Random> scatter_;
   std::function<unsigned()> choose_node_;
   u64 node_bytes_ = 0;
