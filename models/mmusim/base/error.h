@@ -32,10 +32,11 @@ class LateMismatch : public Mismatch {
   std::uint64_t reference;
 };
 
-/// Every core waits for an interrupt, and nothing is left that could raise one.
+/// The machine gets no further. By default, every core waits for an interrupt, and nothing is left to raise one.
 class Standstill : public Error {
  public:
-  Standstill() : Error("the machine came to a stop while every core was waiting for an interrupt") {}
+  using Error::Error;
+  Standstill() : Error("the machine came to a stop while every core was waiting for an interrupt.") {}
 };
 
 /// Throws the Error for a program's access that no device answered.

@@ -147,6 +147,11 @@ void Cpu::run_for_kernel(tlm::tlm_generic_payload& payload, sc_core::sc_time& de
   if (info == nullptr) return payload.set_response_status(tlm::TLM_COMMAND_ERROR_RESPONSE);
   info->privilege = Privilege::supervisor;
   kernel_references_ += info->retry ? 0 : 1;
+  if (info->retry) {
+    state_.events.report([&] {
+      return event::FaultResumed{{VirtualAddress{payload.get_address()}, info->kind, Privilege::supervisor}};
+    });
+  }
   mmu->b_transport(payload, delay);
 }
 

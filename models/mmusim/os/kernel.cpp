@@ -164,7 +164,7 @@ Resume Kernel::without_work() const {
   if (is_disk_busy || scheduler_.expects_arrivals() ||
       scheduler_.count_running() + scheduler_.count(ProcessState::ready) > 0)
     return Resume::idle;
-  throw Error("no process can go on: there are too few frames to finish one access. Raise os.frames.");
+  throw Standstill("no process can go on: there are too few frames to finish one access. Raise os.frames.");
 }
 
 Process* Kernel::dispatch(bool may_preempt) {
@@ -176,6 +176,7 @@ Process* Kernel::dispatch(bool may_preempt) {
     if (process == nullptr) return nullptr;
     if (cores_->take_up(*process)) changes_thread = true;
     if (process->fault || populate(*process)) {
+      processor_.report([&] { return event::FaultResumed{*process->fault}; });
       resolve_fault(*process);
       continue;
     }

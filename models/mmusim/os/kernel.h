@@ -58,6 +58,9 @@ class Kernel : public sc_core::sc_module, public HistoryTap {
 
   void accessed(Span<const PhysicalAddress> addresses) override;
   const std::map<ProcessId, ProcessReport>& reports() const { return scheduler_.reports(); }
+  const std::map<ProcessId, Process>& processes() const { return scheduler_.processes(); }
+  /// The most that have existed at once, resident or not.
+  u64 peak_pages() const { return memory_.pages.peak(); }
   std::optional<std::string> why_no_huge_pages() const { return faults_.huge_pages().why_none(); }
   /// Throws a Mismatch if frames or swap slots are unaccounted for.
   void audit();

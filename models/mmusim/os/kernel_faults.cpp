@@ -56,6 +56,7 @@ bool Kernel::populate(Process& process) {
   if (process.populations.empty()) return false;
   scheduler_.let_go(process);
   process.fault = hints_.next_to_populate(process);
+  processor_.report([] { return event::PopulationAdvanced{}; });
   if (process.fault) processor_.spend(config_.costs.fault);
   return process.fault.has_value();
 }

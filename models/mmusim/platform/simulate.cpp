@@ -6,6 +6,8 @@
 #include <mmusim/platform/future_uses.h>
 #include <mmusim/platform/result.h>
 #include <mmusim/platform/simulate.h>
+#include <mmusim/platform/watchdog.h>
+#include <mmusim/platform/whereabouts.h>
 
 #include <fmt/format.h>
 
@@ -95,6 +97,7 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
     explanation.emplace(stats.events(), range->first, range->second);
   SourceProfile sources(stats.events(), future ? future->workload : workload,
                         make_huge_page_estimate(config, stats.events()), options.on_attribution != nullptr);
+  detail::Watchdog watchdog(machine, stats);
   Listener listener(stats.events());
   if (options.listen) options.listen(listener);
   if (options.prepare) options.prepare(machine);
@@ -119,6 +122,9 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
     if (const auto reason = machine.os.why_no_huge_pages(); reason && result["references"] != 0)
       result["warnings"].push_back("os.huge_pages: no huge page was made: " + *reason);
     return result;
+  } catch (const Standstill& standstill) {
+    throw Error(fmt::format("{} This is at cycle {}, after {} references:{}", standstill.what(), experiment.end().value,
+                            experiment.issued(), detail::whereabouts(machine, future ? future->workload : workload)));
   } catch (const LateMismatch& mismatch) {
     throw Mismatch(fmt::format("mismatch by cycle {}, reference {}: {}", experiment.end().value, mismatch.reference,
                                mismatch.what()));

@@ -15,6 +15,14 @@ struct FaultRead {
   Access access;
 };
 
+/// An access that has faulted is taken up again within a trap. It is the kernel's own, or one that had to wait.
+struct FaultResumed {
+  Access access;
+};
+
+/// A call that populates a range has come to its next page.
+struct PopulationAdvanced {};
+
 struct FrameFilled {
   Interval time;
   PhysicalAddress frame;
@@ -68,8 +76,8 @@ struct DiskTransfer {
 }  // namespace event
 
 namespace detail {
-using OsChannels =
-    Channels<event::FaultRead, event::FrameFilled, event::PageInStarted, event::PageEvicted, event::HugePageMade,
-             event::DaemonWoke, event::ProcessSwappedOut, event::DiskTransfer, event::EntryMade>;
+using OsChannels = Channels<event::FaultRead, event::FrameFilled, event::PageInStarted, event::PageEvicted,
+                            event::HugePageMade, event::DaemonWoke, event::ProcessSwappedOut, event::DiskTransfer,
+                            event::EntryMade, event::FaultResumed, event::PopulationAdvanced>;
 }  // namespace detail
 }  // namespace mmusim

@@ -23,6 +23,8 @@ class Disk : public sc_core::sc_module {
 
   Disk(const sc_core::sc_module_name& name, const DiskConfig& config, ModuleContext context);
 
+  bool is_busy() const { return !queue_.empty(); }
+
  private:
   SC_HAS_PROCESS(Disk);
 

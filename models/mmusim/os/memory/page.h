@@ -88,6 +88,7 @@ class PageStore {
   }
   /// Every page, and blank ones that await reuse.
   std::deque<Page>& all() { return all_; }
+  u64 peak() const { return all_.size(); }
 
  private:
   std::deque<Page> all_;

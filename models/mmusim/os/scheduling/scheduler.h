@@ -77,6 +77,7 @@ class Scheduler {
   /// When `choose` would next answer differently, if nothing else happens.
   Cycles deadline() const;
 
+  const std::map<ProcessId, Process>& processes() const { return processes_; }
   const std::map<ProcessId, ProcessReport>& reports() const { return reports_; }
 
  private:
