@@ -22,6 +22,12 @@ SpecificationCheck::Options check_options(const MachineConfig& config) {
           !config.mmu.make_external};
 }
 
+/// A kernel makes a record of every frame as it starts, so ample memory would slow its boot.
+Settings for_guest(Settings settings) {
+  if (settings.is_automatic("memory.size")) settings.set("memory.size", "128 MiB");
+  return settings;
+}
+
 class BootRun {
  public:
   BootRun(const Settings& settings, const MachineConfig& config, const GuestSetup& guest, const RunOptions& options)
@@ -169,7 +175,7 @@ class BootRun {
 }  // namespace
 
 MachineConfig guest_machine(const Settings& settings, const RunOptions& options) {
-  MachineConfig config = detail::seeded_config(settings, options.seed);
+  MachineConfig config = detail::seeded_config(for_guest(settings), options.seed);
   if (options.configure) options.configure(config);
   fit_to_guest(config);
   return config;
@@ -177,7 +183,7 @@ MachineConfig guest_machine(const Settings& settings, const RunOptions& options)
 
 Json boot(const Settings& settings, const MachineConfig& config, const GuestSetup& guest, const RunOptions& options) {
   if (sc_core::sc_start_of_simulation_invoked()) throw Error("a process can simulate only one machine");
-  return BootRun(settings, config, guest, options).run();
+  return BootRun(for_guest(settings), config, guest, options).run();
 }
 
 }  // namespace mmusim

@@ -73,6 +73,10 @@ void for_each_scalar(const Json& document, const std::function<void(const std::s
 
 std::string plain_text(const Json& value) { return value.is_string() ? value.get<std::string>() : value.dump(); }
 
+std::vector<std::string> warnings_in(const Json& document) {
+  return document.value("warnings", std::vector<std::string>());
+}
+
 Json parse_json(std::string_view text, const std::string& place) {
   if (nesting_of(text) > 64) throw InputError(place + ": this JSON is nested deeper than the limit of 64.");
   try {

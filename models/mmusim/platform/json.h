@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 namespace mmusim {
 
@@ -19,6 +20,9 @@ void for_each_scalar(const Json& document, const std::function<void(const std::s
                      const std::string& prefix = {});
 /// A string without its quotes, or any other value as JSON.
 std::string plain_text(const Json& value);
+
+/// The `warnings` of any document. One that lacks the key has none.
+std::vector<std::string> warnings_in(const Json& document);
 
 /// Throws an InputError about `place` if the text is not JSON or is nested too deeply.
 Json parse_json(std::string_view text, const std::string& place);

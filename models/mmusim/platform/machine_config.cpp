@@ -38,7 +38,8 @@ void complete(MachineConfig& config, const Automatic& automatic) {
   complete_miss_handling(config);
   complete_caches(config);
   complete_huge_pages(config, geometry, automatic);
-  complete_frames(config, geometry, automatic);
+  complete_memory(config, geometry, automatic);
+  complete_watermarks(config.os, automatic);
   complete_pressure(config);
   complete_linux(config, geometry);
   complete_devices(config, geometry);

@@ -18,6 +18,9 @@ enum class WalkerKind : u8 { hardware, software };
 inline constexpr std::array walker_kind_names{"hardware", "software"};
 
 struct MachineConfig {
+  static constexpr u64 least_memory = 16;
+  static constexpr u64 most_memory = bit(43);
+
   WalkerKind walker_kind = WalkerKind::hardware;
   u64 hertz = 0;
   u64 memory_bytes = 0;  ///< Gives the number of frames, unless that is stated.

@@ -1,6 +1,7 @@
 #include <mmusim/base/text.h>
 #include <mmusim/base/units.h>
 #include <mmusim/platform/result.h>
+#include <mmusim/platform/swapping.h>
 
 #include <fmt/format.h>
 
@@ -149,6 +150,16 @@ void warn_if_short(Json& result, const FinishedRun& run) {
   }
 }
 
+/// Ahead of the others, since it puts every time in the result in doubt.
+void warn_if_swapping(Json& result) {
+  if (!share_if_mostly_swapping(result)) return;
+  Json& warnings = result["warnings"];
+  const bool by_host = result.contains("host") && result["host"]["evictions"] > 0;
+  warnings.insert(warnings.begin(),
+                  fmt::format("most of the time goes to swapping. Unless that is what you study, raise {}",
+                              by_host ? "host.frames" : "memory.size or os.frames"));
+}
+
 }  // namespace
 
 Json detail::describe_latencies(const Histogram& histogram) {
@@ -188,6 +199,7 @@ Json describe_run(const FinishedRun& run) {
   if (run.attribution != nullptr) detail::add_sources(result, *run.attribution);
   add_traces(result, run);
   warn_if_short(result, run);
+  warn_if_swapping(result);
   if (!run.settings.processes().empty()) result["workload"] = workload_as_json(run.settings.processes());
   result["config"] = run.settings.to_json();
   return result;

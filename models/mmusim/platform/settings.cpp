@@ -163,6 +163,15 @@ bool Settings::is_automatic(const std::string& key) const {
   return fill(config).count(key) != 0;
 }
 
+bool Settings::is_given(const std::string& key) const {
+  const auto given = given_.find(key);
+  return given != given_.end() && !equal_ignoring_case(given->second.text, "auto");
+}
+
+void Settings::limit_automatic_memory(u64 bytes) {
+  if (is_automatic("memory.size") && build().memory_bytes > bytes) set("memory.size", std::to_string(bytes));
+}
+
 MachineConfig Settings::build() const {
   MachineConfig config;
   fill(config);

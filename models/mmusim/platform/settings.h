@@ -37,8 +37,10 @@ class Settings {
   std::string preset() const;
   MachineConfig build() const;
   bool is_automatic(const std::string& key) const;
-  /// Whether a file or `set` has named the key. A preset does not count.
-  bool is_given(const std::string& key) const { return given_.count(key) != 0; }
+  /// Whether a file or `set` has given the key a value other than `auto`. A preset does not count.
+  bool is_given(const std::string& key) const;
+  /// Lowers a memory that was left to `auto`, for a part that cannot address all of it.
+  void limit_automatic_memory(u64 bytes);
 
   /// Every key with its effective value, nested by section.
   Json to_json() const;

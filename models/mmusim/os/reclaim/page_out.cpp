@@ -14,6 +14,7 @@ PageOut::PageOut(const OsConfig& config, Drivers& drivers, VirtualMemory& memory
       memory_(memory),
       scheduler_(scheduler),
       evictions_(stats.counter("os.evictions")),
+      file_evictions_(stats.counter("os.file_evictions")),
       writebacks_(stats.counter("os.writebacks")),
       file_writebacks_(stats.counter("os.file_writebacks")),
       rescues_(stats.counter("os.rescues")),
@@ -37,6 +38,7 @@ void PageOut::evict_alone(Page& page) {
   memory_.mapper.finish_deferred();
   const Mapper::Reason reason(memory_.mapper, ShootdownCause::eviction);
   ++evictions_;
+  file_evictions_ += page.file && !page.swap_slot ? 1 : 0;
   ++leaving_;
   const Cycles start = processor_.now();
   const VirtualAddress address = page.mappings.empty() ? VirtualAddress{} : page.mappings.front().address;

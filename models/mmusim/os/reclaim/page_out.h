@@ -55,6 +55,7 @@ class PageOut {
   u64 leaving_ = 0;
 
   u64& evictions_;
+  u64& file_evictions_;
   u64& writebacks_;
   u64& file_writebacks_;
   u64& rescues_;

@@ -28,9 +28,12 @@ void complete_paging(MachineConfig& config, const Geometry& geometry, const Auto
 void complete_segments(MachineConfig& config, const Geometry& geometry);
 
 void complete_huge_pages(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
-void complete_frames(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
+void complete_memory(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
+void complete_watermarks(OsConfig& os, const Automatic& automatic);
 void complete_pressure(MachineConfig& config);
 void complete_cores(MachineConfig& config, const Geometry& geometry);
+/// The most frames that the second stage lets a guest have.
+u64 most_guest_frames(const MachineConfig& config, const Geometry& geometry);
 void complete_host(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
 void complete_linux(MachineConfig& config, const Geometry& geometry);
 

@@ -6,16 +6,15 @@
 namespace mmusim {
 namespace {
 
-Geometry complete_second_stage(MachineConfig& config, const Geometry& guests) {
-  PagingConfig& tables = config.host.tables;
+PagingConfig second_stage_tables(const MachineConfig& config, const Geometry& guests) {
+  PagingConfig tables = config.host.tables;
   tables.page_bytes = guests.page_size.bytes();
   tables.svnapot = config.mmu.paging.svnapot;
+  tables.svpbmt = config.mmu.paging.svpbmt;
   try {
     require_pair(config.mmu.paging.format, tables.format);
-    Geometry geometry = make_host_format(tables)->geometry();
-    tables.address_bits = geometry.address_bits;
-    config.mmu.host = tables;
-    return geometry;
+    tables.address_bits = make_host_format(tables)->geometry().address_bits;
+    return tables;
   } catch (const InputError& error) {
     constexpr std::string_view guests_key = "paging.";
     const std::string problem = error.what();
@@ -41,11 +40,11 @@ void complete_tags_and_caches(MachineConfig& config, const Automatic& automatic)
           "stlb.shared: each of {} guests needs a VMID of its own in it. Raise host.vmid_bits.", host.guests);
 }
 
-void check_backing(const MachineConfig& config, const Geometry& first_stage, const Geometry& second_stage) {
+void check_backing(const MachineConfig& config, const Geometry& first_stage) {
   const HostConfig& host = config.host;
-  const u64 guests_end = MemoryLayout(first_stage, config.os).tables.value;
+  const Geometry second_stage = make_host_format(host.tables)->geometry();
   require(
-      guests_end <= bit(second_stage.address_bits - 1) + first_stage.ram_start().value / 2,
+      config.os.frames <= most_guest_frames(config, first_stage),
       "host.format: {}-bit addresses do not reach a guest's memory, which starts at 1 GiB, and its tables. Choose a "
       "larger second stage, or less memory.",
       second_stage.address_bits);
@@ -85,6 +84,14 @@ void refuse_what_no_guest_has(const MachineConfig& config) {
 
 }  // namespace
 
+/// Its tables lie above them, and get about half of the addresses.
+u64 most_guest_frames(const MachineConfig& config, const Geometry& geometry) {
+  const u64 half = bit(second_stage_tables(config, geometry).address_bits - 1);
+  const u64 taken = geometry.ram_start().value / 2 + MemoryLayout::kernel_pages * geometry.page_size.bytes();
+  require(half > taken, "host.address_bits: these do not reach a guest's memory, which starts at 1 GiB. Raise it.");
+  return (half - taken) >> geometry.page_size.shift();
+}
+
 void complete_host(MachineConfig& config, const Geometry& geometry, const Automatic& automatic) {
   HostConfig& host = config.host;
   const PageSize entries_in_table = PageSize::from_shift(geometry.page_size.shift() - 3);
@@ -95,9 +102,9 @@ void complete_host(MachineConfig& config, const Geometry& geometry, const Automa
     if (automatic.count("host.address_bits") != 0) host.tables.address_bits = 48;
     return;
   }
-  const Geometry second_stage = complete_second_stage(config, geometry);
+  config.mmu.host = host.tables = second_stage_tables(config, geometry);
   refuse_what_no_guest_has(config);
-  check_backing(config, geometry, second_stage);
+  check_backing(config, geometry);
   config.cpu.guests = host.guests;
 }
 

@@ -1,4 +1,4 @@
-// Frames, huge pages and memory pressure.
+// Huge pages and memory pressure.
 #include <mmusim/platform/checks/checks.h>
 
 namespace mmusim {
@@ -20,21 +20,7 @@ void complete_huge_pages(MachineConfig& config, const Geometry& geometry, const 
           "os.huge_pages: opt knows only the pages that the trace touches. Set it to never.");
 }
 
-void complete_frames(MachineConfig& config, const Geometry& geometry, const Automatic& automatic) {
-  OsConfig& os = config.os;
-  if (automatic.count("os.frames") != 0) {
-    const auto compressed = static_cast<u64>(static_cast<double>(os.swap_bytes) / config.compressed_swap.ratio);
-    const u64 set_aside = os.swap_device == SwapDevice::compressed ? compressed : 0;
-    require(set_aside < config.memory_bytes || set_aside == 0,
-            "os.swap_size: compressed, it would take {} of a memory.size of {}. Lower it.",
-            format_rough_size(set_aside), format_size(config.memory_bytes));
-    os.frames =
-        std::min((config.memory_bytes - set_aside) >> geometry.page_size.shift(), MemoryLayout::most_frames(geometry));
-    require(os.frames > 0, "memory.size: {} is too few frames to finish one access, with pages of {}. Raise it.",
-            format_size(config.memory_bytes), format_size(geometry.page_size.bytes()));
-  }
-  require(os.frames > 0, "os.frames: 0 is too few frames to finish one access. Give at least 1.");
-
+void complete_watermarks(OsConfig& os, const Automatic& automatic) {
   DaemonConfig& daemon = os.daemon;
   const bool derive_low = automatic.count("os.low_watermark") != 0;
   if (derive_low) daemon.low_watermark = os.frames < 4 ? 0 : std::max<u64>(os.frames / 32, 1);

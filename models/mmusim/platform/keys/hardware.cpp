@@ -130,8 +130,8 @@ void paging_keys(Section keys, MachineConfig& config) {
 }
 
 void memory_keys(Section keys, MachineConfig& config) {
-  keys.bytes("size", &config.memory_bytes, "64 MiB", 16, bit(43),
-             "RAM for programs' pages, unless os.frames is given.");
+  keys.bytes("size", &config.memory_bytes, "auto", MachineConfig::least_memory, MachineConfig::most_memory,
+             "RAM for programs' pages, unless os.frames is given. auto is enough not to swap.");
   keys.choice("kind", config.ram.kind, ram_kind_names, "flat",
               "One latency, or the banks and rows that the dram section describes.");
   keys.time("latency", config.ram.latency, "30 ns", "For flat RAM to answer a transaction.");
