@@ -46,7 +46,8 @@ class StudyCommand {
   Json run(const studies::Study& study) const {
     const std::string path = host::fs::path(folder_) / (std::string(study.name) + ".html");
     OutputFile file(path);
-    const studies::Findings findings = study.run();
+    const studies::Findings findings = conduct(study);
+    warn_all(findings.warnings);
     report::Page page = page_of(study, findings);
     file.write(to_html(page));
     file.commit();

@@ -4,6 +4,7 @@
 #include <cli/summary_text.h>
 #include <report/advice.h>
 #include <report/partial.h>
+#include <report/swapping_notice.h>
 
 #include <mmusim/base/breakdown.h>
 #include <mmusim/base/text.h>
@@ -224,7 +225,8 @@ std::string as_text(const report::RunAdvice& advice) {
 
 std::string summarise(const Json& result) {
   constexpr std::size_t rows_shown = 4;
-  return report::partial_notice(result) + Summary(result).text() +
+  const std::string swapping = report::swapping_notice(result);
+  return report::partial_notice(result) + (swapping.empty() ? "" : wrapped(swapping)) + Summary(result).text() +
          as_text(report::source_advice(result, rows_shown, true)) + as_text(report::what_if_advice(result));
 }
 

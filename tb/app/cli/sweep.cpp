@@ -42,6 +42,7 @@ class SweepCommand {
   void execute() {
     prepare_request();
     std::vector<explore::Variant> variants = explore::expand_variants(request_);
+    if (request_.goal.budget) explore::require_costs(variants);
     explore::SweepFolder folder(out_);
     folder.claim();
     if (area_ || request_.goal.budget) explore::add_area(variants, jobs_);
@@ -70,7 +71,7 @@ class SweepCommand {
                "Recommend the smallest design this near the best; by default 1%");
     add_parsed(
         parser, "--budget", "GATES", [this](auto& text) { request_.goal.budget = parse_count(text); },
-        "Also name the best design within so many gate equivalents; implies --area");
+        "Also name the best TLB, of one level, within so many gate equivalents; implies --area");
     add_parsed(
         parser, "--seeds", "N", [this](auto& text) { request_.seeds = parse_within(text, 1, 100); },
         "Runs of each point whose machine draws at random; by default 5");
@@ -114,24 +115,18 @@ class SweepCommand {
 
   static void finish(const explore::SweepFolder& folder) {
     const explore::SweepResults results = folder.collect();
-    const report::Page page = report::sweep_page(results);
+    const Json findings = report::worded_findings(results);
     std::size_t failed = 0;
     bool mismatch = false;
-    std::set<std::string> warned;
     for (const explore::SweepRow& row : results.rows) {
-      const std::string place =
-          row.values.empty() ? row.workload : row.workload + " at " + explore::describe_values(row.values);
-      if (!row.error.empty() && failed++ < 20) note(fmt::format("{}: {}", place, row.error));
+      if (!row.error.empty() && failed++ < 20) note(fmt::format("{}: {}", describe_point(row), row.error));
       mismatch = mismatch || row.error.find("mismatch ") != std::string::npos;
-      for (const Json& warning : row.result.is_null() ? Json::array() : row.result["warnings"]) {
-        if (warned.size() < 10 && warned.insert(row.workload + warning.get<std::string>()).second)
-          warn(place + ": " + warning.get<std::string>());
-      }
     }
+    warn_all(findings.at("warnings"));
     write_file(folder / "results.csv", as_csv(results));
-    write_file(folder / "report.html", to_html(page));
-    write_file(folder / "findings.json", to_text(report::worded_findings(results)));
-    for (const std::string& finding : page.findings) print(wrapped(finding));
+    write_file(folder / "report.html", to_html(report::sweep_page(results)));
+    write_file(folder / "findings.json", to_text(findings));
+    for (const Json& sentence : findings.at("summary")) print(wrapped(sentence));
     print("\n");
     for (const Json& trace : results.traces)
       print("Trace:    " + report::trace_title(trace.at("name"), trace.at("format")) + "\n");

@@ -12,15 +12,6 @@ bool ends_with_any(const std::string& key, std::initializer_list<const char*> en
   return std::any_of(endings.begin(), endings.end(), [&](const char* ending) { return ends_with(key, ending); });
 }
 
-bool is_a_capacity(const std::string& key) {
-  if (ends_with_any(key, {"page_size", "line_size", "folio_size", "segment_size", "entry_size", "row_size"}))
-    return false;
-  return ends_with_any(
-      key, {"entries",    "ways",    "size",        "frames",   "registers", ".count",   "cores", "width",
-            "ports",      "queue",   "queue_depth", "buffer",   "counters",  "targets",  "stack", "decoded_cache",
-            "cpu.window", "id_bits", "subpages",    "coalesce", "degree",    "channels", "banks", "frequency"});
-}
-
 /// A list, as in 2+4+32, counts as its sum.
 double amount_of(const Json& value) {
   if (value.is_number()) return value;
@@ -31,6 +22,15 @@ double amount_of(const Json& value) {
 }
 
 }  // namespace
+
+bool is_a_capacity(const std::string& key) {
+  if (ends_with_any(key, {"page_size", "line_size", "folio_size", "segment_size", "entry_size", "row_size"}))
+    return false;
+  return ends_with_any(
+      key, {"entries",    "ways",    "size",        "frames",   "registers", ".count",   "cores", "width",
+            "ports",      "queue",   "queue_depth", "buffer",   "counters",  "targets",  "stack", "decoded_cache",
+            "cpu.window", "id_bits", "subpages",    "coalesce", "degree",    "channels", "banks", "frequency"});
+}
 
 std::optional<double> size_along(const std::string& key, const Json& config) {
   const Json* const value = find_path(config, key);

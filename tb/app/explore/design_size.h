@@ -7,6 +7,9 @@
 
 namespace mmusim::explore {
 
+/// Whether the key says how many of something there are, or how large a store is.
+bool is_a_capacity(const std::string& key);
+
 /// Grows with what it takes to build: more entries or ways, or less latency. Nothing for a key that has no size, such
 /// as a policy. `config` is a result's.
 std::optional<double> size_along(const std::string& key, const Json& config);

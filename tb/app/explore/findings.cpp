@@ -1,5 +1,7 @@
+#include <explore/area_cover.h>
 #include <explore/design_size.h>
 #include <explore/findings.h>
+#include <explore/sweep_warnings.h>
 
 #include <mmusim/base/text.h>
 
@@ -154,7 +156,8 @@ class Finder {
     for (const Design& design : designs_) {
       if (!design.area || (!front.empty() && *design.area >= *front.back()->area)) continue;
       front.push_back(&design);
-      if (affordable == nullptr && goal_.budget && *design.area <= *goal_.budget) affordable = &design;
+      const bool fits = goal_.budget && *design.area <= *goal_.budget;
+      if (affordable == nullptr && fits && !array_without_cost(design.row->result.at("config"))) affordable = &design;
     }
     for (auto design = front.rbegin(); design != front.rend(); ++design)
       findings["pareto_front"].push_back(describe(**design));
@@ -200,11 +203,20 @@ Json findings_of(const SweepResults& sweep) {
   const auto has_failed = [](const SweepRow& row) { return row.result.is_null(); };
   Json findings{{"schema", "mmusim.findings/1"},
                 {"summary", Json::array()},
+                {"warnings", warnings_of(sweep)},
                 {"metric", lower(ranking.speed().axis)},
                 {"tolerance", sweep.goal.tolerance},
                 {"points", sweep.rows.size()},
                 {"failed_points", std::count_if(sweep.rows.begin(), sweep.rows.end(), has_failed)},
                 {"recommended", nullptr}};
+  if (Json swapping = swapping_in(sweep); !swapping.is_null()) {
+    swapping["is_studied"] = ranking.is_about_paging();
+    findings["swapping"] = std::move(swapping);
+  }
+  const auto has_area = [](const SweepRow& row) { return row.result.contains("area"); };
+  if (const auto key = varied_without_cost(ranking.keys());
+      key && std::any_of(sweep.rows.begin(), sweep.rows.end(), has_area))
+    findings["warnings"].push_back("the area leaves out " + *key + ", so the designs are not compared by it");
   if (!ranking.designs().empty()) Finder(ranking, sweep.goal).add_to(findings);
   return findings;
 }

@@ -1,3 +1,4 @@
+#include <explore/area_cover.h>
 #include <explore/design_size.h>
 #include <explore/ranking.h>
 
@@ -77,7 +78,8 @@ Design Ranking::measure(const std::vector<const SweepRow*>& rows) const {
     });
     design.by_seed.push_back(geometric_mean(scores));
   }
-  if (const Json* const area = find_path(rows[0]->result, "area.gate_equivalents")) design.area = area->get<u64>();
+  const Json* const area = find_path(rows[0]->result, "area.gate_equivalents");
+  if (area != nullptr && !varied_without_cost(keys_)) design.area = area->get<u64>();
   design.size = size_of_design(keys_, rows[0]->result.at("config"));
   design.size.insert(design.size.begin(), design.area ? static_cast<double>(*design.area) : HUGE_VAL);
   return design;

@@ -29,7 +29,7 @@ struct Design {
   std::map<std::string, double> by_workload{};
   double score = 0;  ///< The geometric mean of those.
   std::vector<double> by_seed{};
-  std::optional<u64> area{};
+  std::optional<u64> area{};   ///< None if the designs also differ in hardware that it leaves out.
   std::vector<double> size{};  ///< To be compared in order. It starts with the area, where any design has one.
 
   const Json& values() const { return row->values; }

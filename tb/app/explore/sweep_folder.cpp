@@ -93,6 +93,10 @@ std::string describe_values(const Json& values) {
   return join(parts, ", ");
 }
 
+std::string describe_point(const SweepRow& row) {
+  return row.values.empty() ? row.workload : row.workload + " at " + describe_values(row.values);
+}
+
 std::string as_csv(const SweepResults& results) {
   CsvTable table;
   for (const SweepRow& row : results.rows) {

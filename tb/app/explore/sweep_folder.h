@@ -16,7 +16,7 @@ struct SweepRow {
 struct SweepResults {
   std::string command;
   std::vector<SweepRow> rows;
-  Json traces = Json::array();  ///< The name of each, and the format that it was read in.
+  Json traces = Json::array();  ///< The name of each, the format that it was read in, and any warnings.
   SweepGoal goal{};
 };
 
@@ -48,6 +48,8 @@ class SweepFolder {
 
 /// `tlb.entries=16, tlb.policy=lru`.
 std::string describe_values(const Json& values);
+/// `hash.mmt at tlb.entries=16`.
+std::string describe_point(const SweepRow& row);
 /// A row for each point, and a column for each varied key and each result key.
 std::string as_csv(const SweepResults& results);
 

@@ -1,5 +1,6 @@
 #include <cosim/rtl/synthesis.h>
 #include <cosim/tlb/parameters.h>
+#include <explore/area_cover.h>
 #include <explore/trace_store.h>
 #include <explore/value_list.h>
 #include <host/cache.h>
@@ -144,6 +145,19 @@ std::vector<Variant> expand_variants(const SweepRequest& request) {
   const auto repeats = [&](const Variant& variant) { return !seen.insert(variant.values.dump()).second; };
   variants.erase(std::remove_if(variants.begin(), variants.end(), repeats), variants.end());
   return variants;
+}
+
+void require_costs(const std::vector<Variant>& variants) {
+  constexpr std::string_view why = "only a first-level TLB that is fully associative has a cost so far";
+  std::vector<std::string> keys;
+  for (const auto& [key, value] : variants.at(0).values.items()) keys.push_back(key);
+  if (const auto key = varied_without_cost(keys))
+    throw InputError(fmt::format("--budget: {}, so it would take any {} for free. Leave --budget out.", why, *key));
+  for (const Variant& variant : variants) {
+    if (const auto key = array_without_cost(variant.settings.to_json()))
+      throw InputError(
+          fmt::format("--budget: {}, and {} gives this machine another array. Leave --budget out.", why, *key));
+  }
 }
 
 void add_area(std::vector<Variant>& variants, unsigned jobs) {

@@ -36,6 +36,9 @@ struct Variant {
 /// Every combination, checked. Throws an InputError that names the first that cannot be built.
 std::vector<Variant> expand_variants(const SweepRequest& request);
 
+/// For a budget. Throws an InputError if the area would leave out a part of any variant.
+void require_costs(const std::vector<Variant>& variants);
+
 /// Gives each variant that the RTL can build the figures of its synthesis.
 void add_area(std::vector<Variant>& variants, unsigned jobs);
 

@@ -17,6 +17,7 @@ class FindingsText {
 
   std::vector<std::string> sentences() {
     const u64 failed = found_.at("failed_points");
+    tell_of_swapping();
     if (!found_.at("recommended").is_null()) {
       recommend();
       tell_of_keys();
@@ -42,6 +43,16 @@ class FindingsText {
     return format_count(design.at("gate_equivalents")) + " gate equivalents";
   }
   std::string tolerance() const { return fmt::format("{:g} %", 100 * found_.at("tolerance").get<double>()); }
+
+  void tell_of_swapping() {
+    if (!found_.contains("swapping")) return;
+    const Json& swapping = found_["swapping"];
+    say("SWAPPING takes most of the time in {} of {} points, and up to {}.", swapping.at("points").get<u64>(),
+        found_.at("points").get<u64>(), format_share(swapping.at("largest_share")));
+    if (swapping.at("is_studied").get<bool>()) return;
+    sentences_.back() +=
+        " What follows is true only of a machine that is short of memory. Give it more before you choose hardware.";
+  }
 
   void recommend() {
     const Json& chosen = found_.at("recommendation");
@@ -104,12 +115,15 @@ class FindingsText {
     if (!found_.contains("noise")) return;
     const Json& alike = found_["noise"].at("like_recommended");
     say("The designs that draw at random ran with {} seeds each.", found_["noise"].at("seeds").get<u64>());
-    if (alike.empty()) {
-      sentences_.back() += " Every difference from the recommended design is larger than the noise.";
-    } else {
+    const std::size_t idle_keys = found_.at("no_difference").size();
+    if (!alike.empty()) {
       sentences_.back() +=
           fmt::format(" The difference between the recommended design and {}{} is noise.", describe_values(alike[0]),
                       alike.size() > 1 ? fmt::format(", and {} more,", alike.size() - 1) : "");
+    } else if (idle_keys == 0 && found_.at("designs").size() > 1) {
+      sentences_.back() += " Every difference from the recommended design is larger than the noise.";
+    } else if (idle_keys > 0 && idle_keys < found_.at("recommended").size()) {
+      sentences_.back() += " Where another key moves the recommended design's score, that is more than noise.";
     }
   }
 

@@ -36,11 +36,8 @@ Json json_of(const Chart& chart) {
 
 /// With no `<` in it, nothing in the data can end its script element.
 std::string data_of(const Page& page) {
-  Json json{{"title", page.title},
-            {"findings", page.findings},
-            {"charts", Json::array()},
-            {"tables", Json::array()},
-            {"listings", Json::array()}};
+  Json json{{"title", page.title},     {"findings", page.findings}, {"warnings", page.warnings},
+            {"charts", Json::array()}, {"tables", Json::array()},   {"listings", Json::array()}};
   for (const Chart& chart : page.charts) json["charts"].push_back(json_of(chart));
   for (const Table& table : page.tables)
     json["tables"].push_back({{"title", table.title},

@@ -61,6 +61,7 @@ struct Page {
   std::vector<Chart> charts{};
   std::vector<Table> tables{};
   std::vector<Listing> listings{};
+  std::vector<std::string> warnings{};
 };
 
 /// One file that needs no network.

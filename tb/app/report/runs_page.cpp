@@ -1,6 +1,7 @@
 #include <report/advice.h>
 #include <report/partial.h>
 #include <report/runs_parts.h>
+#include <report/swapping_notice.h>
 
 #include <mmusim/base/breakdown.h>
 #include <mmusim/base/text.h>
@@ -84,9 +85,18 @@ void drop_empty_columns(Table& table) {
   }
 }
 
+std::string prefix_for(const NamedRun& run, bool is_alone) { return is_alone ? "" : run.name + ": "; }
+
+void add_doubts(const NamedRun& run, bool is_alone, Page& page) {
+  mark_if_partial(run.result, page);
+  const std::string prefix = prefix_for(run, is_alone);
+  if (const std::string notice = swapping_notice(run.result); !notice.empty()) page.findings.push_back(prefix + notice);
+  for (const std::string& warning : warnings_in(run.result)) page.warnings.push_back(prefix + warning);
+}
+
 void add_advice(const NamedRun& run, bool is_alone, Page& page) {
   constexpr std::size_t all_rows = 100;
-  const std::string prefix = is_alone ? "" : run.name + ": ";
+  const std::string prefix = prefix_for(run, is_alone);
   for (const RunAdvice& advice : {what_if_advice(run.result), source_advice(run.result, all_rows, false)}) {
     if (!advice.sentence.empty()) page.findings.push_back(prefix + advice.sentence);
     for (Table table : advice.tables) {
@@ -143,8 +153,9 @@ Chart breakdown_chart(const std::vector<NamedRun>& runs, bool with_waiting) {
 }
 
 Page runs_page(const std::vector<NamedRun>& runs) {
-  Page page{runs.size() == 1 ? runs[0].name : fmt::format("{} runs compared", runs.size()), {runs_finding(runs)}};
-  for (const NamedRun& run : runs) mark_if_partial(run.result, page);
+  Page page{runs.size() == 1 ? runs[0].name : fmt::format("{} runs compared", runs.size())};
+  for (const NamedRun& run : runs) add_doubts(run, runs.size() == 1, page);
+  page.findings.push_back(runs_finding(runs));
   page.charts.push_back(breakdown_chart(runs, false));
   const auto is_config = [](const std::string& key) {
     return starts_with(key, "config.") || starts_with(key, "options.") || key == "preset";

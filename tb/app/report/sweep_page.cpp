@@ -33,6 +33,7 @@ class SweepReport {
   Page page() {
     page_.title = keys_.empty() ? "Workloads compared" : "Sweep of " + listed(keys_);
     page_.findings = findings_.at("summary");
+    page_.warnings = findings_.at("warnings");
     if (!ranking_.designs().empty()) {
       designs_table();
       const std::vector<std::string> keys = keys_to_draw();

@@ -30,6 +30,16 @@ std::string best_change(const Json& changes, const std::string& cycles) {
                      bound);
 }
 
+/// What only a changed machine's run has warned of.
+std::string doubts_about(const Json& changes) {
+  std::string text;
+  for (const Json& change : changes) {
+    for (const std::string& warning : warnings_in(change))
+      text += fmt::format(" The run with {} warned: {}.", plain_text(change.at("name")), warning);
+  }
+  return text;
+}
+
 }  // namespace
 
 RunAdvice what_if_advice(const Json& result) {
@@ -52,7 +62,7 @@ RunAdvice what_if_advice(const Json& result) {
     }
   }
   add_row("no change", "", what_if.at("baseline"), "");
-  return {best_change(what_if["changes"], cycles), {table}};
+  return {best_change(what_if["changes"], cycles) + doubts_about(what_if["changes"]), {table}};
 }
 
 }  // namespace mmusim::report

@@ -4,7 +4,9 @@
 #include <mmusim/base/text.h>
 #include <mmusim/platform/simulate.h>
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace mmusim::studies {
 
@@ -33,30 +35,47 @@ Settings machine_with(const std::string& preset, const std::string& keys) {
   return settings;
 }
 
+std::vector<std::string>& warnings_so_far() {
+  static std::vector<std::string> warnings;
+  return warnings;
+}
+
+/// In a process of its own, since each can simulate only one machine.
+Timed timed_apart(const std::function<Json()>& run) {
+  Timed timed{Json::parse(host::isolated([&] { return run().dump(); }))};
+  std::vector<std::string>& known = warnings_so_far();
+  for (const std::string& warning : warnings_in(timed.json)) {
+    if (std::count(known.begin(), known.end(), warning) == 0) known.push_back(warning);
+  }
+  return timed;
+}
+
 }  // namespace
+
+std::vector<std::string> take_warnings() { return std::exchange(warnings_so_far(), {}); }
 
 Timed listened_to(const std::string& preset, const std::string& keys, std::vector<Batch> trace,
                   const std::function<void(Listener&)>& listen, const std::function<u64()>& heard) {
-  return {Json::parse(host::isolated([&] {
+  return timed_apart([&] {
     Workload all;
     all.add("study", std::make_unique<MemorySource>(std::move(trace)));
     RunOptions options;
     options.listen = listen;
     Json result = simulate(machine_with(preset, keys), all, options);
     result["heard"] = heard();
-    return result.dump();
-  }))};
+    return result;
+  });
 }
 
 Timed timed_on(const std::string& preset, const std::string& keys, const std::vector<Recipe>& processes, u64 warmup) {
   const Settings settings = machine_with(preset, keys);
-  return {Json::parse(host::isolated([&] {
+  return timed_apart([&] {
     Workload all;
     for (const Recipe& recipe : processes) all.add("study", recipe());
     RunOptions options;
     options.warmup = warmup;
-    return simulate(settings, all, options).dump();
-  }))};
+    return simulate(settings, all, options);
+  });
 }
 
 double Replayed::operator()(const std::string& policy, u64 frames, const char* key) const {

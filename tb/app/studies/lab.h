@@ -34,6 +34,9 @@ inline Timed timed(const std::string& keys, const std::vector<Recipe>& processes
 Timed listened_to(const std::string& preset, const std::string& keys, std::vector<Batch> trace,
                   const std::function<void(Listener&)>& listen, const std::function<u64()>& heard);
 
+/// What the timed runs since the last call have warned of, each once.
+std::vector<std::string> take_warnings();
+
 struct Replayed {
   Json json;
   double operator()(const std::string& policy, u64 frames, const char* key = "faults") const;

@@ -1,5 +1,5 @@
 // The table of studies, and how one is presented.
-#include <studies/study.h>
+#include <studies/lab.h>
 
 #include <fmt/format.h>
 
@@ -30,6 +30,13 @@ const std::vector<Study>& all_studies() {
   return studies;
 }
 
+Findings conduct(const Study& study) {
+  Findings findings = study.run();
+  for (const std::string& warning : take_warnings())
+    findings.warnings.push_back(fmt::format("in a run of {}: {}", study.name, warning));
+  return findings;
+}
+
 report::Page page_of(const Study& study, const Findings& findings) {
   const auto reproduced = std::count_if(findings.claims.begin(), findings.claims.end(),
                                         [](const Claim& claim) { return claim.reproduced; });
@@ -42,12 +49,14 @@ report::Page page_of(const Study& study, const Findings& findings) {
   for (const Claim& claim : findings.claims)
     table.rows.push_back({claim.what, claim.published, claim.measured, claim.reproduced ? "yes" : "NO"});
   page.tables.insert(page.tables.end(), findings.tables.begin(), findings.tables.end());
+  page.warnings = findings.warnings;
   page.listings.push_back({"Command", fmt::format("mmusim study {}", study.name)});
   return page;
 }
 
 Json json_of(const Study& study, const Findings& findings) {
   Json document{{"name", study.name}, {"title", study.title}, {"source", study.source}, {"method", findings.method}};
+  document["warnings"] = findings.warnings;
   for (const Claim& claim : findings.claims) {
     document["claims"].push_back({{"claim", claim.what},
                                   {"published", claim.published},

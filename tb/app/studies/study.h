@@ -21,6 +21,7 @@ struct Findings {
   std::vector<Claim> claims{};
   std::vector<report::Chart> charts{};
   std::vector<report::Table> tables{};
+  std::vector<std::string> warnings{};  ///< Of its runs.
 };
 
 struct Study {
@@ -31,6 +32,7 @@ struct Study {
 };
 
 const std::vector<Study>& all_studies();
+Findings conduct(const Study& study);
 report::Page page_of(const Study& study, const Findings& findings);
 Json json_of(const Study& study, const Findings& findings);
 

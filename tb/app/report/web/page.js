@@ -68,12 +68,20 @@ function addListing(parent, {title, text}) {
   add(details, "pre", text);
 }
 
+function addWarnings(parent, warnings) {
+  const mostShown = 10;
+  for (const warning of warnings.slice(0, mostShown)) add(parent, "p", `Warning: ${warning}`);
+  const rest = warnings.slice(mostShown);
+  if (rest.length > 0) addListing(parent, {title: `${rest.length} more warnings`, text: rest.join("\n")});
+}
+
 const page = JSON.parse(document.getElementById("data").textContent);
 document.title = page.title;
 document.querySelector("h1").textContent = page.title;
 for (const finding of page.findings) {
   add(document.getElementById("findings"), "p", finding.replaceAll(" %", "\u00a0%"));
 }
+addWarnings(document.getElementById("warnings"), page.warnings);
 // Charts are drawn last, when the grid has settled their sizes.
 const drawings = page.charts.map((chart) => addChart(document.getElementById("charts"), chart));
 for (const table of page.tables) addTable(document.getElementById(table.leads ? "leading" : "tables"), table);

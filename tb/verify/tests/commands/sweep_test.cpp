@@ -51,6 +51,29 @@ TEST_F(Sweep, RecommendsTheSmallestTlbThatHoldsTheLoop) {
   EXPECT_THAT(complaint_of(sweep_of({ten, "--tolerance", "5"})), HasSubstr("2%"));
 }
 
+TEST_F(Sweep, TellsOfSwappingFirstAndKeepsWarningsOfPointsThatItReuses) {
+  const host::Words hash = {sample("hash"), "--limit", "1M", "--set", "os.frames=16"};
+  const host::Words words = sweep_of(hash + host::Words{"--vary", "tlb.entries=4,8"});
+  output_of(words);
+  const host::Finished again = command(words);
+  EXPECT_THAT(again.output, testing::StartsWith("SWAPPING takes most of the time in 2 of 2 points"));
+  EXPECT_THAT(again.errors, AllOf(HasSubstr("0 to run"), HasSubstr("warning: at every point: most of the time")));
+  EXPECT_THAT(warnings_in(read_json(out + "/findings.json")), ElementsAre(HasSubstr("swapping")));
+  EXPECT_THAT(output_of(host::Words{"run", "--out", folder / "run.html"} + hash), testing::StartsWith("SWAPPING"));
+  for (const std::string& html : {output_of({"report", out, "--out", "-"}), host::read_file(folder / "run.html")})
+    EXPECT_THAT(html, AllOf(HasSubstr(R"("findings":["SWAPPING)"), HasSubstr("goes to swapping")));
+}
+
+TEST_F(Sweep, RefusesABudgetThatWouldLeaveAnArrayOut) {
+  for (const std::string option :
+       {"--vary stlb.entries=128,40960", "--set stlb.entries=128", "--set itlb.entries=8",
+        "--set walker.cache_entries=4", "--vary tlb.ways=4,64", "--vary cache.l1_size=1K,2K"}) {
+    const host::Words words = split(option, " =");
+    EXPECT_THAT(complaint_of(sweep_of(host::Words{ten, "--budget", "10K"} + split(option, " "))),
+                AllOf(HasSubstr("--budget"), HasSubstr(words[1])));
+  }
+}
+
 TEST_F(Sweep, RepeatsOnlyThePointsThatDrawAtRandom) {
   const host::Words words = sweep_of({ten, "--set", "tlb.entries=8", "--vary", "tlb.policy=lru,random"});
   output_of(words + host::Words{"--seeds", "3"});

@@ -95,6 +95,30 @@ TEST_F(Findings, ADifferenceIsNoiseWithinStudentsBound) {
   EXPECT_THAT(said(), HasSubstr("larger than the noise"));
 }
 
+TEST_F(Findings, AKeyThatMadeNoDifferenceIsNotSaidToExceedTheNoise) {
+  for (const u64 bits : {4, 8}) add({{"tlb.asid_bits", bits}}, {1.99, 2, 2.01});
+  EXPECT_THAT(said(), AllOf(HasSubstr("made no difference"), Not(HasSubstr("noise"))));
+}
+
+TEST_F(Findings, AreaDoesNotCompareDesignsThatDifferInWhatItLeavesOut) {
+  add({{"tlb.entries", 4}, {"stlb.entries", 40'960}}, {2}).result["area"]["gate_equivalents"] = 100;
+  add({{"tlb.entries", 8}, {"stlb.entries", 128}}, {2}).result["area"]["gate_equivalents"] = 200;
+  sweep.goal.budget = 150;
+  EXPECT_EQ(found()["recommended"]["stlb.entries"], 128);
+  EXPECT_EQ(found()["budget"]["best"], nullptr);
+  EXPECT_FALSE(found().contains("pareto_front"));
+  EXPECT_THAT(warnings_in(found()), ElementsAre(HasSubstr("leaves out stlb.entries")));
+}
+
+TEST_F(Findings, EachWarningOfAnyTraceOrSeedComesOnceWithItsPoints) {
+  sweep.traces = {{{"name", "t.csv"}, {"warnings", {"odd"}}}};
+  add(entries(8), {3}).result["warnings"] = {"short"};
+  explore::SweepRow& second = add(entries(16), {2, 2});
+  second.result["warnings"] = {"short"};
+  second.other_seeds[0]["warnings"] = {"short", "killed"};
+  EXPECT_THAT(warnings_in(found()), ElementsAre("t.csv: odd", "at every point: short", "w at tlb.entries=16: killed"));
+}
+
 TEST_F(Findings, ADesignThatLacksAWorkloadIsNotRecommended) {
   add_sizes({3, 2}, "one");
   add_sizes({3, 2}, "other");
