@@ -16,6 +16,10 @@ Watchdog::Watchdog(Machine& machine, Stats& stats)
     on_attempt(fault.access.is_kernel() ? std::optional(fault.access.address) : std::nullopt);
   });
   listener_.on<event::GuestPageEvicted>([this](const auto& /*eviction*/) { on_attempt(); });
+  // A hypervisor may go on interrupting an idle guest within one trap.
+  listener_.on<event::GuestExited>([this](const event::GuestExited& exit) {
+    if (exit.reason == ExitReason::idle) on_interrupt();
+  });
   // This comes on the disk's thread, where nothing may be thrown. Its interrupt follows.
   listener_.on<event::DiskTransfer>([this](const auto& /*transfer*/) { ++stall().attempts; });
 }

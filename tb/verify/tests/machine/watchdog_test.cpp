@@ -67,7 +67,7 @@ TEST(Watchdog, EndsALoopWithinOneTrap) {
         [&](const event::FaultResumed& /*fault*/) { built->core.mmu.tlb().invalidate({}); });
   };
   EXPECT_THAT(error_of<Error>([&] { run(settings, {store(0x5008)}, options); }),
-              AllOf(HasSubstr("stuck"), HasSubstr("the kernel's"), HasSubstr("0x5008")));
+              AllOf(HasSubstr("stuck"), HasSubstr("the kernel's, at 0xffff"), HasSubstr("process 0")));
 }
 
 TEST(Watchdog, LetsTheMachineWaitForAnArrivalOrTheDisk) {
