@@ -30,7 +30,7 @@ TEST_F(Record, ForksExecsAndThreadsRunWithNoFalseFault) {
   EXPECT_EQ(command({"record", "--out", trace, "--", family()}).status, 7);
   EXPECT_EQ(json_of({"info", trace})["threads"], 1 + 3 + 1);
   const Json result = json_of({"run", trace, "--check", "--set", "os.frames=64"});
-  EXPECT_EQ(result["warnings"], Json::array());
+  EXPECT_THAT(warnings_in(result), ElementsAre(HasSubstr("swapping")));
   EXPECT_EQ(result["processes"].size(), 2);
   EXPECT_GT(result["os"]["copies_on_write"], 0);
 }

@@ -3,6 +3,8 @@
 #include <support/costs.h>
 #include <support/mmu_rig.h>
 
+#include <mmusim/platform/swapping.h>
+
 namespace mmusim::test {
 namespace {
 
@@ -21,7 +23,8 @@ void expect_to_pass_under_swapping(Settings settings) {
   const Result result = run(settings, {soak::random_trace(shape, random), soak::random_trace(shape, random)});
   EXPECT_GT(result["os.swap_ins"], 0);
   EXPECT_GT(result["paging.table_bytes"], 0);
-  EXPECT_EQ(result.json["warnings"].size(), roomy.cpu.uses_timestamps() ? 1 : 0) << "only of missing dependences";
+  const int expected = (share_if_mostly_swapping(result.json) ? 1 : 0) + (roomy.cpu.uses_timestamps() ? 1 : 0);
+  EXPECT_EQ(result.json["warnings"].size(), expected) << "only of swapping and of missing dependences";
 }
 
 TEST(Schemes, EachPassesTheCheckUnderSwapping) {
@@ -161,7 +164,9 @@ TEST(Segmentation, ReadingASegmentBackIsOneMajorFault) {
 /// wait for that frame, the daemon would evict the original, and so wake the process to bring it in again.
 TEST(Segmentation, ACopyTakesItsOriginalsFrameRatherThanWait) {
   const Settings settings =
-      machine("classic", "paging.format=segments os.frames=3 os.policy=mru os.low_watermark=2 os.high_watermark=2");
+      machine("classic",
+              "paging.format=segments os.frames=3 os.policy=mru os.low_watermark=2 os.high_watermark=2 "
+              "os.max_processes=1");
   const Traces traces{{batch_of({load(0)}), batch_of({store(bit(24)), store(bit(25)), store(0)}, {fork_of(1)}),
                        batch_of({load(0)}, {}, 1)}};
   const Result result = run(settings, traces);

@@ -57,7 +57,7 @@ TEST(Csv, ColumnsGoByName) {
   for (const char* text :
        {"address,access,size,tid\n0xa0,read,8,0\n0x1000,write,,2\n",
         "My trace, by address\nNote;Thread;Bytes;\"Op\";Virtual Address\r\n\"a;b\";0;8;R;A0\r\n;2;1;W;1000\r\n",
-        "note\tis_write\tAddress (dec)\tlen\tthread\n\t0\t160\t8\t\nx\tTRUE\t4096\t1\t2",
+        "note\tis_write\tAddress (dec)\tlen\tthread\n\t0\t160\t8\t0\nx\tTRUE\t4096\t1\t2",
         "addr  type size tid\n0xa0 L 8 0\n0x1000\tS 1 2 # last\n"}) {
     EXPECT_EQ(parse(text), wanted) << text;
   }
