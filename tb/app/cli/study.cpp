@@ -55,7 +55,8 @@ class StudyCommand {
   Json run(const studies::Study& study) const {
     const std::string path = page_path(study);
     OutputFile file(path);
-    const studies::Findings findings = study.run();
+    const studies::Findings findings = conduct(study);
+    warn_all(findings.warnings);
     report::Page page = page_of(study, findings);
     file.write(to_html(page));
     file.commit();
