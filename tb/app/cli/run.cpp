@@ -18,8 +18,9 @@ class TraceCopies {
   /// Returns the copy's path.
   std::string keep(const std::string& name, std::unique_ptr<TraceSource> source) {
     std::string path = folder_ / fmt::format("{}.mmt", originals_.size());
-    originals_[path] = {name, source->status().format};
-    explore::copy_as_mmt(name, std::move(source), path, needed_);
+    SourceStatus status = explore::copy_as_mmt(std::move(source), path, needed_);
+    status.losses.clear();  // The copy has those.
+    originals_[path] = {name, status.format, status.all_warnings()};
     return path;
   }
 
@@ -34,6 +35,7 @@ class TraceCopies {
       };
       for (Json& process : result["processes"]) restore(process["name"]);
       for (Json& warning : result["warnings"]) restore(warning);
+      for (const std::string& warning : original.warnings) result["warnings"].push_back(original.name + ": " + warning);
     }
   }
 
@@ -41,6 +43,7 @@ class TraceCopies {
   struct Original {
     std::string name;
     std::string format;
+    std::vector<std::string> warnings;
   };
 
   u64 needed_;

@@ -10,30 +10,39 @@
 #include <algorithm>
 
 namespace mmusim::explore {
+namespace {
 
-void copy_as_mmt(const std::string& name, std::unique_ptr<TraceSource> source, const std::string& target, u64 needed) {
+std::string path_for(const std::string& hash) { return fmt::format("traces/{}.mmt", hash); }
+std::string warnings_of(const std::string& staged) { return staged + ".warnings"; }
+
+/// Otherwise the first references that a run issues may lie anywhere in the trace.
+bool runs_in_order(const Batch& batch) {
+  const auto branches = [](const TraceEvent& event) {
+    return event.kind == TraceEventKind::fork || event.kind == TraceEventKind::clone;
+  };
+  const auto is_first_threads = [](const Reference& reference) { return reference.thread == 0; };
+  return std::none_of(batch.events.begin(), batch.events.end(), branches) &&
+         std::all_of(batch.references.begin(), batch.references.end(), is_first_threads);
+}
+
+}  // namespace
+
+SourceStatus copy_as_mmt(std::unique_ptr<TraceSource> source, const std::string& target, u64 needed) {
   source = read_ahead(std::move(source));
   OutputFile file(target);
   MmtWriter writer([&](std::string_view bytes) { file.write(bytes); }, 1);
   std::set<ProcessId> processes;
-  bool runs_in_order = true;
+  bool may_stop_early = needed != ~u64{0};
   for (Batch batch; source->read(batch);) {
     writer.write(batch);
     processes.insert(batch.process);
-    // Where anything runs side by side, the first references that are issued may lie anywhere.
-    const auto is_in_order = [](const TraceEvent& event) {
-      return event.kind != TraceEventKind::fork && event.kind != TraceEventKind::clone;
-    };
-    runs_in_order = runs_in_order && processes.size() == 1 &&
-                    std::all_of(batch.events.begin(), batch.events.end(), is_in_order) &&
-                    std::all_of(batch.references.begin(), batch.references.end(),
-                                [](const Reference& one) { return one.thread == 0; });
-    if (runs_in_order && writer.references() - std::min(writer.references(), u64{Batch::capacity}) > needed) break;
+    may_stop_early = may_stop_early && processes.size() == 1 && runs_in_order(batch);
+    // The batch that holds the last one must be whole.
+    if (may_stop_early && writer.references() > needed && writer.references() - needed > Batch::capacity) break;
   }
   writer.finish();
   file.commit();
-  for (const std::string& warning : source->status().all_warnings())
-    fmt::print(stderr, "mmusim: warning: {}: {}\n", name, warning);
+  return source->status();
 }
 
 const std::string& TraceStore::stage(const std::string& path, ReadOptions reading, PageSize page_size) {
@@ -48,19 +57,27 @@ const std::string& TraceStore::stage(const std::string& path, ReadOptions readin
   reading.page_size = page_size;
   auto source = open_trace(path, reading);
   copies.counts_pages = source->status().counts_pages;
-  if (copies.by_shift.empty()) traces_.push_back({{"name", path}, {"format", source->status().format}});
-  if (!is_file) return copies.by_shift[shift] = stage_pipe(path, std::move(source));
+  const std::string format = source->status().format;
   const std::string how = fmt::format("{} {} {} {} {} {}", reading.format, reading.columns,
                                       copies.counts_pages ? shift : 0, reading.skip_bad, reading.dependences, needed_);
-  const std::string staged = fmt::format("traces/{}.mmt", host::hash_of({program_, host::hash_of_file(path), how}));
-  if (!host::fs::exists(folder_ / staged)) copy_as_mmt(path, std::move(source), folder_ / staged, needed_);
+  std::string staged = is_file ? path_for(host::hash_of({program_, host::hash_of_file(path), how})) : "";
+  if (!is_file || !host::fs::exists(folder_ / staged)) staged = copy(path, std::move(source), staged);
+  if (copies.by_shift.empty())
+    traces_.push_back({{"name", path}, {"format", format}, {"warnings", read_json(folder_ / warnings_of(staged))}});
   return copies.by_shift[shift] = staged;
 }
 
-std::string TraceStore::stage_pipe(const std::string& path, std::unique_ptr<TraceSource> source) const {
-  copy_as_mmt(path, std::move(source), folder_ / "traces/piped", needed_);
-  std::string staged = fmt::format("traces/{}.mmt", host::hash_of_file(folder_ / "traces/piped"));
-  host::fs::rename(folder_ / "traces/piped", folder_ / staged);
+/// With no path for it, the copy is named by its own contents.
+std::string TraceStore::copy(const std::string& name, std::unique_ptr<TraceSource> source, std::string staged) const {
+  const std::string draft = folder_ / "traces/draft";
+  const SourceStatus status = copy_as_mmt(std::move(source), draft, needed_);
+  if (!status.losses.empty()) {
+    host::fs::remove(draft);
+    throw Error(fmt::format("{} is partial, so designs cannot be compared by it: {}.", name, status.losses[0]));
+  }
+  if (staged.empty()) staged = path_for(host::hash_of_file(draft));
+  write_file(folder_ / warnings_of(staged), to_text(Json(status.all_warnings())));
+  host::fs::rename(draft, folder_ / staged);
   return staged;
 }
 

@@ -5,8 +5,8 @@
 
 namespace mmusim::explore {
 
-/// Writes `target`, and passes on the source's warnings under `name`. It may stop after the `needed` references.
-void copy_as_mmt(const std::string& name, std::unique_ptr<TraceSource> source, const std::string& target, u64 needed);
+/// Writes `target`, and returns what the source has said. It may stop after the `needed` references.
+SourceStatus copy_as_mmt(std::unique_ptr<TraceSource> source, const std::string& target, u64 needed);
 
 class TraceStore {
  public:
@@ -16,7 +16,7 @@ class TraceStore {
 
   /// The path within the folder.
   const std::string& stage(const std::string& path, ReadOptions reading, PageSize page_size);
-  /// The name of each trace, and the format that it was read in.
+  /// The name of each trace, the format that it was read in, and the warnings from that.
   const Json& traces() const { return traces_; }
 
  private:
@@ -26,7 +26,7 @@ class TraceStore {
     std::map<unsigned, std::string> by_shift;
   };
 
-  std::string stage_pipe(const std::string& path, std::unique_ptr<TraceSource> source) const;
+  std::string copy(const std::string& name, std::unique_ptr<TraceSource> source, std::string staged) const;
 
   const SweepFolder& folder_;
   std::string program_;

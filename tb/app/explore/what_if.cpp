@@ -126,6 +126,10 @@ Json try_changes(SweepRequest request) {
     }
     tried[index]["gain"] = baseline[key] == 0 ? 0 : 1 - ratio(row.result[key], baseline[key]);
     tried[index].update(figures_of(row.result));
+    for (const Json& warning : row.result["warnings"]) {
+      const Json& known = baseline["warnings"];
+      if (std::count(known.begin(), known.end(), warning) == 0) tried[index]["warnings"].push_back(warning);
+    }
   }
   const auto gain_of = [](const Json& change) { return change.value("gain", -HUGE_VAL); };
   std::stable_sort(tried.begin(), tried.end(), [&](const Json& a, const Json& b) { return gain_of(a) > gain_of(b); });

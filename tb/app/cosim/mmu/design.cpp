@@ -43,6 +43,7 @@ void fit_machine_to_mmu(const MmuShape& shape, bool boots, Settings& settings) {
     if (!settings.is_given(key)) settings.set(key, "0");
   }
   settings.set("tlb.asid_bits", std::to_string(shape.asid_bits));
+  settings.limit_automatic_memory(bit(shape.physical_bits) / 4);
   const MachineConfig machine = settings.build();
   const std::initializer_list<std::pair<bool, const char*>> conflicts{
       {machine.mmu.tlb.has(TlbLevel::instruction), "itlb.entries=0"},

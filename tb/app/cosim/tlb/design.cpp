@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::string_view asid_ports = "lookup_asid_i entry_asid_i flush_asid_i";
 
-void require_fit(const PortBinding& binding, const CosimOptions& options, const Settings& settings) {
+void require_fit(const PortBinding& binding, const CosimOptions& options, Settings& settings) {
   const MachineConfig machine = settings.build();
   const TlbParameters parameters = TlbParameters::of(machine, options.level);
   const std::string level = tlb_level_names.at(raw(options.level));
@@ -22,7 +22,10 @@ void require_fit(const PortBinding& binding, const CosimOptions& options, const 
   if (settings.is_given("tlb.asid_bits"))
     binding.require_width(asid_ports, parameters.asid_bits, "lower tlb.asid_bits");
   if (options.runs_alone) return;
-  const u64 frames_and_kernel = (machine.ram_base.value >> parameters.page_size.shift()) + machine.os.frames + 4;
+  const unsigned shift = parameters.page_size.shift();
+  const unsigned ppn_bits = binding.narrowest("entry_ppn_i hit_ppn_o", parameters.ppn_bits);
+  if (ppn_bits < parameters.ppn_bits) settings.limit_automatic_memory(bit(ppn_bits + shift) / 4);
+  const u64 frames_and_kernel = (machine.ram_base.value >> shift) + settings.build().os.frames + 4;
   binding.require_width("entry_ppn_i hit_ppn_o", ceil_log2(frames_and_kernel), "lower os.frames");
 }
 

@@ -56,6 +56,12 @@ inline TraceEvent fork_of(u32 child) {
   return event;
 }
 
+inline TraceEvent fork_that_tells_waits(u32 child) {
+  TraceEvent event = fork_of(child);
+  event.tells_waits = true;
+  return event;
+}
+
 inline TraceEvent move_of(u64 start, u64 length, u64 destination) {
   TraceEvent event = call(TraceEventKind::move, start, length);
   event.offset = destination;
