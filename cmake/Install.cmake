@@ -4,7 +4,6 @@ include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/mmusim)
 install(TARGETS mmusim DESTINATION bin)
 install(DIRECTORY models/mmusim DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} FILES_MATCHING PATTERN *.h PATTERN presets EXCLUDE)
-include(${CMAKE_CURRENT_LIST_DIR}/Compat.cmake)
 install(EXPORT mmusim NAMESPACE mmusim:: FILE mmusimTargets.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/mmusimConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/mmusimConfig.cmake ${PROJECT_BINARY_DIR}/mmusimConfigVersion.cmake cmake/Dependencies.cmake
@@ -15,7 +14,7 @@ install(DIRECTORY traces DESTINATION share/mmusim FILES_MATCHING PATTERN *.mmt P
   PATTERN qemu-plugin EXCLUDE)
 install(FILES traces/guests/job-init traces/guests/pager traces/guests/marks.h DESTINATION share/mmusim/traces/guests)
 install(DIRECTORY docs DESTINATION share/doc/mmusim)
-install(FILES README.md DESTINATION share/doc/mmusim)
+install(FILES README.md CHANGELOG.md DESTINATION share/doc/mmusim)
 install(FILES tb/app/cli/completion.bash DESTINATION share/bash-completion/completions RENAME mmusim)
 
 set(make_manual ${PROJECT_SOURCE_DIR}/tb/app/cli/make-manual)

@@ -1,7 +1,6 @@
 # Helpers that give every target of the project the same warnings and layout.
 
 function(mmusim_warnings target)
-  set_target_properties(${target} PROPERTIES MMUSIM_OWN ON)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wold-style-cast
     -Wnon-virtual-dtor -Woverloaded-virtual -Wno-sign-conversion $<$<BOOL:${MMUSIM_WERROR}>:-Werror>)
 endfunction()

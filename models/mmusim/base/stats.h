@@ -10,8 +10,6 @@
 
 namespace mmusim {
 
-class Journal;
-
 using Counts = std::map<std::string, u64>;
 
 class Stats {
@@ -48,7 +46,6 @@ class Stats {
   }
 
   EventHub& events() { return events_; }
-  Journal& journal();  ///< Defined in compat/.
 
   void reset() {
     for_each_counter([](u64& count) { count = 0; });

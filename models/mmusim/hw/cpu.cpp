@@ -18,7 +18,6 @@ Cpu::Cpu(const sc_core::sc_module_name& name, const CpuConfig& config, Workload&
       kernel_references_(context.stats.counter("kernel.references")),
       interrupts_(context.stats.counter("cpu.interrupts")) {
   supervisor.register_b_transport(this, &Cpu::run_for_kernel);
-  if (detail::on_module_built<CpuConfig> != nullptr) detail::on_module_built<CpuConfig>(config, context.stats);
   if (config.takes_turns) return;
   SC_THREAD(main);
   set_stack_size(bit(21));  // The OS and the trace decoders run on this thread too.

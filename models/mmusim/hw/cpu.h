@@ -10,8 +10,6 @@
 
 namespace mmusim {
 
-class MissProfile;
-
 /// It only sequences its parts: a source of instructions, a timing model and a trap handler.
 class Cpu : public sc_core::sc_module {
  public:
@@ -32,7 +30,6 @@ class Cpu : public sc_core::sc_module {
   Cycles now() const { return state_.now(); }
   u64 issued() const { return state_.issued; }
   Breakdown& breakdown() { return state_.breakdown; }
-  MissProfile& profile();  ///< Defined in compat/.
 
   // For its parts.
   const CpuConfig& config() const { return config_; }

@@ -43,7 +43,6 @@ Mmu::Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, ModuleCon
     socket->register_b_transport(this, &Mmu::pass_down);
     socket->register_transport_dbg(this, &Mmu::pass_down_debug);
   }
-  if (detail::on_module_built<MmuConfig> != nullptr) detail::on_module_built<MmuConfig>(config, context.stats);
 }
 
 void Mmu::end_of_elaboration() {

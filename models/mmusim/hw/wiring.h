@@ -12,14 +12,6 @@ struct ModuleContext {
   Stats& stats;
 };
 
-namespace detail {
-
-/// Released programs ask for listeners by flags in a module's config. Only compat/ sets this, to attach them.
-template <class Config>
-inline void (*on_module_built)(const Config&, Stats&) = nullptr;
-
-}  // namespace detail
-
 /// Level-triggered. A device raises it from its own process, and lowers it when a driver writes a register.
 using InterruptLine = sc_core::sc_signal<bool, sc_core::SC_MANY_WRITERS>;
 

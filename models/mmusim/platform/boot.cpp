@@ -47,8 +47,7 @@ class BootRun {
     }
     if (options.check)
       check_.emplace(stats_.events(), check_options(config), board_.ram.contents(), config.ram_base, stats_);
-    if (const auto range = options.references_to_explain())
-      explanation_.emplace(stats_.events(), range->first, range->second);
+    if (const auto range = options.explained) explanation_.emplace(stats_.events(), range->first, range->second);
     if (options.warmup == 0 && !options.limit) listener_.on(this, &BootRun::on_mark);
     if (options.listen) options.listen(listener_);
     if (guest.connect) guest.connect(board_.wires);

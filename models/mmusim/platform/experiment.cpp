@@ -68,7 +68,7 @@ CpuMonitor::Orders Experiment::reached(u64 issued) {
     if (into == 0 && issued > sampled_ && !orders.stop) take_sample();
     wake_at(issued + (options_.interval - into));
   }
-  if (const auto range = options_.references_to_explain()) {
+  if (const auto range = options_.explained) {
     orders.plain = issued + 1 >= range->first && issued < range->second;
     wake_at(orders.plain ? range->second : range->first - 1);
   }

@@ -93,8 +93,7 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
   const ShootdownProfile* const shootdowns =
       machine.turns() != nullptr ? &stats.events().keep<ShootdownProfile>(stats) : nullptr;
   std::optional<Explanation> explanation;
-  if (const auto range = options.references_to_explain())
-    explanation.emplace(stats.events(), range->first, range->second);
+  if (const auto range = options.explained) explanation.emplace(stats.events(), range->first, range->second);
   SourceProfile sources(stats.events(), future ? future->workload : workload,
                         make_huge_page_estimate(config, stats.events()), options.on_attribution != nullptr);
   detail::Watchdog watchdog(machine, stats);
@@ -102,8 +101,7 @@ Json simulate(const Settings& settings, Workload& workload, const RunOptions& op
   if (options.listen) options.listen(listener);
   if (options.prepare) options.prepare(machine);
   run_kernel();
-  if (const auto& deliver = options.on_explanation ? options.on_explanation : options.on_story)
-    deliver(stats.events().keep<Narrator>().journal().take_notes());
+  if (options.on_explanation) options.on_explanation(stats.events().keep<Narrator>().journal().take_notes());
   try {
     const Measurement measured = experiment.measurement();
     std::map<ProcessId, ProcessReport> reports;

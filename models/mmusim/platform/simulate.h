@@ -42,14 +42,9 @@ struct RunOptions {
 
   bool counts_instructions = false;  ///< Makes those the unit of `warmup` and `limit`.
 
-  // The released names of `explained` and `on_explanation`.
-  std::optional<std::pair<u64, u64>> story;
-  std::function<void(const std::vector<Note>&)> on_story;
-
   /// Gets all that the result's `hot_functions` and their kin are the top of, even for traces with no symbols.
   std::function<void(const Attribution&)> on_attribution;
 
-  std::optional<std::pair<u64, u64>> references_to_explain() const { return explained ? explained : story; }
   bool was_interrupted() const { return interruption != nullptr && interruption->has_cut_short(); }
 };
 

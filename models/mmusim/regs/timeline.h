@@ -10,8 +10,6 @@
 
 namespace mmusim {
 
-class Journal;
-
 namespace detail {
 
 /// sc_time::from_value, without a call into the library on every access.
@@ -112,7 +110,6 @@ class Timeline {
   void report(const EventHub& events, Make&& make) const {
     if (events.is_heard<decltype(make())>() && !frozen_) events.report(make);
   }
-  bool narrates(const Journal& journal) const;  ///< Defined in compat/.
   Interval since(Cycles start) const { return {track_, start, now()}; }
   /// The same, for what a walker did on this timeline's behalf.
   Interval walked_since(Cycles start) const { return {walker(), start, now()}; }

@@ -100,10 +100,6 @@ class Tlb {
   /// The pages under one tag in the level that serves `kind`.
   unsigned subpages(AccessKind kind) const { return first_level(kind).subpages; }
 
-  // Defined in compat/.
-  std::string fill_and_tell(AccessKind kind, const Translation& translation);
-  HitRun run_hits(Span<const Reference> references, const HitContext& context, PhysicalAddress* physical);
-
  private:
   friend class detail::TlbFastPath;
 

@@ -64,7 +64,8 @@ void OptionalOutput::write(std::string_view contents) {
 bool has_given_partial_result() { return is_partial; }
 
 void ResultOutput::deliver(const Json& document, std::string_view text) {
-  is_partial = is_partial || document.value("partial", false);
+  // A guest has no end of its own to fall short of, and stopping it at the terminal is the usual way out.
+  is_partial = is_partial || (document.value("partial", false) && !document.contains("boot"));
   deliver_raw(to_text(document), text);
 }
 

@@ -13,9 +13,9 @@ struct CurveRequest {
   std::vector<PageSize> page_sizes{PageSize{}};
   std::vector<ReferenceStream> streams{ReferenceStream::both};
   bool with_opt = false;
-  std::optional<double> target_hit_rate;
-  std::optional<double> target_mpki;
-  CountedWindow window;
+  std::optional<double> target_hit_rate{};
+  std::optional<double> target_mpki{};
+  CountedWindow window{};
 };
 
 /// docs/explore.md describes the result.

@@ -62,8 +62,12 @@ const std::string& TraceStore::stage(const std::string& path, ReadOptions readin
                                       copies.counts_pages ? shift : 0, reading.skip_bad, reading.dependences, needed_);
   std::string staged = is_file ? path_for(host::hash_of({program_, host::hash_of_file(path), how})) : "";
   if (!is_file || !host::fs::exists(folder_ / staged)) staged = copy(path, std::move(source), staged);
-  if (copies.by_shift.empty())
-    traces_.push_back({{"name", path}, {"format", format}, {"warnings", read_json(folder_ / warnings_of(staged))}});
+  if (copies.by_shift.empty()) {
+    const std::string warnings = folder_ / warnings_of(staged);
+    traces_.push_back({{"name", path},
+                       {"format", format},
+                       {"warnings", host::fs::exists(warnings) ? read_json(warnings) : Json::array()}});
+  }
   return copies.by_shift[shift] = staged;
 }
 
@@ -76,7 +80,8 @@ std::string TraceStore::copy(const std::string& name, std::unique_ptr<TraceSourc
     throw Error(fmt::format("{} is partial, so designs cannot be compared by it: {}.", name, status.losses[0]));
   }
   if (staged.empty()) staged = path_for(host::hash_of_file(draft));
-  write_file(folder_ / warnings_of(staged), to_text(Json(status.all_warnings())));
+  if (const Json warnings = status.all_warnings(); !warnings.empty())
+    write_file(folder_ / warnings_of(staged), to_text(warnings));
   host::fs::rename(draft, folder_ / staged);
   return staged;
 }

@@ -21,6 +21,4 @@ endfunction()
 mmusim_tests(parts quick tb_soak tb_report tb_fuzz)
 mmusim_tests(machine quick tb_soak tb_explore)
 mmusim_tests(commands quick tb_soak)
-mmusim_tests(released quick mmusim::platform)
-set_target_properties(released_tests PROPERTIES MMUSIM_OWN OFF)  # So it sees the headers as users do.
 mmusim_tests(outside slow tb_soak)  # With Verilator, Icarus, Yosys, Linux and Slurm.

@@ -38,11 +38,10 @@ struct CpuConfig {
   CpuPath path = CpuPath::burst;
   unsigned window = 0;  ///< In order: the references whose translations may be under way at once.
   RemapConfig remap;
-  bool follow_regions = true;                ///< Otherwise the events that have a range are dropped.
-  bool announce_first_touch = false;         ///< Lets the OS preload each page.
-  bool check = false;                        ///< Asks for a `DataCheck`,
-  u64 seed = 1;                              ///< whose stores draw their bytes from this.
-  std::optional<std::pair<u64, u64>> story;  ///< Only compat/ reads this. See `RunOptions::explained`.
+  bool follow_regions = true;         ///< Otherwise the events that have a range are dropped.
+  bool announce_first_touch = false;  ///< Lets the OS preload each page.
+  bool check = false;                 ///< Asks for a `DataCheck`,
+  u64 seed = 1;                       ///< whose stores draw their bytes from this.
 
   // Each puts a part of one's own in place of the CPU's. They are called in this order.
   std::function<std::unique_ptr<TrapHandler>(Cpu&)> make_trap_handler;

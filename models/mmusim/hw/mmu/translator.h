@@ -25,7 +25,6 @@ class Translator {
   void report_use(const Translation& cached, const Access& access) {
     events_.report([&] { return compare_with_tables(cached, access); });
   }
-  void audit(const Translation& entry, const Access& access, const Timeline& time);  ///< Defined in compat/.
 
   void fill(AccessKind kind, const Translation& translation, const Timeline& time);
   void invalidate(const Invalidation& which);

@@ -63,12 +63,6 @@ class Processor {
   void zero(PhysicalAddress address, u64 bytes);
   void copy(PhysicalAddress from, PhysicalAddress to, u64 bytes);
 
-  // Defined in compat/.
-  Processor(Initiator& bus, Initiator& core, const OsConfig& config, const MemoryLayout& layout, Journal& journal);
-  bool narrates() const;
-  template <class Detail>
-  void note(Cycles start, std::string_view name, Detail&& detail);
-
  private:
   void move(tlm::tlm_command command, PhysicalAddress address, Span<u8> bytes);
 

@@ -60,15 +60,15 @@ TEST(Boot, AnImageIsSharedOnlyAmongThoseWhoReadIt) {
   EXPECT_EQ(status_under("--exclusive", "--disk"), 3);
 }
 
-TEST(Boot, ARecordingHoldsEachReferenceOnce) {
+TEST(Boot, ARecordingHoldsEachReferenceThatTheTlbSaw) {
   const host::ScratchFolder folder;
   const std::string trace = folder / "pager.mmt";
   output_of(boot_pager("--record") + host::Words{trace});
   std::map<AccessKind, int> in_heap;
   for (const Reference& reference : parse(host::read_file(trace)))
     in_heap[reference.kind] += reference.address.value >> 30 == 1 ? 1 : 0;
-  EXPECT_EQ(in_heap[AccessKind::store], pager_pages);
-  EXPECT_EQ(in_heap[AccessKind::load], 3 * pager_pages);  // Two checks and the move.
+  EXPECT_EQ(in_heap[AccessKind::store], 2 * pager_pages);  // Each faults, and is made again.
+  EXPECT_EQ(in_heap[AccessKind::load], 3 * pager_pages);   // Two checks and the move.
 }
 
 TEST(Boot, ItsResultMakesAReport) {

@@ -77,10 +77,11 @@ TEST_P(RecordUnderQemu, SeesWhatTheLibraryAndTheKernelTouch) {
 TEST_P(RecordUnderQemu, ADynamicProgramsThreadsAndForkRunWithNoFalseFault) {
   compile("tb/verify/tests/support/family.c", "-pie");
   const host::Finished finished = command({"record", "--out", trace, "--", built});
-  EXPECT_EQ(finished.status, 7);
-  EXPECT_THAT(finished.errors, HasSubstr("cut short at an exec, which QEMU cannot follow: 1"));
-  EXPECT_EQ(json_of({"info", trace})["threads"], 1 + 3 + 1);
-  const Json result = replay();
+  EXPECT_EQ(finished.status, 3);
+  EXPECT_THAT(finished.errors, HasSubstr("process 1 is not recorded whole: it made an exec, which QEMU cannot follow"));
+  EXPECT_EQ(Json::parse(command({"info", trace, "--json", "-"}).output)["threads"], 1 + 3 + 1);
+  const Json result = Json::parse(command({"run", trace, "--check", "--json", "-"}).output);
+  for (const Json& process : result["processes"]) EXPECT_EQ(process["ending"], "exited");
   EXPECT_EQ(result["processes"].size(), 2);
   EXPECT_GT(result["os"]["copies_on_write"], 0);
 }

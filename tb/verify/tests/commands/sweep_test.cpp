@@ -40,6 +40,14 @@ TEST_F(Sweep, HasARowForEachWorkloadAndValue) {
   EXPECT_EQ(std::distance(host::fs::directory_iterator(out + "/traces"), {}), 2) << "each trace is parsed once";
 }
 
+TEST_F(Sweep, KeepsTheWarningsFromReadingATraceThatItReuses) {
+  const std::string damaged = folder.write("damaged", " L 10,1\n S 18,1\n L 2g,1\n L 20,1\n");
+  for (const char* sizes : {"tlb.entries=8,16", "tlb.entries=32,64"}) {
+    output_of(sweep_of({damaged, "--format", "lackey", "--skip-bad", "--vary", sizes}));
+    EXPECT_THAT(read_json(out + "/findings.json")["warnings"].dump(), HasSubstr("damaged records skipped: 1"));
+  }
+}
+
 TEST_F(Sweep, RecommendsTheSmallestTlbThatHoldsTheLoop) {
   const std::string said = output_of(
       sweep_of({ten, "--vary", "tlb.entries=2..64:x2", "--vary", "os.scan_cycles=5,10", "--set", "os.preload=true"}));

@@ -237,7 +237,7 @@ TEST(Count, InstructionsEndWithTheirLoadsAndStores) {
   options.warmup = 2;
   options.limit = 1;
   for (const std::string model : {"in_order", "out_of_order"}) {
-    const Result result{soak::simulate_apart(machine("textbook", "cpu.model=" + model), traces, options, true)};
+    const Result result{soak::simulate_apart(machine("textbook", "cpu.model=" + model), traces, options)};
     EXPECT_EQ(result["instructions"], 1);
     EXPECT_EQ(result["references"], 3);
   }

@@ -74,7 +74,7 @@ TEST(Watchdog, LetsTheMachineWaitForAnArrivalOrTheDisk) {
   const Traces two(2, {batch_of({store(0)})});
   for (const std::string keys : machines) {
     const Settings ticking = machine("classic", "os.daemon_period=5000 " + keys);
-    const Result late{soak::simulate_apart(ticking, two, {}, false, Cycles{2'000'000'000})};
+    const Result late{soak::simulate_apart(ticking, two, {}, soak::Route::file, Cycles{2'000'000'000})};
     EXPECT_GT(late["cpu.interrupts"], 200'000) << keys;
   }
   const Result slow = run(machine("classic", "os.daemon_period=5000 disk.kind=ssd disk.read_latency=2000000000"),

@@ -50,7 +50,7 @@ Played play(PolicyConfig config, u64 frames, const std::string& script) {
     replay.run(Span<const PageUse>(uses).from(index).first(1));
     for (std::size_t slot = 0; slot < before.size(); ++slot) {
       if (replay.frame_table()[slot].page != before[slot].page)
-        victims.push_back(std::to_string(raw(pages.index().keys()[before[slot].page].page)));
+        victims.push_back(std::to_string(raw(pages.index().keys()[*before[slot].page].page)));
     }
   }
   return {join(victims, " "), replay.counts(), replay.frame_table()};
