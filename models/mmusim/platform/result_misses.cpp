@@ -25,6 +25,11 @@ Json with_costs(Json row, const MissCosts& costs) {
   return row;
 }
 
+// Every row of a list has the same keys. What is not known is null.
+Json known(const std::string& text) { return text.empty() ? Json() : Json(text); }
+Json line_of(const SourcePlace& place) { return place.line == 0 ? Json() : Json(place.line); }
+const std::string& file_of(const SourcePlace& place) { return place.file.empty() ? place.object : place.file; }
+
 }  // namespace
 
 void detail::add_misses(Json& result, const MissProfile& profile) {
@@ -53,21 +58,20 @@ void detail::add_misses(Json& result, const MissProfile& profile) {
 
 Json to_json(const CodeCosts& code) {
   const SourcePlace& place = code.place;
-  Json row{{"name", place.function}, {"file", place.file.empty() ? place.object : place.file}};
-  if (place.line != 0) row["line"] = place.line;
-  row["object"] = place.object;
-  return with_costs(std::move(row), code.costs);
+  return with_costs(
+      {{"name", place.function}, {"file", file_of(place)}, {"line", line_of(place)}, {"object", place.object}},
+      code.costs);
 }
 
 Json to_json(const DataCosts& data) {
-  const SourcePlace& place = data.place;
-  Json row{{"kind", data.kind}, {"name", data.name}};
-  if (!place.function.empty()) row["function"] = place.function;
-  if (!place.object.empty()) row["file"] = place.file.empty() ? place.object : place.file;
-  if (place.line != 0) row["line"] = place.line;
-  row["allocations"] = data.ranges;
-  row["bytes"] = data.bytes;
-  return with_costs(std::move(row), data.costs);
+  return with_costs({{"kind", data.kind},
+                     {"name", data.name},
+                     {"function", known(data.place.function)},
+                     {"file", known(file_of(data.place))},
+                     {"line", line_of(data.place)},
+                     {"allocations", data.ranges},
+                     {"bytes", data.bytes}},
+                    data.costs);
 }
 
 void detail::add_sources(Json& result, const Attribution& attribution) {

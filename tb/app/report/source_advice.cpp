@@ -15,16 +15,18 @@ std::string cut_to(std::string text, std::size_t most) {
   return text.replace(end, text.size(), "...");
 }
 
+bool knows(const Json& row, const char* key) { return !row.value(key, Json()).is_null(); }
+
 std::string line_of(const Json& row, bool is_narrow) {
-  std::string file = row.value("file", "");
+  std::string file = knows(row, "file") ? plain_text(row["file"]) : "";
   if (is_narrow) file = file.substr(file.rfind('/') + 1);
-  return row.contains("line") ? fmt::format("{}:{}", file, row["line"].get<u64>()) : file;
+  return knows(row, "line") ? fmt::format("{}:{}", file, row["line"].get<u64>()) : file;
 }
 
 /// As in `malloc in load_graph`, `variable table` or `[stack]`.
 std::string owner_of(const Json& row) {
   std::string name = row.at("name");
-  if (row.contains("function")) return name + " in " + plain_text(row["function"]);
+  if (knows(row, "function")) return name + " in " + plain_text(row["function"]);
   if (row.at("kind") == "variable") return "variable " + name;
   return row["kind"] == "mapping" && !starts_with(name, "[") ? "mapping of " + name : name;
 }
@@ -38,9 +40,9 @@ class SourceText {
     const Json& line = result_.at("hot_lines").at(0);
     const Json& data = result_.at("hot_data").at(0);
     const auto with_line = [](const std::string& name, const Json& row) {
-      return printable(cut_to(name, 60) + (row.contains("line") ? " (" + line_of(row, true) + ")" : ""));
+      return printable(cut_to(name, 60) + (knows(row, "line") ? " (" + line_of(row, true) + ")" : ""));
     };
-    const char* const whose = data.contains("function") ? "memory from " : "the ";
+    const char* const whose = knows(data, "function") ? "memory from " : "the ";
     std::string text =
         fmt::format("{} of the misses are in {}, and {} are on {}{}.", share_of(line), with_line(line.at("name"), line),
                     share_of(data), whose, with_line(owner_of(data), data));

@@ -32,8 +32,8 @@ class Profile : public Record {
     std::vector<std::string> rows;
     for (std::size_t index = 0; index < count; ++index) {
       const Json& row = result["hot_data"].at(index);
-      rows.push_back(
-          fmt::format("{}:{} {:.0f}", plain_text(row["name"]), row.value("line", 0), ratio(row["misses"], 2000)));
+      const int line = row.at("line").is_null() ? 0 : row["line"].get<int>();
+      rows.push_back(fmt::format("{}:{} {:.0f}", plain_text(row["name"]), line, ratio(row["misses"], 2000)));
     }
     return rows;
   }

@@ -35,7 +35,7 @@ Batch program_with(References references, std::vector<OwnedRange> owned, u64 dat
 std::vector<std::string> rows_of(const Result& result, const char* key, const char* field = "misses") {
   std::vector<std::string> rows;
   for (const Json& row : result.json[key]) {
-    const std::string line = row.contains("line") ? ":" + row["line"].dump() : "";
+    const std::string line = row.at("line").is_null() ? "" : ":" + row["line"].dump();
     rows.push_back(plain_text(row["name"]) + line + " " + find_path(row, field)->dump());
   }
   return rows;
