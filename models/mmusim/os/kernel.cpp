@@ -160,7 +160,7 @@ Resume Kernel::without_work() const {
   if (scheduler_.is_finished()) return Resume::halt;
   const bool is_disk_busy = drivers_.disk.is_busy();
   if (is_disk_busy && cores_->is_held_up_by_disk()) return Resume::wait_for_disk;
-  if (is_disk_busy || scheduler_.expects_arrivals() ||
+  if (is_disk_busy || scheduler_.expects_arrivals() || scheduler_.expects_burials() ||
       scheduler_.count_running() + scheduler_.count(ProcessState::ready) > 0)
     return Resume::idle;
   throw Standstill("no process can go on: there are too few frames to finish one access. Raise os.frames.");

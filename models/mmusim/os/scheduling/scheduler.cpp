@@ -63,11 +63,21 @@ void Scheduler::end(Process& process, ProcessReport report) {
   }
 }
 
-/// A process that exits says who may go on. Of one that is killed, its trace hears only when it is buried.
+/// A process that exits says who may go on. Of one that is killed, its trace hears only when it is buried, which is
+/// once no other core has it.
 void Scheduler::wake_those_left_waiting() {
   const Queue& ended = queue(ProcessState::ended);
-  if (std::any_of(ended.begin(), ended.end(), [](const Process* process) { return process->was_killed; }))
-    wake_all(ProcessState::awaits_turn);
+  const auto is_news = [this](const Process* process) { return process->was_killed && !is_on_other_core(*process); };
+  if (std::any_of(ended.begin(), ended.end(), is_news)) wake_all(ProcessState::awaits_turn);
+}
+
+bool Scheduler::expects_burials() const {
+  const Queue& ended = queue(ProcessState::ended);
+  return std::any_of(ended.begin(), ended.end(), [this](const Process* process) { return is_on_other_core(*process); });
+}
+
+bool Scheduler::is_on_other_core(const Process& process) const {
+  return process.on_cpus > (&process == cores_[raw(core())].on_cpu ? 1U : 0U);
 }
 
 const Process* Scheduler::hand_to_cpu(Process* process) {

@@ -43,6 +43,8 @@ class Scheduler {
   void wake_all(ProcessState reason, const Page* page = nullptr);
   void wake(ProcessId id, ProcessState reason);
   void wake_those_left_waiting();
+  /// Whether another core has yet to let go of a process that has ended.
+  bool expects_burials() const;
   std::size_t count(ProcessState state) const {
     return state == ProcessState::ready ? run_queues_.count_waiting() : queue(state).size();
   }
@@ -82,6 +84,8 @@ class Scheduler {
   const std::map<ProcessId, ProcessReport>& reports() const { return reports_; }
 
  private:
+  bool is_on_other_core(const Process& process) const;
+
   using Queue = std::list<Process*>;
 
   struct CoreState {

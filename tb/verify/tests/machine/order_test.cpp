@@ -66,6 +66,20 @@ TEST(ProcessOrder, TableTakesItsTurnsOnOneCoreAndOverlapsOnSeveral) {
   EXPECT_LT(two["cycles"], 0.6 * static_cast<double>(one["cycles"]));
 }
 
+TEST(ProcessOrder, ParentGoesOnOnceEveryCoreHasLetGoOfItsKilledChild) {
+  References work = sweep(AccessKind::load, 1, 100'000);
+  work.insert(work.begin() + 10, by_thread(1, load(9 * page)));
+  const std::vector<Batch> trace{batch_of({}, {call(TraceEventKind::map, 0, page), fork_that_tells_waits(1)}),
+                                 batch_of(work, {}, 1), event_of(1, {}),
+                                 batch_of(sweep(AccessKind::load, 1, 7), {detail::Signal{ProcessId{1}}.awaited_in(0)})};
+  // No time passes while the parent looks again.
+  const Result result =
+      run(machine("textbook", "cpu.cores=3 os.preload=true os.switch_cycles=0 memory.latency=0"), Traces{trace});
+  EXPECT_EQ(result.json["processes"][1]["ending"], "illegal_access");
+  EXPECT_EQ(result.json["processes"][0]["references"], 7);
+  EXPECT_LT(result["os.context_switches"], 10);
+}
+
 TEST(ProcessOrder, ProcessThatComesAfterAllOthersHaveEndedStillRuns) {
   const Batch killed = batch_of({load(9 * page)}, {call(TraceEventKind::map, 0, page)});
   for (const std::string keys : {"", "cpu.cores=2", "paging.format=sv48 host.format=sv48x4"}) {
