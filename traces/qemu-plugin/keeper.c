@@ -16,10 +16,12 @@ struct Address {
   socklen_t bytes;
 };
 
-struct Parcel {
+union Parcel {
   struct cmsghdr header;
-  int descriptor;
+  unsigned char bytes[CMSG_SPACE(sizeof(int))];
 };
+
+static int* descriptor_in(union Parcel* parcel) { return (int*)(parcel->bytes + CMSG_LEN(0)); }
 
 static pthread_t keeper;
 static pthread_barrier_t step;
@@ -42,7 +44,8 @@ static void* keep(void* unused) {
   const int own = open_socket(&keeper_address);
   pthread_barrier_wait(&step);
   pthread_barrier_wait(&step);
-  struct Parcel parcel = {{.cmsg_len = CMSG_LEN(sizeof kept), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS}, kept};
+  union Parcel parcel = {{.cmsg_len = CMSG_LEN(sizeof kept), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS}};
+  *descriptor_in(&parcel) = kept;
   const struct msghdr message = {.msg_name = &taker_address.name,
                                  .msg_namelen = taker_address.bytes,
                                  .msg_control = &parcel,
@@ -70,9 +73,10 @@ int take_kept_descriptor(void) {
   const bool is_connected = connect(own, (struct sockaddr*)&keeper_address.name, keeper_address.bytes) == 0;
   pthread_barrier_wait(&step);
   pthread_join(keeper, NULL);
-  struct Parcel parcel = {.descriptor = -1};
+  union Parcel parcel = {.bytes = {0}};
   struct msghdr message = {.msg_control = &parcel, .msg_controllen = sizeof parcel};
-  if (is_connected) recvmsg(own, &message, MSG_DONTWAIT | MSG_CMSG_CLOEXEC);
+  const bool has_come =
+      is_connected && recvmsg(own, &message, MSG_DONTWAIT | MSG_CMSG_CLOEXEC) >= 0 && message.msg_controllen > 0;
   close(own);
-  return parcel.descriptor;
+  return has_come ? *descriptor_in(&parcel) : -1;
 }

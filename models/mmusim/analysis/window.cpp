@@ -29,7 +29,7 @@ class Window final : public TraceSource {
       if (!is_open_ && !pass_over(batch)) continue;
       trim(batch);
       if (ready_.empty()) break;
-      ready_.push_back(std::move(batch));
+      ready_.push_back(std::exchange(batch, {}));
     }
     if (!ready_.empty()) {
       batch = std::move(ready_.front());

@@ -16,6 +16,10 @@ bool has_event_that(const std::vector<Batch>& trace, bool TraceEvent::*holds) {
                      [&](const Batch& batch) { return !batch.events.empty() && batch.events[0].*holds; });
 }
 
+bool sends_signal(const TraceEvent& event) {
+  return event.kind == TraceEventKind::signal || event.kind == TraceEventKind::exit;
+}
+
 /// Each batch has one event at most.
 std::vector<Batch> in_new_turns(const std::vector<Batch>& trace, Random& random) {
   using Kind = TraceEventKind;
@@ -26,7 +30,7 @@ std::vector<Batch> in_new_turns(const std::vector<Batch>& trace, Random& random)
   for (const Batch& batch : trace) {
     left[batch.process].push_back(&batch);
     for (const TraceEvent& event : batch.events) {
-      if (event.kind == Kind::signal || event.kind == Kind::exit) unsent.insert({batch.process, event.offset});
+      if (sends_signal(event)) unsent.insert({batch.process, event.offset});
       if (event.kind == Kind::fork) unborn.insert(event.child);
     }
   }
@@ -37,8 +41,7 @@ std::vector<Batch> in_new_turns(const std::vector<Batch>& trace, Random& random)
     const bool waits =
         event != nullptr && event->kind == Kind::wait && unsent.count(detail::Signal::awaited_by(*event)) != 0;
     if (waits || unborn.count(batch.process) != 0) continue;
-    if (event != nullptr && (event->kind == Kind::signal || event->kind == Kind::exit))
-      unsent.erase({batch.process, event->offset});
+    if (event != nullptr && sends_signal(*event)) unsent.erase({batch.process, event->offset});
     if (event != nullptr && event->kind == Kind::fork) unborn.erase(event->child);
     mixed.push_back(batch);
     turn->second.pop_front();
