@@ -20,16 +20,12 @@ Mmu::Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, ModuleCon
       config_(config.checked()),
       clock_(context.clock),
       page_size_(smallest_page(config)),
-      events_(context.stats.events()),
-      ad_logic_("ad_logic", context),
-      walker_("walker", config.walker, ad_logic_, context, config.tlb.vmid_mask()),
-      translator_(config, page_size_, state_, walker_, context),
-      path_(detail::make_access_path(config, state_, translator_, memory, context.stats)),
-      untimed_(config, state_, translator_, memory, context.clock,
-               [this] { cpu->invalidate_direct_mem_ptr(0, ~u64{0}); }),
-      register_file_(registers, config.paging, state_, translator_, [this](const auto& which) { on_change(which); }),
+      parts_(config, page_size_, context),
+      path_(detail::make_access_path(config, parts_, memory, context.stats)),
+      untimed_(config, parts_, memory, [this] { cpu->invalidate_direct_mem_ptr(0, ~u64{0}); }),
+      register_file_(registers, config.paging, parts_, [this](const auto& which) { on_change(which); }),
       non_blocking_(
-          config.walker.count, state_, translator_, context,
+          "misses", config.walker.count, page_size_, context.clock,
           [this](auto& payload, auto& delay, Track walker) { serve(payload, delay, walker); },
           [this](auto& payload, auto& phase, auto& delay) { return cpu->nb_transport_bw(payload, phase, delay); }) {
   register_file_.shape_second_stage(config.host);
@@ -37,19 +33,24 @@ Mmu::Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, ModuleCon
   cpu.register_nb_transport_fw(this, &Mmu::begin_or_end);
   cpu.register_transport_dbg(this, &Mmu::debug);
   cpu.register_get_direct_mem_ptr(this, &Mmu::direct);
-  ad_logic_.memory.bind(from_ad_logic_);
-  walker_.memory.bind(from_walker_);
+  parts_.ad_logic.memory.bind(from_ad_logic_);
+  parts_.walker.memory.bind(from_walker_);
   for (auto* socket : {&from_ad_logic_, &from_walker_}) {
     socket->register_b_transport(this, &Mmu::pass_down);
     socket->register_transport_dbg(this, &Mmu::pass_down_debug);
   }
 }
 
-void Mmu::end_of_elaboration() {
-  history_ = history.size() > 0 ? history[0] : nullptr;
-  if (burst_memory.size() == 0) return;
-  const bool translates = path_->is_direct() && detail::TlbFastPath(translator_.tlb()).is_possible();
-  bursts_.emplace(state_, translator_, walker_, *burst_memory[0], history_, events_, translates);
+void Mmu::end_of_elaboration() { parts_.history = history.size() > 0 ? history[0] : nullptr; }
+
+/// The memo reports no step of its hits, so whoever listens for those gets payloads.
+BurstResult* Mmu::run(const Burst& burst) {
+  const bool can_translate =
+      burst.origin == Origin::hart_untranslated || (state_.format != nullptr && path_->is_direct());
+  const bool is_watched =
+      parts_.events
+          .is_heard<event::Lookup, event::WalkCacheLookup, event::TableRead, event::Fill, event::MemoryAccess>();
+  return bursts_ && can_translate && !is_watched ? &bursts_->run(burst) : nullptr;
 }
 
 void Mmu::serve(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay, Track track) {
@@ -89,9 +90,6 @@ void Mmu::translate(const Access& access, unsigned bytes, AccessInfo& info, Time
   const Cycles start = time.now();
   if (access.origin == Origin::hart_untranslated) {
     info.outcome = {identity_at(access.address, page_size_)};
-  } else if (state_.format != nullptr && info.stage == AccessStage::commit) {
-    info.outcome = translator_.finish(info.outcome, access, time);
-    info.translation_time += time.now() - start;
   } else if (state_.format != nullptr) {
     info.outcome = path_->translate(access, bytes, detail::attempt_of(access, info), time);
     info.translation_time = time.now() - start;
@@ -101,12 +99,7 @@ void Mmu::translate(const Access& access, unsigned bytes, AccessInfo& info, Time
 }
 
 void Mmu::raise(const Outcome& outcome, const Access& access, tlm::tlm_generic_payload& payload) {
-  const Access culprit =
-      outcome.table_fault ? Access{*outcome.table_fault, AccessKind::load, Privilege::supervisor} : access;
-  translator_.forget_after_fault(culprit, outcome.guest_physical);
-  state_.fault_address = culprit.address;
-  state_.fault_status = {outcome.fault, culprit.kind, culprit.privilege, outcome.guest_physical.has_value()};
-  state_.fault_guest_physical = outcome.guest_physical.value_or(PhysicalAddress{});
+  parts_.raise(outcome, access);
   payload.set_response_status(tlm::TLM_ADDRESS_ERROR_RESPONSE);
 }
 
@@ -121,8 +114,8 @@ void Mmu::forward(tlm::tlm_generic_payload& payload, const Access& access, Trans
   }
   if (!untimed_.offers_pointers()) payload.set_dmi_allowed(false);
   time.charge(Cause::memory);
-  if (history_ != nullptr && !access.is_kernel()) history_->accessed({&physical, 1});
-  time.report(events_, [&] { return event::MemoryAccess{time.since(start), access, physical}; });
+  if (parts_.history != nullptr && !access.is_kernel()) parts_.history->accessed({&physical, 1});
+  time.report(parts_.events, [&] { return event::MemoryAccess{time.since(start), access, physical}; });
 }
 
 /// A hart moves its own data, and finds out for itself whether anything is at the address.
@@ -134,7 +127,7 @@ void Mmu::time_only(tlm::tlm_generic_payload& payload, const Access& access, Tra
 
 std::optional<PhysicalAddress> Mmu::foresee(const Access& access) {
   if (!path_->is_direct() || config_.tlb.replace_array) return std::nullopt;
-  const Translation* const entry = translator_.tlb().in_first_level(access, state_.asid);
+  const Translation* const entry = parts_.tlb.in_first_level(access, state_.asid);
   if (entry == nullptr || !is_ready_for(entry->flags, access, state_.controls())) return std::nullopt;
   return entry->physical(access.address);
 }
@@ -144,7 +137,7 @@ bool Mmu::direct(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& grant) {
 }
 
 void Mmu::invalidate(const Invalidation& which, Timeline& time) {
-  translator_.invalidate(which);
+  parts_.invalidate(which);
   untimed_.revoke();
   path_->invalidate(which, time);
 }

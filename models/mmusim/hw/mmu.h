@@ -2,8 +2,8 @@
 #pragma once
 
 #include <mmusim/hw/mmu/access_path.h>
-#include <mmusim/hw/mmu/burst_runner.h>
-#include <mmusim/hw/mmu/non_blocking_port.h>
+#include <mmusim/hw/mmu/bursts.h>
+#include <mmusim/hw/mmu/miss_queue.h>
 #include <mmusim/hw/mmu/registers.h>
 #include <mmusim/hw/mmu/untimed_access.h>
 
@@ -20,18 +20,23 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
   /// Carries translated accesses, table reads and A/D updates.
   Initiator memory{"memory"};
 
-  OptionalPort<BurstMemory> burst_memory{"burst_memory"};
   OptionalPort<HistoryTap> history{"history"};
 
   Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, ModuleContext context);
 
-  BurstResult run(const Burst& burst) override { return bursts_ ? bursts_->run(burst) : BurstResult::refusal(); }
+  /// Lets it take bursts, over the memory that the socket leads to.
+  template <class Memory>
+  void take_bursts_over(Memory& same) {
+    bursts_ = detail::make_burst_runner(parts_, same);
+  }
+
+  BurstResult* run(const Burst& burst) override;
   std::optional<PhysicalAddress> foresee(const Access& access) override;
   /// From another core's broadcast.
   void invalidate(const Invalidation& which, Timeline& time);
   /// For this core's own broadcast.
-  Invalidation within_guest(const Invalidation& which) const { return state_.within_guest(which); }
-  Tlb& tlb() { return translator_.tlb(); }
+  Invalidation within_guest(const Invalidation& which) const { return parts_.state.within_guest(which); }
+  Tlb& tlb() { return parts_.tlb; }
 
  private:
   void end_of_elaboration() override;
@@ -58,19 +63,15 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
   MmuConfig config_;
   Clock clock_;
   PageSize page_size_;
-  const EventHub& events_;
-  MmuState state_;
-  AdLogic ad_logic_;
-  Walker walker_;
+  MmuParts parts_;
+  const MmuState& state_ = parts_.state;
   tlm_utils::passthrough_target_socket<Mmu> from_ad_logic_{"from_ad_logic"};
   tlm_utils::passthrough_target_socket<Mmu> from_walker_{"from_walker"};
-  Translator translator_;
   std::unique_ptr<detail::AccessPath> path_;
   UntimedAccess untimed_;
   MmuRegisters register_file_;
-  detail::NonBlockingPort non_blocking_;
-  std::optional<detail::BurstRunner> bursts_;
-  HistoryTap* history_ = nullptr;
+  MissQueue non_blocking_;
+  std::unique_ptr<detail::BurstRunner> bursts_;
   AccessInfo plain_info_;  ///< Stands in for the extension where a payload has none.
 };
 

@@ -190,12 +190,12 @@ std::unique_ptr<TableFormat> make_aarch64(const PagingConfig& config) {
   RadixShape shape = arm_shape(config);
   shape.has_system_space = shape.traits.system_space_is_on_top = true;
   shape.traits.walks_again_on_denial = true;
-  return std::make_unique<RadixFormat>(shape, std::make_unique<ArmStage1>(shape.page_size));
+  return std::make_unique<RadixFormatOf<ArmStage1>>(shape, shape.page_size);
 }
 
 std::unique_ptr<TableFormat> make_aarch64_stage_2(const PagingConfig& config) {
   const RadixShape shape = arm_shape(config);
-  return std::make_unique<RadixFormat>(shape, std::make_unique<ArmStage2>(shape.page_size));
+  return std::make_unique<RadixFormatOf<ArmStage2>>(shape, shape.page_size);
 }
 
 }  // namespace mmusim

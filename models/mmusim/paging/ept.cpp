@@ -46,7 +46,7 @@ std::unique_ptr<TableFormat> with_ept_entries(std::size_t levels) {
   shape.tallest_leaf = 2;
   shape.traits.usage_is_optional = shape.traits.invalidates_only_whole = true;
   shape.traits.faults_invalidate = true;  // "Operations that Invalidate Cached Mappings"
-  return std::make_unique<RadixFormat>(shape, std::make_unique<EptCodec>());
+  return std::make_unique<RadixFormatOf<EptCodec>>(shape);
 }
 
 }  // namespace

@@ -41,7 +41,10 @@ std::vector<unsigned> page_filling_levels(PageSize page_size, unsigned entry_byt
 }
 
 RadixFormat::RadixFormat(const RadixShape& shape, std::unique_ptr<EntryCodec> codec)
-    : TableFormat(geometry_of(shape)), tables_have_limits_(shape.tables_have_limits), codec_(std::move(codec)) {
+    : TableFormat(geometry_of(shape)),
+      is_linear_(shape.level_bits.size() == 1),
+      tables_have_limits_(shape.tables_have_limits),
+      codec_(std::move(codec)) {
   unsigned shift = geometry().address_bits;
   auto height = static_cast<unsigned>(shape.level_bits.size());
   for (const unsigned bits : shape.level_bits) {
@@ -50,47 +53,12 @@ RadixFormat::RadixFormat(const RadixShape& shape, std::unique_ptr<EntryCodec> co
   }
 }
 
-void RadixFormat::enter(Walk& walk) const {
-  const u64 slot = index(walk.cursor.level, walk.access.address);
-  if (levels_.size() == 1 && slot >= walk.root.bound) return walk.fail(Fault::bad_address);
-  walk.read(walk.cursor.table + slot * geometry().entry_bytes, geometry().entry_bytes);
-}
-
-void RadixFormat::resume(Walk& walk, u64 seen) const {
-  const Level& level = levels_[walk.cursor.level];
-  const u64 word = walk.word_after(seen);
-  const DecodedEntry entry = codec_->decode(word, level.height);
-  if (entry.kind == DecodedEntry::Kind::table && level.height > 0) return descend(walk, entry, word);
-  if (entry.kind == DecodedEntry::Kind::absent) return walk.fail(Fault::not_present);
-  if (entry.kind != DecodedEntry::Kind::leaf || level.maps.offset(entry.address) != 0) {
-    return walk.fail(Fault::malformed);
-  }
-  const PageFlags flags = (entry.flags & walk.cursor.allowed) | flag_if(walk.cursor.global, PageFlags::global);
-  const Translation found{level.maps.base(walk.access.address), entry.address, level.maps, walk.asid, flags};
-  if (entry.needs_refining) return arrive_refined(walk, found, word);
-  walk.arrive(found, word, codec_->usage_bits(walk.needs));
-}
-
 void RadixFormat::arrive_refined(Walk& walk, Translation found, u64 word) const {
   codec_->refine(found, word, walk, levels_[walk.cursor.level].height);
   const bool lacks_accessed = has(walk.needs & ~found.flags, PageFlags::accessed) && !walk.may_update;
   if (lacks_accessed && geometry().traits.checks_accessed_first) return walk.fail(Fault::usage);
   walk.arrive(found, word, 0);
   if (walk.step.kind == Step::Kind::update) walk.step.desired = codec_->with_usage(word, walk.needs);
-}
-
-void RadixFormat::descend(Walk& walk, const DecodedEntry& entry, u64 word) const {
-  // A codec reports A clear on a table entry only in a format whose walker sets it there.
-  if (!has(entry.flags, PageFlags::accessed) && walk.may_update && walk.needs != PageFlags::none) {
-    return walk.update(word, codec_->usage_bits(PageFlags::accessed), PageFlags::accessed);
-  }
-  if (tables_have_limits_ && index(walk.cursor.level + 1, walk.access.address) > entry.last_index)
-    return walk.fail(Fault::bad_address);
-  walk.cursor.table = entry.address;
-  walk.cursor.allowed &= entry.flags | PageFlags::usage | PageFlags::global;
-  walk.cursor.global |= has(entry.flags, PageFlags::global);
-  ++walk.cursor.level;
-  enter(walk);
 }
 
 std::string RadixFormat::explain(const Walk& walk, u64 word) const {

@@ -52,7 +52,7 @@ struct RadixShape {
 /// Levels in which each table fills a page, and the root takes what is left over.
 std::vector<unsigned> page_filling_levels(PageSize page_size, unsigned entry_bytes, unsigned address_bits);
 
-class RadixFormat final : public TableFormat {
+class RadixFormat : public TableFormat {
  public:
   struct Level {
     PageSize maps;  ///< By one entry.
@@ -62,8 +62,12 @@ class RadixFormat final : public TableFormat {
 
   RadixFormat(const RadixShape& shape, std::unique_ptr<EntryCodec> codec);
 
-  void enter(Walk& walk) const override;
-  void resume(Walk& walk, u64 seen) const override;
+  void enter(Walk& walk) const final {
+    const u64 slot = index(walk.cursor.level, walk.access.address);
+    if (is_linear_ && slot >= walk.root.bound) return walk.fail(Fault::bad_address);
+    walk.read(walk.cursor.table + slot * geometry().entry_bytes, geometry().entry_bytes);
+  }
+  void resume(Walk& walk, u64 seen) const override { resume_by(*codec_, walk, seen); }
   bool shares_upper_levels() const override { return levels_.size() > 1 && !tables_have_limits_; }
   std::string explain(const Walk& walk, u64 word) const override;
   std::unique_ptr<TableSet> make_tables(TableMemory& memory, u64 frames) const override;
@@ -75,13 +79,53 @@ class RadixFormat final : public TableFormat {
     return raw(levels_[level].maps.number(address)) & (levels_[level].entries - 1);
   }
 
+ protected:
+  template <class Codec>
+  void resume_by(const Codec& codec, Walk& walk, u64 seen) const {
+    const Level& level = levels_[walk.cursor.level];
+    const u64 word = walk.word_after(seen);
+    const DecodedEntry entry = codec.decode(word, level.height);
+    if (entry.kind == DecodedEntry::Kind::table && level.height > 0) return descend(walk, entry, word);
+    if (entry.kind == DecodedEntry::Kind::absent) return walk.fail(Fault::not_present);
+    if (entry.kind != DecodedEntry::Kind::leaf || level.maps.offset(entry.address) != 0)
+      return walk.fail(Fault::malformed);
+    const PageFlags flags = (entry.flags & walk.cursor.allowed) | flag_if(walk.cursor.global, PageFlags::global);
+    const Translation found{level.maps.base(walk.access.address), entry.address, level.maps, walk.asid, flags};
+    if (entry.needs_refining) return arrive_refined(walk, found, word);
+    walk.arrive(found, word, codec.usage_bits(walk.needs));
+  }
+
  private:
   void arrive_refined(Walk& walk, Translation found, u64 word) const;
-  void descend(Walk& walk, const DecodedEntry& entry, u64 word) const;
+
+  void descend(Walk& walk, const DecodedEntry& entry, u64 word) const {
+    // A codec reports A clear on a table entry only in a format whose walker sets it there.
+    if (!has(entry.flags, PageFlags::accessed) && walk.may_update && walk.needs != PageFlags::none)
+      return walk.update(word, codec_->usage_bits(PageFlags::accessed), PageFlags::accessed);
+    if (tables_have_limits_ && index(walk.cursor.level + 1, walk.access.address) > entry.last_index)
+      return walk.fail(Fault::bad_address);
+    walk.cursor.table = entry.address;
+    walk.cursor.allowed &= entry.flags | PageFlags::usage | PageFlags::global;
+    walk.cursor.global |= has(entry.flags, PageFlags::global);
+    ++walk.cursor.level;
+    enter(walk);
+  }
 
   std::vector<Level> levels_;
+  bool is_linear_;
   bool tables_have_limits_;
   std::unique_ptr<EntryCodec> codec_;
+};
+
+/// The same, with its steps compiled for one codec, which makes a walk quicker.
+template <class Codec>
+class RadixFormatOf final : public RadixFormat {
+ public:
+  template <class... Arguments>
+  explicit RadixFormatOf(const RadixShape& shape, const Arguments&... of_codec)
+      : RadixFormat(shape, std::make_unique<Codec>(of_codec...)) {}
+
+  void resume(Walk& walk, u64 seen) const override { resume_by(static_cast<const Codec&>(codec()), walk, seen); }
 };
 
 }  // namespace mmusim

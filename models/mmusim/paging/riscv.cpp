@@ -37,7 +37,7 @@ class RiscvCodec final : public EntryCodec {
 };
 
 std::unique_ptr<TableFormat> with_riscv_entries(const RadixShape& shape) {
-  return std::make_unique<RadixFormat>(shape, make_riscv_codec(shape.page_size));
+  return std::make_unique<RadixFormatOf<RiscvCodec>>(shape, shape.page_size);
 }
 
 /// Svpbmt keeps a memory type in bits 61 and 62 of a leaf. Svnapot's bit 63 makes sixteen leaves one page of 64 KiB.
@@ -87,7 +87,7 @@ std::unique_ptr<TableFormat> make_rv64(std::size_t levels, const PagingConfig& c
   if (stage == Stage::second) shape.level_bits[0] += 2;
   if (config.svnapot) shape.contiguous_size = ExtendedRiscvCodec::napot_size;
   if (!config.svnapot && !config.svpbmt) return with_riscv_entries(shape);
-  return std::make_unique<RadixFormat>(shape, std::make_unique<ExtendedRiscvCodec>(config));
+  return std::make_unique<RadixFormatOf<ExtendedRiscvCodec>>(shape, config);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <mmusim/base/translation.h>
 
 #include <array>
+#include <optional>
 
 namespace mmusim {
 
@@ -69,16 +70,26 @@ struct Walk {
   bool may_update = true;             ///< Otherwise a leaf that lacks them is a fault.
   bool checks_permission = true;
   bool only_looks = false;  ///< It finds what the tables could allow, and is for no TLB.
-  u8 stage = 1;             ///< 2 if its address is a guest's physical one.
+  u8 stage = 1;             ///< 2 for a guest's physical address, and once the second stage has faulted.
 
   // The progress, and the answer.
   WalkCursor cursor;
   Step step;
   Translation leaf;
   Fault fault = Fault::none;
+  // Through two stages: what the second was last asked for, and the size of the page that it found for the leaf.
+  PhysicalAddress guest_physical;
+  std::optional<PageSize> host_page_size;
   /// A chain that is longer than this is taken to be a loop.
   static constexpr unsigned most_links = 1U << 20;
   unsigned links = 0;
+
+  /// Makes it a question of what the tables could allow.
+  void only_look() {
+    needs = PageFlags::none;
+    checks_permission = false;
+    only_looks = true;
+  }
 
   void read(PhysicalAddress address, unsigned bytes) {
     step = {Step::Kind::read, static_cast<u8>(bytes), PageFlags::none, address};

@@ -34,7 +34,7 @@ CoreMemory::CoreMemory(const MachineConfig& config, CoreId id, Core& core, Initi
   }
 
   if (config.cpu.uses_timestamps()) {
-    timed_ = std::make_unique<TimedMemory>(config.mmu, config.page_size(), caches_ ? &caches_->tags() : nullptr,
+    timed_ = std::make_unique<TimedMemory>(config.mmu, config.page_size(), caches_ ? &caches_->timed().tags : nullptr,
                                            direct_, context.stats);
     core.cpu.timed_memory.bind(*timed_);
     core.mmu.memory.bind(timed_->log.from_mmu);
@@ -45,25 +45,18 @@ CoreMemory::CoreMemory(const MachineConfig& config, CoreId id, Core& core, Initi
   } else {
     bind_to_bus(from_mmu, 0);
   }
+  if (config.mmu.prefetch.kind != PrefetchKind::none && !timed_) shared.bus.schedule().keep_calendar();
   if (config.cpu.path != CpuPath::burst) return;
-  if (BurstMemory* const memory = memory_for_bursts(config)) core.mmu.burst_memory.bind(*memory);
+  if (timed_) {
+    core.mmu.take_bursts_over(timed_->log);
+  } else {
+    core.mmu.take_bursts_over(model_.emplace(caches_ ? &caches_->timed() : nullptr, direct_));
+  }
 }
 
 void CoreMemory::snoop_dma_on(Bus& bus) {
   if (!caches_) return;
   bus.on_dma_write([caches = caches_.get()](PhysicalAddress address, u64 bytes) { caches->drop(address, bytes); });
-}
-
-/// Null where what an access takes depends on its very cycle, and the burst would not keep that.
-BurstMemory* CoreMemory::memory_for_bursts(const MachineConfig& config) {
-  if (timed_) return &timed_->log;
-  if (config.mmu.cache.prefetch != LinePrefetch::none) return nullptr;
-  if (link_) {
-    contended_ = std::make_unique<ContendedBursts>(caches_ ? &caches_->tags() : nullptr, direct_);
-    return contended_.get();
-  }
-  if (config.ram.kind == RamKind::dram) return nullptr;
-  return caches_ ? static_cast<BurstMemory*>(caches_.get()) : &direct_;
 }
 
 }  // namespace mmusim::detail

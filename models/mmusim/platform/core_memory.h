@@ -1,10 +1,10 @@
-// One core's way to memory: its caches, and the views that its fast path and its timing model have of the rest.
+// One core's way to memory: its caches, and the views that its MMU and its timing model have of the rest.
 #pragma once
 
 #include <mmusim/hw/cache/caches.h>
-#include <mmusim/hw/cores/contended_bursts.h>
 #include <mmusim/hw/cores/core_link.h>
 #include <mmusim/hw/memory/bus.h>
+#include <mmusim/hw/memory/model_memory.h>
 #include <mmusim/hw/timestamps/timed_memory.h>
 #include <mmusim/platform/core.h>
 
@@ -29,13 +29,11 @@ class CoreMemory {
   void snoop_dma_on(Bus& bus);
 
  private:
-  BurstMemory* memory_for_bursts(const MachineConfig& config);
-
   DirectMemory direct_;
   std::unique_ptr<CoreLink> link_;
   std::unique_ptr<Caches> caches_;
   std::unique_ptr<TimedMemory> timed_;
-  std::unique_ptr<ContendedBursts> contended_;
+  std::optional<ModelMemory> model_;
 };
 
 }  // namespace mmusim::detail

@@ -58,8 +58,8 @@ CpuMonitor::Orders Experiment::reached(u64 issued) {
   const bool counting = !left;
   if (counting && !std::exchange(warmed_up_, true)) start_counting();
   if (counting) left = options_.limit ? references_until(options_.last_counted(), issued) : ~issued;
-  const u64 barrier = issued + left.value_or(0);
-  Orders orders{barrier, barrier, !left};
+
+  Orders orders{issued + left.value_or(0), !left};
   const auto wake_at = [&](u64 milestone) {
     if (milestone > issued) orders.next_milestone = std::min(orders.next_milestone, milestone);
   };

@@ -43,22 +43,12 @@ struct Outcome {
   std::optional<VirtualAddress> table_fault{};
   /// Where it was the second stage that faulted, the address that it could not translate.
   std::optional<PhysicalAddress> guest_physical{};
-  std::optional<PageSize> host_page_size{};  ///< After a walk through two stages.
-};
-
-/// An access may be translated ahead of its turn, by a non-blocking ignore command, and committed later.
-enum class AccessStage : u8 {
-  whole,
-  early,
-  speculative,  ///< Early, and behind an access that may yet trap.
-  commit,       ///< `outcome` holds the early translation.
 };
 
 /// On a virtual access to the MMU. Without it, an access is a first attempt at a load or store, in the mode
 /// that the MMU's privilege register names.
 struct AccessInfo : Extension<AccessInfo> {
   AccessKind kind = AccessKind::load;  ///< Tells a fetch from a load, and what an ignore command stands for.
-  AccessStage stage = AccessStage::whole;
   Privilege privilege = Privilege::user;
   bool retry = false;            ///< The access trapped before, so it is counted apart.
   Breakdown* account = nullptr;  ///< Where the MMU charges the cycles, if anywhere.
@@ -67,15 +57,18 @@ struct AccessInfo : Extension<AccessInfo> {
   // The MMU's answer.
   Outcome outcome;
   Cycles translation_time;
-
-  bool is_early() const { return stage == AccessStage::early || stage == AccessStage::speculative; }
 };
 
-/// On a physical read: a cache says where it found the line.
-struct ServedBy : Extension<ServedBy> {
-  MemoryLevel source = MemoryLevel::memory;
+/// What a walker and its memory tell each other of a table read.
+struct EntryRead {
+  MemoryLevel source = MemoryLevel::memory;  ///< Where a cache found the line.
   u8 stage = 0;  ///< Unless zero, the stage among whose cycles the read counts. Whoever times it later takes this.
+  bool is_ahead = false;                               ///< The walk is a prefetch.
+  const VirtualAddress* begins_prefetch_of = nullptr;  ///< On the first read of one.
 };
+
+/// On a physical read of a table entry.
+struct ServedBy : Extension<ServedBy>, EntryRead {};
 
 /// On an access to a device's registers, where each core has such a device.
 struct FromCore : Extension<FromCore> {

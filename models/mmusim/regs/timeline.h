@@ -22,19 +22,20 @@ inline sc_core::sc_time time_of_ticks(u64 ticks) {
 
 }  // namespace detail
 
-/// While one lives, a core has its turn among several. Nothing then waits for the kernel, whose time must stay behind
-/// every core's. Like SystemC's own state, this is the process's.
-class CoreTurn {
+/// While one lives, nothing waits for the kernel. A core needs that for its turn among several, since the kernel's time
+/// must stay behind every core's, and so does a walk that is booked ahead. Like SystemC's state, this is the process's.
+class NoWaiting {
  public:
-  CoreTurn() { is_under_way_ = true; }
-  CoreTurn(const CoreTurn&) = delete;
-  CoreTurn& operator=(const CoreTurn&) = delete;
-  ~CoreTurn() { is_under_way_ = false; }
+  NoWaiting() : held_before_(std::exchange(holds_, true)) {}
+  NoWaiting(const NoWaiting&) = delete;
+  NoWaiting& operator=(const NoWaiting&) = delete;
+  ~NoWaiting() { holds_ = held_before_; }
 
-  static bool is_under_way() { return is_under_way_; }
+  static bool holds() { return holds_; }
 
  private:
-  static inline bool is_under_way_ = false;
+  static inline bool holds_ = false;
+  bool held_before_;
 };
 
 /// Converts between cycles and SystemC time.
@@ -61,11 +62,11 @@ class Clock {
     return detail::time_of_ticks(ticks - std::min<u64>(ticks, kernel_time_->value()));
   }
 
-  /// How far a thread that is `delay` ahead of the kernel can go on before anything else is due.
-  Cycles room(const sc_core::sc_time& delay) const {
-    if (CoreTurn::is_under_way()) return Cycles::never();
-    const u64 horizon = sc_core::sc_time_to_pending_activity().value();
-    return horizon > delay.value() ? cycles_in(horizon - delay.value()) : Cycles{};
+  /// The first cycle at which a thread that is `delay` ahead of the kernel must let something else happen.
+  Cycles horizon(const sc_core::sc_time& delay) const {
+    if (NoWaiting::holds()) return Cycles::never();
+    const u64 due = sc_core::sc_time_to_pending_activity().value();
+    return now(delay) + (due > delay.value() ? cycles_in(due - delay.value() - 1) + Cycles{1} : Cycles{});
   }
 
   /// When a device is next due.
@@ -86,7 +87,7 @@ void synchronise(sc_core::sc_time& delay);
 /// If anything is due within `delay`, waits the delay out and lets that happen first. A thread that calls this
 /// before each interaction gets the results that it would get without running ahead of the kernel.
 inline void catch_up(sc_core::sc_time& delay) {
-  if (!CoreTurn::is_under_way() && delay >= sc_core::sc_time_to_pending_activity()) synchronise(delay);
+  if (!NoWaiting::holds() && delay >= sc_core::sc_time_to_pending_activity()) synchronise(delay);
 }
 
 /// The local time of one transaction or trap.
@@ -114,6 +115,7 @@ class Timeline {
   /// The same, for what a walker did on this timeline's behalf.
   Interval walked_since(Cycles start) const { return {walker(), start, now()}; }
   Track track() const { return track_; }
+  Breakdown* account() const { return account_; }
   Track walker() const { return track_ == Track::cpu ? Track::first_walker : track_; }
 
   Clock clock() const { return clock_; }

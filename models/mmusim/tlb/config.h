@@ -37,6 +37,7 @@ struct TlbConfig {
 
   unsigned vmid_bits = 0;  ///< An entry's tag has them above the ASID.
   unsigned coalesce = 1;   ///< The most neighbouring pages that one entry may hold.
+  bool has_memo = true;    ///< Without it, results are the same and come more slowly.
 
   u16 vmid_mask() const { return static_cast<u16>(low_bits(vmid_bits) << asid_bits); }
   LevelConfig& operator[](TlbLevel level) { return levels.at(raw(level)); }

@@ -52,6 +52,13 @@ class EntryArray final : public TlbArray {
     if (is_watched(index)) tell_policy(index, is_hit);
   }
 
+  /// Both together. Null on a miss.
+  const Translation* find_and_use(VirtualAddress address, Asid asid, bool is_hit) {
+    const Match found = match(address, asid);
+    if (found.translation != nullptr) use(found.index, is_hit);
+    return found.translation;
+  }
+
   /// `fill`, which gives `none` if every entry is wired.
   unsigned insert(const Translation& translation);
 

@@ -1,4 +1,4 @@
-// The hot loop: runs through references that are known to be plain TLB hits. Tlb::lookup is its plain twin.
+// The hot loop: runs through references that are known to be plain TLB hits.
 #pragma once
 
 #include <mmusim/trace/record.h>
@@ -22,7 +22,6 @@ struct HitRun {
 struct HitContext {
   Asid asid{};
   PermissionControls controls;
-  unsigned widest = 0;  ///< Wider references end a run.
   Privilege privilege = Privilege::user;
 };
 
@@ -50,9 +49,37 @@ class HitMemo {
   /// The next time stamp, from the one clock by which all arrays order their uses.
   u64 tick() { return ++clock_; }
 
-  /// Continues `run` over `references` until one is unknown, crosses a page or is wider than `widest` bytes.
-  /// Stores the physical addresses too, unless `physical` is null.
-  void extend(HitRun& run, Span<const Reference> references, unsigned widest, PhysicalAddress* physical);
+  bool knows(const Reference& reference) const {
+    return slots_[index_of(reference.address.value >> page_size_.shift(), page_mask_, reference.kind)].page ==
+           reference.last_byte().value >> page_size_.shift();
+  }
+
+  /// Takes the leading references, until one is unknown, crosses a page or is wider than `widest` bytes. After each it
+  /// calls `goes_on(reference, physical)`.
+  template <class GoesOn>
+  HitRun take(Span<const Reference> references, unsigned widest, GoesOn&& goes_on) {
+    const Slot* const slots = slots_.data();
+    const unsigned shift = page_size_.shift();
+    const u64 page_mask = page_mask_;
+    const u64 clock = clock_ + 1;
+    HitRun run;
+    for (const Reference& reference : references) {
+      const u64 address = reference.address.value;
+      const u64 size = reference.size;
+      const AccessKind kind = reference.kind;
+      // The slot comes from the first byte and the tag from the last, so a reference that crosses a page never matches.
+      const Slot& slot = slots[index_of(address >> shift, page_mask, kind)];
+      if (slot.page != (address + size - 1) >> shift || size > widest) break;
+      *slot.last_use = clock + run.references++;
+      run.fetches += kind == AccessKind::fetch ? 1 : 0;
+      if (!goes_on(reference, PhysicalAddress{address + slot.displacement})) break;
+    }
+    clock_ += run.references;
+    return run;
+  }
+
+  /// The same for as long as it can. It stores the physical addresses, unless `physical` is null.
+  HitRun take_all(Span<const Reference> references, unsigned widest, PhysicalAddress* physical);
 
  private:
   struct alignas(32) Slot {
@@ -62,13 +89,15 @@ class HitMemo {
   };
   static constexpr std::size_t slots_per_page = 4;  ///< One for each kind, and one spare to make the index a shift.
 
+  static u64 index_of(u64 page, u64 page_mask, AccessKind kind) {
+    return (page & page_mask) * slots_per_page + raw(kind);
+  }
+
   void forget_page(u64 page) {
     for (Slot& slot : Span<Slot>(&slots_[(page & page_mask_) * slots_per_page], slots_per_page - 1))
       slot.page = slot.page == page ? ~u64{0} : slot.page;
   }
   void forget_pages(VirtualAddress start, PageSize span);
-  template <bool WithPhysical>
-  void extend_with(HitRun& run, Span<const Reference> references, unsigned widest, PhysicalAddress* physical);
 
   PageSize page_size_;
   u64 page_mask_;

@@ -99,6 +99,19 @@ TlbAnswer Tlb::lookup(const Access& access, Asid asid, Attempt attempt) {
   return {*found.translation, found.latency, found.in_second_level};
 }
 
+/// An array that is not the model must see every lookup, and so must a policy that watches the entry.
+void Tlb::learn_hit(const Access& access, Asid asid, PermissionControls controls) {
+  const Level& first = first_level(access.kind);
+  if (!first.is_model() || !config_.has_memo) return;
+  for (EntryArray* array : first.models) {
+    const EntryArray::Match match = array != nullptr ? array->match(access.address, asid) : EntryArray::Match{};
+    if (match.translation == nullptr) continue;
+    if (!array->is_watched(match.index) && is_ready_for(match.translation->flags, access, controls))
+      memo_.remember(access, *match.translation, array->last_use(match.index));
+    return;
+  }
+}
+
 std::optional<Translation> Tlb::peek(const Access& access, Asid asid) {
   for (const Level* level : {&first_level(access.kind), second_}) {
     for (std::size_t slot = 0; level != nullptr && slot < level->arrays.size() && level->arrays[slot]; ++slot) {

@@ -7,10 +7,6 @@
 
 namespace mmusim {
 
-namespace detail {
-class TlbFastPath;
-}  // namespace detail
-
 /// Which set of counters a lookup belongs to.
 enum class Attempt : u8 { first, retry, kernel, uncounted };
 
@@ -69,6 +65,8 @@ class Tlb {
     }
     return nullptr;
   }
+  /// False for an array that is not the model, which would see the question as an operation.
+  bool is_sure_to_hold(const Access& access, Asid asid) { return !config_.replace_array && holds(access, asid); }
   bool holds(const Access& access, Asid asid) { return peek(access, asid).has_value(); }
 
   /// Fills the second level, and the first level that serves `kind`.
@@ -82,15 +80,21 @@ class Tlb {
   /// How many entries invalidations have removed. Nothing if an array is not the C++ model.
   std::optional<u64> dropped() const;
 
-  Cycles miss_latency(AccessKind kind) const { return latency_to_second_level(first_level(kind)); }
+  /// Of first attempts that are known to be plain hits in the first level.
+  HitMemo& memo() { return memo_; }
+  /// Adds this access to those, if it is one. The memo must have entered its ASID, privilege and controls.
+  void learn_hit(const Access& access, Asid asid, PermissionControls controls);
+  /// Counts what the memo has taken.
+  void count_hits(HitRun run) {
+    count_hits(*instruction_, Attempt::first, run.fetches);
+    count_hits(*data_, Attempt::first, run.references - run.fetches);
+  }
+
   Cycles hit_latency(AccessKind kind) const { return first_level(kind).hit_latency; }
   Cycles latency_of(HitRun run) const {
     return instruction_->hit_latency * run.fetches + data_->hit_latency * (run.references - run.fetches);
   }
   Cycles worst_hit_latency() const { return std::max(data_->hit_latency, instruction_->hit_latency); }
-  Cycles worst_latency() const {
-    return std::max(latency_to_second_level(*data_), latency_to_second_level(*instruction_));
-  }
 
   /// Null if there is no such array.
   TlbArray* array(TlbLevel level, bool huge) { return levels_.at(raw(level)).arrays.at(huge ? 1 : 0).get(); }
@@ -101,8 +105,6 @@ class Tlb {
   unsigned subpages(AccessKind kind) const { return first_level(kind).subpages; }
 
  private:
-  friend class detail::TlbFastPath;
-
   struct Counters {
     u64* lookups;
     u64* hits;

@@ -40,12 +40,6 @@ void CacheHierarchy::join_other_cores() {
   if (filter_->first == nullptr) filter_->first = this;
 }
 
-Cycles CacheHierarchy::slowest() const {
-  Cycles slowest;
-  for (const Level& level : levels_) slowest = std::max(slowest, level.found.latency);
-  return slowest;
-}
-
 void CacheHierarchy::drop(PhysicalAddress address, u64 bytes) {
   const u64 first = address.value >> line_size_.shift();
   const u64 last = (address.value + bytes - 1) >> line_size_.shift();

@@ -24,8 +24,6 @@ class CacheHierarchy {
   CacheHierarchy(const CacheConfig& config, Stats& stats, SnoopFilter* filter = nullptr);
 
   PageSize line_size() const { return line_size_; }
-  std::size_t levels() const { return levels_.size(); }
-  Cycles slowest() const;
   bool is_split() const { return first_[raw(AccessKind::fetch)] != first_[raw(AccessKind::load)]; }
   /// For fetches from the line that a split first level has used last.
   void count_repeated_fetches(u64 count) { first_[raw(AccessKind::fetch)]->hits += count; }
@@ -37,12 +35,6 @@ class CacheHierarchy {
     return hits_latest(kind, line, write) ? first.found : bring_coherently<true>(first, line, write, written_back);
   }
 
-  /// The same, where there is one core.
-  template <class WrittenBack>
-  Found access_alone(AccessKind kind, u64 line, bool write, WrittenBack&& written_back) {
-    return bring<true>(*first_[raw(kind)], line, write, written_back);
-  }
-
   /// Counts a hit, if the line is the latest of its set in the first level and is ready for this access.
   bool hits_latest(AccessKind kind, u64 line, bool write) {
     Level& first = *first_[raw(kind)];
@@ -50,7 +42,6 @@ class CacheHierarchy {
     first.hits += hits ? 1 : 0;
     return hits;
   }
-  Cycles first_latency(AccessKind kind) const { return first_[raw(kind)]->found.latency; }
 
   /// After a program's load or store. Brings in the lines that are predicted, and calls `prefetched(line, found)`.
   template <class Prefetched, class WrittenBack>

@@ -21,7 +21,7 @@ void CoreTurns::main() {
 
 void CoreTurns::run() {
   for (std::size_t core = 0; core < cpus_.size(); ++core) {
-    const CoreTurn turn;
+    const NoWaiting turn;
     enter(static_cast<CoreId>(core));
     cpus_[core]->boot();
     due_[core] = cpus_[core]->due();
@@ -35,7 +35,7 @@ void CoreTurns::run() {
       let_devices_act();
       continue;
     }
-    const CoreTurn turn;
+    const NoWaiting turn;
     enter(static_cast<CoreId>(first - due_.begin()));
     Cpu& cpu = *cpus_[raw(current_)];
     cpu.take_turn(std::min(*first + quantum_, horizon), stretch);

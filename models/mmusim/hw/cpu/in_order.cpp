@@ -2,11 +2,35 @@
 
 namespace mmusim::detail {
 
+void InOrder::keep_pace(sc_core::sc_time& ahead) {
+  if (cpu_.config().path == CpuPath::lockstep) synchronise(ahead);
+  catch_up(ahead);
+}
+
 bool InOrder::run(Program& program) {
+  Timeline time(state_.clock, state_.ahead, &state_.breakdown);
+  const u64 most = cpu_.trap_handler().interrupt_pending() ? 1 : state_.longest_burst();
+  const BurstResult* const result = bursts_.send(program, most, time, cpu_.config().instruction);
+  if (result == nullptr) return run_one(program);
+  bursts_.conclude(program, *result);
+  if (result->next == BurstResult::Next::needs_payload) return run_one(program);
+  if (result->next == BurstResult::Next::waits) return true;
+
+  const Cycles start = result->attempted_at - cpu_.config().instruction * issue_one(state_, program);
+  program.issue(state_.issued, start);
+  if (result->next == BurstResult::Next::threw) std::rethrow_exception(result->error);
+  const ReferenceAttempt attempt(state_.events, program, false);
+  port_.conclude(program, attempt.first_part(), result->outcome, state_.now() - result->attempted_at,
+                 result->attempted_at);
+  attempt.end({Track::cpu, start, state_.now()}, false);
+  return false;
+}
+
+bool InOrder::run_one(Program& program) {
   const Cycles start = state_.now();
   const bool is_retry = program.in_flight();
   if (!is_retry) {
-    issue(program, HitRun::of(program.ahead()[0]));
+    state_.spend(Cause::execute, cpu_.config().instruction * issue_one(state_, program));
     program.issue(state_.issued, start);
   }
   const ReferenceAttempt attempt(state_.events, program, is_retry);
@@ -23,7 +47,7 @@ bool InOrder::perform(Program& program, const ReferencePart& part) {
   AccessInfo info;
   info.account = &state_.breakdown;
   const bool done = port_.send(program, part, info, state_.ahead);
-  port_.conclude(program, part, info, start);
+  port_.conclude(program, part, info.outcome, info.translation_time, start);
   return done;
 }
 

@@ -1,44 +1,25 @@
-// The in-order timing model: an instruction takes its base cost, and then each access in turn, as a payload.
+// The in-order timing model: an instruction takes its base cost, and then each access in turn.
 #pragma once
 
 #include <mmusim/hw/cpu/sending.h>
 
 namespace mmusim::detail {
 
-class InOrder : public TimingModel {
+class InOrder final : public TimingModel {
  public:
-  explicit InOrder(Cpu& cpu) : cpu_(cpu), state_(cpu.state()), port_(cpu) {}
+  explicit InOrder(Cpu& cpu) : cpu_(cpu), state_(cpu.state()), port_(cpu), bursts_(cpu) {}
 
   bool run(Program& program) override;
-
- protected:
-  Cpu& cpu() const { return cpu_; }
-  CpuState& state() const { return state_; }
-
-  /// Counts references as issued, and spends their instructions' base cost.
-  void issue(const Program& program, HitRun run) {
-    const u64 instructions = program.image().rule.instructions(run.references, run.fetches) + program.bubbles();
-    state_.count_issue(run.references, instructions);
-    state_.spend(Cause::execute, cpu_.config().instruction * instructions);
-  }
+  void keep_pace(sc_core::sc_time& ahead) override;
 
  private:
+  bool run_one(Program& program);
   bool perform(Program& program, const ReferencePart& part);
 
   Cpu& cpu_;
   CpuState& state_;
   PayloadPort port_;
-};
-
-/// The same, with a wait() before each step in place of running ahead of the kernel.
-class InOrderLockstep : public InOrder {
- public:
-  using InOrder::InOrder;
-
-  void keep_pace(sc_core::sc_time& ahead) override {
-    synchronise(ahead);
-    catch_up(ahead);
-  }
+  BurstPort bursts_;
 };
 
 }  // namespace mmusim::detail

@@ -12,10 +12,9 @@ namespace mmusim {
 class CpuMonitor {
  public:
   struct Orders {
-    u64 next_milestone;     ///< Call again when this many references have been issued.
-    u64 barrier = ~u64{0};  ///< Look up no reference beyond this one early.
-    bool stop = false;      ///< Issue no more, and halt when those in flight are done.
-    bool plain = false;     ///< Use no bursts until then.
+    u64 next_milestone;  ///< Call again when this many references have been issued.
+    bool stop = false;   ///< Issue no more, and halt when those in flight are done.
+    bool plain = false;  ///< Use no bursts until then.
   };
 
   virtual ~CpuMonitor() = default;

@@ -29,7 +29,6 @@ void Program::take_executed(Batch& batch, const Access& like, ProcessId process,
 void Program::start_batch() {
   next_event_ = 0;
   next_ = 0;
-  looked_up_ = 0;
   image_.rule.observe(batch_);
   if (batch_.references.empty()) return;
   is_in_past_ = false;
@@ -51,7 +50,7 @@ void Program::inherit(const Program& creator, bool shares_memory) {
 }
 
 TraceEvent Program::take_event() {
-  if (!seen_.empty()) seen_ = {};
+  seen_.clear();
   const TraceEvent& event = batch_.events[next_event_];
   is_in_past_ = event.is_past;
   // It may have been running in its parent's memory.

@@ -1,13 +1,12 @@
 // Where one process stands in its trace: the CPU's saved registers for it.
 #pragma once
 
+#include <mmusim/base/page_set.h>
 #include <mmusim/regs/extensions.h>
 #include <mmusim/trace/instructions.h>
 #include <mmusim/trace/page_rounding.h>
 #include <mmusim/trace/segment_remap.h>
 #include <mmusim/trace/workload.h>
-
-#include <unordered_set>
 
 namespace mmusim {
 
@@ -138,14 +137,9 @@ class Program {
   }
   /// The pieces completed so far.
   u64 progress() const { return progress_; }
-  /// Notes an early lookup for the reference `distance` further on, and says whether it had one before.
-  bool note_looked_up(std::size_t distance) {
-    return std::exchange(looked_up_, std::max(looked_up_, next_ + distance + 1)) > next_ + distance;
-  }
-
   /// Whether this is the first time that the page is noted, since the last system call.
-  bool note_page(VirtualAddress address) { return seen_.insert(page_size_.number(address)).second; }
-  bool knows_page(VirtualAddress address) const { return seen_.count(page_size_.number(address)) != 0; }
+  bool note_page(VirtualAddress address) { return seen_.add(page_size_.number(address)); }
+  const PageSet& noted_pages() const { return seen_; }
 
  private:
   VirtualAddress place(VirtualAddress address, AccessKind kind) {
@@ -171,10 +165,9 @@ class Program {
   std::array<std::pair<Fault, PhysicalAddress>, 2> answers_{};
   std::size_t next_event_ = 0;
   std::size_t next_ = 0;
-  std::size_t looked_up_ = 0;
   Flight flight_;
   u64 progress_ = 0;
-  std::unordered_set<PageNumber> seen_;
+  PageSet seen_;
 };
 
 }  // namespace mmusim

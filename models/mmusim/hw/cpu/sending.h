@@ -32,39 +32,32 @@ class PayloadPort {
   }
 
   /// Reports what an attempt that began at `start` has missed, and moves the program past it or notes its fault.
-  void conclude(Program& program, const ReferencePart& part, const AccessInfo& info, Cycles start) const {
-    if (info.outcome.miss != MissKind::none || program.has_attempted()) report_misses(program, part, info, start);
-    program.note_answer(info.outcome.fault, info.outcome.translation.physical(part.access.address));
-    if (info.outcome.fault != Fault::none) return program.note_fault(start);
+  void conclude(Program& program, const ReferencePart& part, const Outcome& outcome, Cycles translation,
+                Cycles start) const {
+    if (outcome.miss != MissKind::none || program.has_attempted())
+      report_misses(program, part, outcome, translation, start);
+    program.note_answer(outcome.fault, outcome.translation.physical(part.access.address));
+    if (outcome.fault != Fault::none) return program.note_fault(start);
     program.complete(part);
   }
 
  private:
-  void report_misses(const Program& program, const ReferencePart& part, const AccessInfo& info, Cycles start) const {
+  void report_misses(const Program& program, const ReferencePart& part, const Outcome& outcome, Cycles translation,
+                     Cycles start) const {
     const Program::Flight& flight = program.flight();
-    const MissKind miss = info.outcome.miss;
-    const bool is_resolved = info.outcome.fault == Fault::none;
+    const MissKind miss = outcome.miss;
+    const bool is_resolved = outcome.fault == Fault::none;
     const Cycles in_traps = flight.faulted && is_resolved ? start - flight.first_fault : Cycles{};
     const MissKind remedy = flight.faulted && is_resolved ? flight.worst : MissKind::none;
     if (!flight.faulted && miss > MissKind::usage)
       state_.events.report([&] { return event::TlbMiss{program.process(), part.recorded, flight.number}; });
     state_.events.report([&] {
-      return event::AccessDelayed{program.process(),
-                                  program.id(),
-                                  program.batch(),
-                                  program.index(),
-                                  part.recorded,
-                                  miss,
-                                  info.translation_time,
-                                  info.outcome.translation.size,
-                                  flight.faulted,
-                                  remedy,
-                                  in_traps};
+      return event::AccessDelayed{program.process(), program.id(), program.batch(), program.index(),
+                                  part.recorded,     miss,         translation,     outcome.translation.size,
+                                  flight.faulted,    remedy,       in_traps};
     });
     if (is_resolved)
-      state_.events.report([&] {
-        return event::MissResolved{std::max(miss, remedy), in_traps + info.translation_time};
-      });
+      state_.events.report([&] { return event::MissResolved{std::max(miss, remedy), in_traps + translation}; });
   }
 
   Cpu& cpu_;
@@ -101,29 +94,57 @@ class ReferenceAttempt {
   bool is_retry_;
 };
 
-/// Tells the listeners of a burst that has just been issued, and that the program has not yet moved past.
-inline void report_burst(const CpuState& state, const Program& program, const BurstResult& result,
-                         Span<const BurstMiss> misses) {
-  const std::size_t count = result.run.references;
-  const u64 first = state.issued - count + 1;
-  for (const BurstMiss& miss : misses) {
-    const VirtualAddress address = program.recorded_address(miss.index);
-    state.events.report([&] { return event::TlbMiss{program.process(), address, first + miss.index}; });
-    state.events.report([&] {
-      return event::AccessDelayed{program.process(), program.id(), program.batch(), program.index() + miss.index,
-                                  address,           miss.kind,    miss.latency,    miss.page_size};
-    });
-    state.events.report([&] { return event::MissResolved{miss.kind, miss.latency}; });
-  }
-  state.events.report([&] {
-    return event::Burst{program.process(), first, program.recorded().first(count), result.physical};
-  });
+/// Counts the program's next reference as issued, and returns how many instructions that is.
+inline u64 issue_one(CpuState& state, const Program& program) {
+  const u64 instructions =
+      program.image().rule.instructions(1, HitRun::of(program.ahead()[0]).fetches) + program.bubbles();
+  state.count_issue(1, instructions);
+  return instructions;
 }
 
-/// A burst moves no data, so data can be checked only by a listener that moves it.
-inline bool may_burst(Cpu& cpu) {
-  const bool loses_data = cpu.config().check && !cpu.state().events.is_heard<event::Burst>();
-  return cpu.bursts.size() > 0 && !loses_data && !cpu.state().orders.plain;
-}
+class BurstPort {
+ public:
+  explicit BurstPort(Cpu& cpu) : cpu_(cpu), state_(cpu.state()) {}
+
+  /// Offers at most so many references. Null if the next must go as a payload.
+  BurstResult* send(const Program& program, u64 most, Timeline& time, Cycles instruction) {
+    // A burst moves no data, so data can be checked only by a listener that moves it.
+    const bool loses_data = cpu_.config().check && !state_.events.is_heard<event::Burst>();
+    if (program.needs_payload() || cpu_.bursts.size() == 0 || loses_data || state_.orders.plain) return nullptr;
+    BurstResult* const result =
+        cpu_.bursts->run({program.ahead().first(most), time, instruction, program.image().rule.has_fetches(),
+                          traps_seen_ != state_.traps, program.privilege(), program.origin(),
+                          cpu_.config().announce_first_touch ? &program.noted_pages() : nullptr});
+    if (result != nullptr) traps_seen_ = state_.traps;
+    return result;
+  }
+
+  /// Counts the references that it has done, tells the listeners of them, and moves the program past them.
+  void conclude(Program& program, const BurstResult& result) {
+    const std::size_t count = result.run.references;
+    const u64 first = state_.issued + 1;
+    const EventHub& events = state_.events;
+    state_.count_issue(count, program.image().rule.instructions(count, result.run.fetches));
+    for (const BurstMiss& miss : result.misses) {
+      const VirtualAddress address = program.recorded_address(miss.index);
+      if (miss.kind > MissKind::usage)
+        events.report([&] { return event::TlbMiss{program.process(), address, first + miss.index}; });
+      events.report([&] {
+        return event::AccessDelayed{program.process(), program.id(), program.batch(), program.index() + miss.index,
+                                    address,           miss.kind,    miss.latency,    miss.page_size};
+      });
+      events.report([&] { return event::MissResolved{miss.kind, miss.latency}; });
+    }
+    events.report([&] {
+      return event::Burst{program.process(), first, program.recorded().first(count), result.physical};
+    });
+    program.complete(count);
+  }
+
+ private:
+  Cpu& cpu_;
+  CpuState& state_;
+  u64 traps_seen_ = 0;
+};
 
 }  // namespace mmusim::detail

@@ -7,6 +7,7 @@ TimestampModel::TimestampModel(Cpu& cpu, TimedMemory& timed)
       state_(cpu.state()),
       timed_(timed),
       port_(cpu),
+      bursts_(cpu),
       ledger_(state_.breakdown),
       assumed_loads_(state_.stats.counter("cpu.assumed_loads")) {}
 
@@ -15,7 +16,7 @@ bool TimestampModel::run(Program& program) {
     ledger_.skip_to(state_.now());
     restart(state_.now());
   }
-  const bool done = run_burst(program) || run_plain(program);
+  const bool done = run_burst(program);
   publish_time();
   return done;
 }
@@ -35,35 +36,40 @@ void TimestampModel::publish_time() {
   state_.ahead += state_.clock.time_of(ledger_.charged() - state_.now());
 }
 
-void TimestampModel::issue(const Program& program, HitRun run) {
-  state_.count_issue(run.references,
-                     program.image().rule.instructions(run.references, run.fetches) + program.bubbles());
-}
-
-/// False if the next reference must go as a payload, which it then may do at once.
 bool TimestampModel::run_burst(Program& program) {
-  if (program.needs_payload() || !may_burst(cpu_)) return false;
   const u64 until_poll = poll_interval - state_.issued % poll_interval;
-  const Span<const Reference> offered = program.ahead().first(std::min(state_.longest_burst(), until_poll));
-  const bool follows_trap = std::exchange(traps_seen_, state_.traps) != state_.traps;
+  sc_core::sc_time unused = state_.ahead;
+  Timeline untimed(state_.clock, unused, nullptr);
   timed_.log.open();
-  const BurstResult result = cpu_.bursts->run(
-      {offered, {}, Cycles::never(), {}, untimed_, follows_trap, false, program.privilege(), program.origin()});
+  BurstResult* const result = bursts_.send(program, std::min(state_.longest_burst(), until_poll), untimed, {});
   const Touch* const touches = timed_.log.close();
-  const std::size_t count = result.run.references;
-  issue(program, result.run);
-  misses_.assign(result.misses.begin(), result.misses.end());
-  time({offered.first(count), program.operations(), touches, misses_, program.image().rule.has_fetches()});
-  report_burst(state_, program, result, misses_);
-  program.complete(count);
-  return !result.met_obstacle;
+  if (result == nullptr) return run_plain(program);
+
+  const bool has_faulted = result->next == BurstResult::Next::faulted;
+  std::vector<BurstMiss>& misses = result->misses;
+  if (has_faulted) misses.push_back({result->run.references, result->outcome.miss, {}, config().remap.page_size});
+  time({program.ahead().first(result->run.references + (has_faulted ? 1 : 0)), program.operations(), touches, misses,
+        program.image().rule.has_fetches()});
+  const Cycles translation = has_faulted ? misses.back().latency : Cycles{};
+  if (has_faulted) misses.pop_back();
+  bursts_.conclude(program, *result);
+  if (result->next == BurstResult::Next::needs_payload) return run_plain(program);
+  if (result->next == BurstResult::Next::waits) return true;
+
+  issue_one(state_, program);
+  program.issue(state_.issued, state_.now());
+  if (!has_faulted) std::rethrow_exception(result->error);
+  const ReferenceAttempt attempt(state_.events, program, false);
+  port_.conclude(program, attempt.first_part(), result->outcome, translation, last_.issued);
+  attempt.end({Track::window, last_.issued, last_.issued}, false);
+  return false;
 }
 
 bool TimestampModel::run_plain(Program& program) {
   const bool is_retry = program.in_flight();
   if (!is_retry) {
     if (program.bubbles() > 0) time_bubbles(program.bubbles());
-    issue(program, HitRun::of(program.ahead()[0]));
+    issue_one(state_, program);
     program.issue(state_.issued, state_.now());
   }
   const ReferenceAttempt attempt(state_.events, program, is_retry);
@@ -98,8 +104,7 @@ bool TimestampModel::perform(Program& program, const ReferencePart& part) {
   last_.walk_steps = walk_steps_;
   state_.events.report([&] { return last_; });
 
-  info.translation_time = miss.latency;
-  port_.conclude(program, part, info, std::max(last_.issued, program.flight().first_fault));
+  port_.conclude(program, part, info.outcome, miss.latency, std::max(last_.issued, program.flight().first_fault));
   return done;
 }
 

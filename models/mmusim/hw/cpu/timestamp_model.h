@@ -95,18 +95,15 @@ class TimestampModel : public TimingModel {
   bool run_burst(Program& program);
   bool run_plain(Program& program);
   bool perform(Program& program, const ReferencePart& part);
-  void issue(const Program& program, HitRun run);
   void publish_time();
 
   Cpu& cpu_;
   CpuState& state_;
   TimedMemory& timed_;
   PayloadPort port_;
+  BurstPort bursts_;
   StallLedger ledger_;
   bool is_drained_ = true;
-  u64 traps_seen_ = 0;
-  Breakdown untimed_;  ///< What the MMU charges during function, and nobody reads.
-  std::vector<BurstMiss> misses_;
   std::vector<Interval> walk_steps_;
   event::AccessTimed last_{};
   u64& assumed_loads_;

@@ -1,4 +1,4 @@
-#include <mmusim/hw/cpu/in_order_bursts.h>
+#include <mmusim/hw/cpu/in_order.h>
 #include <mmusim/hw/cpu/out_of_order/core.h>
 #include <mmusim/hw/cpu/timing_models.h>
 #include <mmusim/hw/cpu/translation_window.h>
@@ -13,11 +13,6 @@ std::unique_ptr<TimingModel> make_timing_model(Cpu& cpu) {
   }
   if (is_out_of_order)
     throw InputError("CpuConfig: an out-of-order core needs the timed memory that a Machine gives it.");
-  switch (cpu.config().path) {
-    case CpuPath::burst: return std::make_unique<detail::InOrderBursts>(cpu);
-    case CpuPath::lockstep: return std::make_unique<detail::InOrderLockstep>(cpu);
-    case CpuPath::plain: break;
-  }
   return std::make_unique<detail::InOrder>(cpu);
 }
 

@@ -1,4 +1,4 @@
-// Who has the bus when: the reservation model that payloads and bursts both consult.
+// Who has the bus when: the reservation model.
 #pragma once
 
 #include <mmusim/base/stats.h>
@@ -22,14 +22,19 @@ class BusSchedule {
         busy_(stats.counter("bus.busy_cycles")),
         waited_(stats.counter("bus.wait_cycles")) {}
 
-  /// For several cores, whose transactions do not come in order of time. Their beats may then interleave.
-  void share_among_cores() { calendar_.emplace(); }
-  bool is_shared_among_cores() const { return calendar_.has_value(); }
+  /// For transactions that do not come in order of time, as from a prefetcher. Their beats may then interleave.
+  void keep_calendar() { calendar_.emplace(); }
+  /// The same for several cores, so that the bus is never known to be quiet.
+  void share_among_cores() {
+    keep_calendar();
+    free_at_ = Cycles::never();
+  }
+  bool is_shared_among_cores() const { return free_at_ == Cycles::never(); }
 
   /// The cycles from `arrival` until the transaction reaches its target.
   Cycles reserve(Cycles arrival, u64 bytes) {
     const Cycles wait = calendar_ ? calendar_->book(arrival, beats(bytes).value) : free_at_.since(arrival);
-    free_at_ = arrival + wait + beats(bytes);
+    free_at_ = std::max(free_at_, arrival + wait + beats(bytes));
     waited_ += wait.value;
     return wait + pass_unopposed(1, bytes);
   }

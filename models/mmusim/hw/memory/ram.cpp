@@ -94,9 +94,13 @@ bool Ram::swap_if_asked(const tlm::tlm_generic_payload& payload) {
   auto* const swap = payload.get_extension<CompareAndSwap>();
   if (swap == nullptr || !payload.is_read() || payload.get_data_length() > sizeof(u64)) return false;
   swap->atomic = true;
-  if (contents_.read_word(payload.get_address(), payload.get_data_length()) != swap->expected) return false;
-  const Span<u8> desired = low_bytes(swap->desired, payload.get_data_length());
-  contents_.write(payload.get_address(), desired);
+  return this->swap(payload.get_address(), payload.get_data_length(), swap->expected, swap->desired);
+}
+
+bool Ram::swap(u64 address, unsigned bytes, u64 expected, u64 desired) {
+  if (contents_.read_word(address, bytes) != expected) return false;
+  const Span<u8> written = low_bytes(desired, bytes);
+  contents_.write(address, written);
   return true;
 }
 

@@ -27,17 +27,18 @@ class Ram : public sc_core::sc_module {
 
   Ram(const sc_core::sc_module_name& name, const RamConfig& config, ModuleContext context);
 
-  bool is_tiered() const { return config_.slow_bytes > 0; }
+  /// Whether every transaction takes the same time.
+  bool is_uniform() const { return config_.slow_bytes == 0 && !dram_; }
   Cycles latency_at(u64 address) const { return is_slow(address) ? config_.slow_latency : config_.latency; }
-  Cycles worst_latency() const {
-    return is_tiered() ? std::max(config_.latency, config_.slow_latency) : config_.latency;
-  }
   bool holds(u64 address, u64 bytes) const { return address < config_.bytes && bytes <= config_.bytes - address; }
   /// When a transaction that arrives then is answered. A DRAM books it, and answers a write at once.
   Cycles answer(u64 address, u64 bytes, bool is_write, Cycles arrival) {
     return dram_ && !is_slow(address) ? answer_from_dram(address, bytes, is_write, arrival)
                                       : arrival + latency_at(address);
   }
+
+  /// Writes `desired` if the word is `expected`, in no time.
+  bool swap(u64 address, unsigned bytes, u64 expected, u64 desired);
 
   SparseBytes& contents() { return contents_; }
 

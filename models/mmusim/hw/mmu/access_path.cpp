@@ -1,4 +1,5 @@
 #include <mmusim/hw/mmu/access_path.h>
+#include <mmusim/hw/mmu/core.h>
 #include <mmusim/hw/mmu/external_path.h>
 #include <mmusim/hw/mmu/virtual_cache.h>
 
@@ -7,10 +8,10 @@ namespace {
 
 class DirectPath final : public AccessPath {
  public:
-  DirectPath(Translator& translator, Initiator& memory) : translator_(translator), memory_(memory) {}
+  DirectPath(MmuParts& parts, Initiator& memory) : parts_(parts), memory_(memory) {}
 
   Outcome translate(const Access& access, unsigned /*bytes*/, Attempt attempt, Timeline& time) override {
-    return translator_.translate(access, attempt, time);
+    return translate_over_socket(parts_, access, attempt, time);
   }
 
   void transfer(tlm::tlm_generic_payload& payload, const Access& /*access*/, const Translation& /*translation*/,
@@ -21,20 +22,19 @@ class DirectPath final : public AccessPath {
   bool is_direct() const override { return true; }
 
  private:
-  Translator& translator_;
+  MmuParts& parts_;
   Initiator& memory_;
 };
 
 class VirtuallyCachedPath final : public AccessPath {
  public:
-  VirtuallyCachedPath(const CacheConfig& config, const MmuState& state, Translator& translator, Initiator& memory,
-                      Stats& stats)
-      : state_(state), translator_(translator), memory_(memory), cache_(config, memory, stats) {}
+  VirtuallyCachedPath(const CacheConfig& config, MmuParts& parts, Initiator& memory, Stats& stats)
+      : state_(parts.state), parts_(parts), memory_(memory), cache_(config, memory, stats) {}
 
   Outcome translate(const Access& access, unsigned bytes, Attempt attempt, Timeline& time) override {
     const std::optional<Translation> cached = cache_.find(access, bytes, state_.asid, state_.controls());
-    if (!cached) return translator_.translate(access, attempt, time);
-    translator_.report_use(*cached, access);
+    if (!cached) return translate_over_socket(parts_, access, attempt, time);
+    parts_.report_use(*cached, access);
     return {*cached};
   }
 
@@ -47,24 +47,29 @@ class VirtuallyCachedPath final : public AccessPath {
   }
 
   void invalidate(const Invalidation& which, Timeline& time) override {
-    cache_.flush(which, translator_.tlb().page_size(), time);
+    cache_.flush(which, parts_.tlb.page_size(), time);
   }
   bool is_direct() const override { return false; }
 
  private:
   const MmuState& state_;
-  Translator& translator_;
+  MmuParts& parts_;
   Initiator& memory_;
   VirtualCache cache_;
 };
 
 }  // namespace
 
-std::unique_ptr<AccessPath> make_access_path(const MmuConfig& config, const MmuState& state, Translator& translator,
-                                             Initiator& memory, Stats& stats) {
-  if (config.make_external) return std::make_unique<ExternalPath>(config, state, translator, memory, stats);
-  if (!config.cache.is_virtual()) return std::make_unique<DirectPath>(translator, memory);
-  return std::make_unique<VirtuallyCachedPath>(config.cache, state, translator, memory, stats);
+Outcome translate_over_socket(MmuParts& parts, const Access& access, Attempt attempt, Timeline& line) {
+  Time time(line);
+  return MmuCore(parts, parts.walker.socket()).translate(access, attempt, time);
+}
+
+std::unique_ptr<AccessPath> make_access_path(const MmuConfig& config, MmuParts& parts, Initiator& memory,
+                                             Stats& stats) {
+  if (config.make_external) return std::make_unique<ExternalPath>(config, parts, memory, stats);
+  if (!config.cache.is_virtual()) return std::make_unique<DirectPath>(parts, memory);
+  return std::make_unique<VirtuallyCachedPath>(config.cache, parts, memory, stats);
 }
 
 }  // namespace mmusim::detail

@@ -2,7 +2,7 @@
 // through an external MMU.
 #pragma once
 
-#include <mmusim/hw/mmu/translator.h>
+#include <mmusim/hw/mmu/parts.h>
 
 namespace mmusim::detail {
 
@@ -20,7 +20,9 @@ class AccessPath {
   virtual bool is_direct() const = 0;
 };
 
-std::unique_ptr<AccessPath> make_access_path(const MmuConfig& config, const MmuState& state, Translator& translator,
-                                             Initiator& memory, Stats& stats);
+/// By the model's own TLB and walker, with a payload for each table entry.
+Outcome translate_over_socket(MmuParts& parts, const Access& access, Attempt attempt, Timeline& line);
+
+std::unique_ptr<AccessPath> make_access_path(const MmuConfig& config, MmuParts& parts, Initiator& memory, Stats& stats);
 
 }  // namespace mmusim::detail

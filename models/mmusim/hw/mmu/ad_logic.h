@@ -1,6 +1,7 @@
 // The reference and dirty logic: sets A and D in a table entry in RAM, atomically.
 #pragma once
 
+#include <mmusim/hw/time.h>
 #include <mmusim/hw/wiring.h>
 #include <mmusim/paging/walk.h>
 #include <mmusim/regs/initiator.h>
@@ -13,10 +14,27 @@ class AdLogic : public sc_core::sc_module {
 
   AdLogic(const sc_core::sc_module_name& name, ModuleContext context);
 
-  /// Performs an update step. Returns the word that was there, or nothing on a bus error.
-  std::optional<u64> apply(const Step& step, Timeline& time);
+  /// Performs an update step, and gives the word that was there. False on a bus error.
+  template <class Memory>
+  bool apply(const Step& step, u64& seen, Memory& tables, Time& time) {
+    const Cycles start = time.now();
+    const bool is_answered = tables.update(step, seen, time);
+    time.charge(Cause::ad_update);
+    if (!is_answered) return false;
+    time.report(events_, [&] { return event::UsageUpdate{time.walked_since(start), step, seen == step.expected}; });
+    count(step, seen);
+    return true;
+  }
+
+  /// The same in no time, by debug transport.
+  bool apply_untimed(const Step& step, u64& seen, const Timeline& frozen);
+
+  /// Its transactions on the socket, which count nothing.
+  bool send(const Step& step, u64& seen, const Timeline& time);
 
  private:
+  void count(const Step& step, u64 seen);
+
   const EventHub& events_;
   u64& accessed_sets_;
   u64& dirty_sets_;

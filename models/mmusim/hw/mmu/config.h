@@ -26,6 +26,7 @@ struct PrefetchConfig {
   PrefetchKind kind = PrefetchKind::none;
   unsigned degree = 1;
   unsigned buffer_entries = 16;
+  bool is_timed_later = false;  ///< By a CPU whose accesses overlap, so here each prefetch is done at once.
 };
 
 struct MmuConfig {

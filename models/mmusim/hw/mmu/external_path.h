@@ -8,7 +8,7 @@ namespace mmusim::detail {
 
 class ExternalPath final : public AccessPath {
  public:
-  ExternalPath(const MmuConfig& config, const MmuState& state, Translator& translator, Initiator& memory, Stats& stats);
+  ExternalPath(const MmuConfig& config, MmuParts& parts, Initiator& memory, Stats& stats);
 
   Outcome translate(const Access& access, unsigned bytes, Attempt attempt, Timeline& time) override;
   void transfer(tlm::tlm_generic_payload& payload, const Access& /*access*/, const Translation& /*translation*/,
@@ -22,7 +22,7 @@ class ExternalPath final : public AccessPath {
   void count(const ExternalMmu::Answer& answer, AccessKind kind, Attempt attempt);
 
   const MmuState& state_;
-  Translator& translator_;
+  MmuParts& parts_;
   Initiator& memory_;
   const EventHub& events_;
   std::unique_ptr<ExternalMmu> external_;

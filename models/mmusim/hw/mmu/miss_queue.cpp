@@ -3,8 +3,9 @@
 
 namespace mmusim {
 
-MissQueue::MissQueue(const sc_core::sc_module_name& name, unsigned walkers, Clock clock, Serve serve, Respond respond)
-    : sc_module(name), clock_(clock), serve_(std::move(serve)), respond_(std::move(respond)) {
+MissQueue::MissQueue(const sc_core::sc_module_name& name, unsigned walkers, PageSize page_size, Clock clock,
+                     Serve serve, Respond respond)
+    : sc_module(name), page_size_(page_size), clock_(clock), serve_(std::move(serve)), respond_(std::move(respond)) {
   sc_core::sc_spawn_options options;
   options.set_stack_size(bit(19));
   for (unsigned walker = 0; walker < walkers; ++walker) {
@@ -12,17 +13,27 @@ MissQueue::MissQueue(const sc_core::sc_module_name& name, unsigned walkers, Cloc
   }
 }
 
-void MissQueue::add(tlm::tlm_generic_payload& payload, Pages pages, Cycles ready) {
-  const bool merged =
-      std::any_of(requests_.begin(), requests_.end(), [&](const Request& other) { return other.pages.overlap(pages); });
+tlm::tlm_sync_enum MissQueue::forward(tlm::tlm_generic_payload& payload, tlm::tlm_phase& phase,
+                                      sc_core::sc_time& delay) {
+  if (phase == tlm::END_RESP) {
+    end_response(delay);
+    return tlm::TLM_COMPLETED;
+  }
+  if (phase != tlm::BEGIN_REQ) return tlm::TLM_ACCEPTED;
+  const VirtualAddress first{payload.get_address()};
+  const VirtualAddress last = std::max(first, first + (std::max(payload.get_data_length(), 1U) - 1));
   if (payload.has_mm()) payload.acquire();
-  requests_.push_back({&payload, pages, ready, merged});
+  requests_.push_back({&payload, page_size_.number(first), page_size_.number(last), clock_.next_edge(delay)});
   changed_.notify(sc_core::SC_ZERO_TIME);
+  phase = tlm::END_REQ;
+  return tlm::TLM_UPDATED;
 }
 
 std::list<MissQueue::Request>::iterator MissQueue::next_to_serve() {
   for (auto request = requests_.begin(); request != requests_.end(); ++request) {
-    const auto same_page = [&](const Request& other) { return other.pages.overlap(request->pages); };
+    const auto same_page = [&](const Request& other) {
+      return other.first <= request->last && request->first <= other.last;
+    };
     if (!request->taken && std::none_of(requests_.begin(), request, same_page)) return request;
   }
   return requests_.end();
@@ -40,7 +51,7 @@ void MissQueue::work(unsigned walker) {
     sc_core::sc_time delay = clock_.until(request->ready);
     try {
       catch_up(delay);
-      serve_(*request, delay, walker_track(walker));
+      serve_(payload, delay, walker_track(walker));
     } catch (const Error&) {
       error_ = std::current_exception();
       payload.set_response_status(tlm::TLM_GENERIC_ERROR_RESPONSE);

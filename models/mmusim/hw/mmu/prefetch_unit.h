@@ -1,54 +1,67 @@
 // Walks ahead of TLB misses with a walker of its own, and keeps what it finds in a small buffer.
 #pragma once
 
-#include <mmusim/hw/mmu/state.h>
-#include <mmusim/hw/mmu/walker.h>
-#include <mmusim/tlb/tlb.h>
+#include <mmusim/hw/mmu/config.h>
+#include <mmusim/hw/time.h>
+#include <mmusim/hw/wiring.h>
+#include <mmusim/paging/walk.h>
+#include <mmusim/tlb/entry_array.h>
 
-#include <deque>
+namespace mmusim::detail {
 
-namespace mmusim {
-
-/// A prefetch sets no A bit and raises no fault: a walk that fails is dropped.
-class PrefetchUnit : public sc_core::sc_module {
+/// A prefetch is walked as soon as it is predicted, at the times when its walker will come to it. Its translation
+/// enters the buffer once that time has passed. It sets no A bit and raises no fault: a walk that fails is dropped.
+class PrefetchUnit {
  public:
-  PrefetchUnit(const sc_core::sc_module_name& name, const PrefetchConfig& config, const MmuState& state, Tlb& tlb,
-               Walker& walker, ModuleContext context);
+  PrefetchUnit(const PrefetchConfig& config, PageSize page_size, ModuleContext context);
 
-  /// On a miss in every TLB level: predicts the next, and hands over the translation if it was prefetched. If its
-  /// walk is under way, the miss waits for it.
-  std::optional<Translation> on_miss(const Access& access, Timeline& time);
-  void invalidate(const Invalidation& which) { buffer_.invalidate(which); }
+  /// On a miss in every TLB level: hands over the translation if it was prefetched. If its walk is under way, the miss
+  /// waits for it.
+  std::optional<Translation> take(VirtualAddress address, Asid asid, Time& time);
+
+  /// Then, with the time of that miss. For each page that is predicted and is not here, it calls
+  /// `walk_ahead(page, time)`, which returns what it has found, if anything.
+  template <class WalkAhead>
+  void predict(VirtualAddress missed, Asid asid, Cycles missed_at, WalkAhead&& walk_ahead) {
+    const NoWaiting booked_ahead;
+    for (const PageNumber number : predictor_.on_miss(page_size_.number(missed))) {
+      const VirtualAddress page = page_size_.start(number);
+      if (booked_.size() > queue_limit_ || holds(page, asid)) continue;
+      const Cycles start = std::max(free_at_, missed_at + Cycles{1});
+      sc_core::sc_time delay = clock_.until(start);
+      Timeline line(clock_, delay, nullptr, Track::prefetcher);
+      Time time(line);
+      const std::optional<Translation> found = walk_ahead(page, time);
+      book({page, found, start, time.now()});
+    }
+  }
+
+  void invalidate(const Invalidation& which);
 
  private:
-  SC_HAS_PROCESS(PrefetchUnit);
-
-  struct Request {
-    Access access;
-    u64 epoch;
-    Cycles earliest;
+  struct Booked {
+    VirtualAddress page;
+    std::optional<Translation> found;
+    Cycles start;
+    Cycles end;
   };
 
-  void await_walk(Timeline& time);
-  void work();
-  void prefetch(const Request& request, sc_core::sc_time& delay);
+  bool holds(VirtualAddress page, Asid asid);
+  void book(const Booked& walk);
+  void settle(Cycles now);
 
-  const MmuState& state_;
-  Tlb& tlb_;
-  Walker& walker_;
   Clock clock_;
+  PageSize page_size_;
   Prefetcher predictor_;
   EntryArray buffer_;
   std::size_t queue_limit_;
-  std::deque<Request> queue_;
-  sc_core::sc_event requested_;
-  std::optional<VirtualAddress> walking_for_;
-  sc_core::sc_event walked_;
-
+  bool is_timed_later_;
+  std::vector<Booked> booked_;  ///< In order of time.
+  Cycles free_at_;
   u64& filled_;
   u64& useful_;
   u64& late_;
   u64& not_covered_;
 };
 
-}  // namespace mmusim
+}  // namespace mmusim::detail

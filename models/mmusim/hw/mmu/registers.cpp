@@ -3,26 +3,25 @@
 
 namespace mmusim {
 
-MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& state, Translator& translator,
-                           Listener changed)
+MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuParts& parts, Listener changed)
     : bank_(bank),
       paging_(std::move(paging)),
-      state_(state),
-      translator_(translator),
+      state_(parts.state),
+      parts_(parts),
       changed_(std::move(changed)),
-      asid_mask_(low_bits(translator.tlb().config().asid_bits)) {
+      asid_mask_(low_bits(parts.tlb.config().asid_bits)) {
   bank.declare(
       MmuRegister::format, [this] { return format_; }, [this](u64 code) { return set_format(code); });
-  declare_context(MmuRegister::root, state.root.address.value);
-  declare_context(MmuRegister::bound, state.root.bound);
+  declare_context(MmuRegister::root, state_.root.address.value);
+  declare_context(MmuRegister::bound, state_.root.bound);
   bank.declare(
       MmuRegister::asid, [this] { return raw(state_.asid) & asid_mask_; },
       [this](u64 asid) { return set_tag(asid, raw(state_.host.tag)); });
-  declare_context(MmuRegister::control, state.control, MmuControl::all);
-  declare_context(MmuRegister::kernel_root, state.kernel_root.address.value);
-  declare_context(MmuRegister::kernel_start, state.kernel_start.value);
-  declare_context(MmuRegister::table_window, state.table_window);
-  declare_context(MmuRegister::privilege, state.privilege, 1);
+  declare_context(MmuRegister::control, state_.control, MmuControl::all);
+  declare_context(MmuRegister::kernel_root, state_.kernel_root.address.value);
+  declare_context(MmuRegister::kernel_start, state_.kernel_start.value);
+  declare_context(MmuRegister::table_window, state_.table_window);
+  declare_context(MmuRegister::privilege, state_.privilege, 1);
   declare_second_stage();
 
   bank.declare(
@@ -34,7 +33,7 @@ MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& st
 }
 
 void MmuRegisters::declare_second_stage() {
-  const unsigned asid_bits = translator_.tlb().config().asid_bits;
+  const unsigned asid_bits = parts_.tlb.config().asid_bits;
   bank_.declare(
       MmuRegister::host_format, [this] { return host_format_; }, [this](u64 code) { return set_host_format(code); });
   declare_context(MmuRegister::host_root, state_.host.root.address.value);
@@ -55,7 +54,7 @@ void MmuRegisters::declare_second_stage() {
 
 /// Each register keeps only the bits that the TLB has.
 bool MmuRegisters::set_tag(u64 asid, u64 shifted_vmid) {
-  state_.host.tag = static_cast<Asid>(shifted_vmid & translator_.tlb().config().vmid_mask());
+  state_.host.tag = static_cast<Asid>(shifted_vmid & parts_.tlb.config().vmid_mask());
   state_.asid = static_cast<Asid>((asid & asid_mask_) | raw(state_.host.tag));
   context_changed();
   return true;
@@ -85,7 +84,7 @@ bool MmuRegisters::set_format(u64 code) {
     auto format = make_format(other);
     // With a second stage of smaller pages, the TLB has those.
     const PageSize size = format->geometry().page_size;
-    if (size != translator_.tlb().page_size() && other.format != paging_.format) return false;
+    if (size != parts_.tlb.page_size() && other.format != paging_.format) return false;
     formats_[code] = std::move(format);
   }
   format_ = code;
@@ -104,7 +103,7 @@ bool MmuRegisters::set_host_format(u64 code) {
     other.svnapot = other.svnapot || paging_.svnapot;
     other.svpbmt = other.svpbmt || paging_.svpbmt;
     auto format = make_host_format(other);
-    if (format->geometry().page_size.shift() < translator_.tlb().page_size().shift()) return false;
+    if (format->geometry().page_size.shift() < parts_.tlb.page_size().shift()) return false;
     host_formats_[code] = std::move(format);
   }
   host_format_ = code;

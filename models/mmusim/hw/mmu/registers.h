@@ -2,7 +2,7 @@
 #pragma once
 
 #include <mmusim/hw/devices/register_bank.h>
-#include <mmusim/hw/mmu/translator.h>
+#include <mmusim/hw/mmu/parts.h>
 
 #include <map>
 
@@ -13,7 +13,7 @@ class MmuRegisters {
   using Listener = std::function<void(const std::optional<Invalidation>&)>;
 
   /// Declares the registers in `bank`. `changed` hears of every write that could alter a translation.
-  MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuState& state, Translator& translator, Listener changed);
+  MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuParts& parts, Listener changed);
   /// For the host format register.
   void shape_second_stage(PagingConfig host) { host_ = std::move(host); }
   MmuRegisters(const MmuRegisters&) = delete;
@@ -49,7 +49,7 @@ class MmuRegisters {
   PagingConfig paging_;
   PagingConfig host_;
   MmuState& state_;
-  Translator& translator_;
+  MmuParts& parts_;
   Listener changed_;
   u64 asid_mask_;
   std::map<u64, std::unique_ptr<TableFormat>> formats_;  ///< Kept, since a walk in flight may still use an old one.

@@ -6,11 +6,14 @@ SecondStageCaches::SecondStageCaches(const WalkerConfig& config) : cache_(config
   if (config.host_tlb_entries > 0) tlb_.emplace(ArrayConfig{config.host_tlb_entries, config.host_tlb_entries});
 }
 
-bool SecondStageCaches::shorten(NestedWalk& nested, Walk& host, const TableFormat& format) {
-  const std::optional<TlbHit> hit = tlb_ ? tlb_->lookup(host.access.address, host.asid) : std::nullopt;
-  if (hit && nested.answer_for_host(hit->translation)) return true;
-  if (cache_.exists()) cache_.skip_ahead(format, host);
-  return false;
+void SecondStageCaches::shorten(Walk& host, const TableFormat& format) {
+  const Translation* const hit = tlb_ ? tlb_->find_and_use(host.access.address, host.asid, true) : nullptr;
+  if (hit != nullptr && permits(hit->flags, host.access, {}) && has(hit->flags, host.needs)) {
+    host.leaf = *hit;
+    host.step.kind = Step::Kind::leaf;
+  } else if (cache_.exists()) {
+    cache_.skip_ahead(format, host);
+  }
 }
 
 void SecondStageCaches::remember(const Walk& host, unsigned level) {
@@ -37,14 +40,13 @@ StageCounts::StageCounts(Stats& stats)
       huge_leaves_(stats.counter("host.guest_huge_fills")),
       splinters_(stats.counter("host.splinters")) {}
 
-void StageCounts::count_cell(unsigned row, unsigned column, EntrySource source) {
-  u64*& counter = cells_.rows.at(row).at(column).at(raw(source));
-  if (counter == nullptr) {
-    const std::string row_name = row == Grid::data_row ? "data" : std::to_string(row);
-    const std::string column_name = column == Grid::guest_column ? "guest" : std::to_string(column);
-    counter = &stats_.counter("walker.grid." + row_name + "." + column_name + "." + entry_source_names.at(raw(source)));
-  }
-  ++*counter;
+u64& StageCounts::new_counter(unsigned row, unsigned column, EntrySource source) {
+  const std::string row_name = row == Grid::data_row ? "data" : std::to_string(row);
+  const std::string column_name = column == Grid::guest_column ? "guest" : std::to_string(column);
+  u64& counter =
+      stats_.counter("walker.grid." + row_name + "." + column_name + "." + entry_source_names.at(raw(source)));
+  cells_.rows[row][column][raw(source)] = &counter;
+  return counter;
 }
 
 }  // namespace mmusim::detail

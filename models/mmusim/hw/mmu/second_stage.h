@@ -3,8 +3,8 @@
 
 #include <mmusim/base/stats.h>
 #include <mmusim/hw/mmu/config.h>
-#include <mmusim/paging/nested_walk.h>
 #include <mmusim/paging/walk_cache.h>
+#include <mmusim/paging/walking.h>
 
 namespace mmusim::detail {
 
@@ -13,8 +13,8 @@ class SecondStageCaches {
   explicit SecondStageCaches(const WalkerConfig& config);
 
   bool has_tlb() const { return tlb_.has_value(); }
-  /// For a walk of the host's that is new. True if the TLB has made it needless, and otherwise moves it ahead.
-  bool shorten(NestedWalk& nested, Walk& host, const TableFormat& format);
+  /// Ends a new walk of the host's if the TLB has all that it needs, and otherwise moves it ahead.
+  void shorten(Walk& host, const TableFormat& format);
   /// After a step of the host's walk, which was at `level` before.
   void remember(const Walk& host, unsigned level);
   void invalidate(const Invalidation& which);
@@ -29,7 +29,10 @@ class StageCounts {
  public:
   explicit StageCounts(Stats& stats);
 
-  void count_cell(unsigned row, unsigned column, EntrySource source);
+  void count_cell(unsigned row, unsigned column, EntrySource source) {
+    u64* const counter = cells_.rows[row][column][raw(source)];
+    ++(counter != nullptr ? *counter : new_counter(row, column, source));
+  }
   void count_read(unsigned stage, Cycles taken) {
     ++*reads_.at(stage - 1);
     *cycles_.at(stage - 1) += taken.value;
@@ -51,6 +54,8 @@ class StageCounts {
  private:
   using Grid = WalkGrid<std::array<u64*, entry_source_names.size()>>;
 
+  u64& new_counter(unsigned row, unsigned column, EntrySource source);
+
   Stats& stats_;
   Grid cells_;  ///< Made on first use.
   std::array<u64*, 2> reads_;
@@ -59,6 +64,61 @@ class StageCounts {
   u64& tlb_hits_;
   u64& huge_leaves_;
   u64& splinters_;
+};
+
+/// Where each entry of one walk through two stages has come from.
+class NestedRecord {
+ public:
+  using Grid = WalkGrid<std::optional<EntrySource>>;
+
+  /// `counts` may be null.
+  NestedRecord(const Walk& guest, const TableFormat& host_format, StageCounts* counts)
+      : guest_(guest), host_format_(host_format), counts_(counts) {}
+
+  const Grid& grid() const { return grid_; }
+
+  void note_start() {
+    for (unsigned row = 0; row < guest_.cursor.level; ++row) note(row, Grid::guest_column, EntrySource::walk_cache);
+  }
+
+  void note_shortened(const Walk& host, bool has_tlb) {
+    const bool is_hit = host.step.kind == Step::Kind::leaf;
+    if (counts_ != nullptr && has_tlb) counts_->count_tlb_lookup(is_hit);
+    const unsigned spared = is_hit ? levels_down_to(host.leaf.size) : host.cursor.level;
+    for (unsigned column = 0; column < spared; ++column)
+      note(row(), column, is_hit ? EntrySource::host_tlb : EntrySource::walk_cache);
+  }
+
+  void note_read(const Walk& walk, MemoryLevel source, Cycles taken) {
+    if (counts_ != nullptr) counts_->count_read(walk.stage, taken);
+    note(row(), walk.stage == 2 ? walk.cursor.level : Grid::guest_column, source_of(source));
+  }
+
+  void note_end(PageSize base_size) {
+    if (counts_ != nullptr && guest_.fault == Fault::none) counts_->count_leaf(guest_.leaf, base_size);
+  }
+
+ private:
+  unsigned row() const { return guest_.step.kind == Step::Kind::leaf ? Grid::data_row : guest_.cursor.level; }
+
+  unsigned levels_down_to(PageSize leaf) const {
+    unsigned levels = 1;
+    for (const PageSize span : host_format_.geometry().table_spans) levels += span.shift() > leaf.shift() ? 1 : 0;
+    return levels;
+  }
+
+  /// A row is gone through again before its entry is updated. The grid keeps the first time.
+  void note(unsigned row, unsigned column, EntrySource source) {
+    std::optional<EntrySource>& cell = grid_.rows.at(row).at(column);
+    if (cell) return;
+    cell = source;
+    if (counts_ != nullptr) counts_->count_cell(row, column, source);
+  }
+
+  const Walk& guest_;
+  const TableFormat& host_format_;
+  StageCounts* counts_;
+  Grid grid_;
 };
 
 }  // namespace mmusim::detail

@@ -1,7 +1,7 @@
 // The state that the MMU's registers hold.
 #pragma once
 
-#include <mmusim/paging/nested_walk.h>
+#include <mmusim/paging/walking.h>
 #include <mmusim/regs/register_map.h>
 
 namespace mmusim {

@@ -28,12 +28,12 @@ bool MmuRegisters::select(u64 array) {
 }
 
 TlbArray* MmuRegisters::selected_array() {
-  return translator_.tlb().array(selected_level(), select_ >= TlbSelect::huge_array);
+  return parts_.tlb.array(selected_level(), select_ >= TlbSelect::huge_array);
 }
 
 bool MmuRegisters::set_wired(u64 count) {
   TlbArray* const array = selected_array();
-  if (array == nullptr || count > translator_.tlb().shape(selected_level(), select_ >= TlbSelect::huge_array).entries) {
+  if (array == nullptr || count > parts_.tlb.shape(selected_level(), select_ >= TlbSelect::huge_array).entries) {
     return false;
   }
   wired_[select_] = count;
@@ -48,8 +48,7 @@ Asid MmuRegisters::staged_asid() const {
 std::optional<Translation> MmuRegisters::staged() const {
   const auto [valid, flags, size, asid] = EntryAttributes::decode(entry_attributes_);
   constexpr unsigned largest_shift = 56;
-  if (!valid || size.shift() < translator_.tlb().page_size().shift() || size.shift() > largest_shift)
-    return std::nullopt;
+  if (!valid || size.shift() < parts_.tlb.page_size().shift() || size.shift() > largest_shift) return std::nullopt;
   return Translation{size.base(VirtualAddress{entry_page_}), size.base(PhysicalAddress{entry_frame_}), size,
                      staged_asid(), flags};
 }
@@ -73,10 +72,10 @@ bool MmuRegisters::execute(u64 command) {
     case TlbCommand::write_indexed:
     case TlbCommand::take_usage: return access_by_index(static_cast<TlbCommand>(command));
     case TlbCommand::write_by_policy:
-      if (entry) translator_.fill(kind, *entry, bank_.access_timeline());
+      if (entry) parts_.fill(kind, *entry, bank_.access_timeline());
       break;
     case TlbCommand::update:
-      if (entry) translator_.tlb().update(*entry);
+      if (entry) parts_.tlb.update(*entry);
       break;
     case TlbCommand::invalidate_all: return invalidate({});
     case TlbCommand::invalidate_asid: return invalidate({std::nullopt, staged_asid()});
@@ -91,13 +90,13 @@ bool MmuRegisters::execute(u64 command) {
 }
 
 bool MmuRegisters::invalidate(const Invalidation& which) {
-  translator_.invalidate(state_.within_guest(which));
+  parts_.invalidate(state_.within_guest(which));
   changed_(which);
   return true;
 }
 
 bool MmuRegisters::invalidate_host(std::optional<PhysicalAddress> guest_physical) {
-  translator_.invalidate_host(guest_physical);
+  parts_.invalidate_host(guest_physical);
   changed_(Invalidation{});
   return true;
 }
@@ -105,7 +104,7 @@ bool MmuRegisters::invalidate_host(std::optional<PhysicalAddress> guest_physical
 bool MmuRegisters::access_by_index(TlbCommand command) {
   TlbArray* const array = selected_array();
   if (array == nullptr) return false;
-  const ArrayConfig shape = translator_.tlb().shape(selected_level(), select_ >= TlbSelect::huge_array);
+  const ArrayConfig shape = parts_.tlb.shape(selected_level(), select_ >= TlbSelect::huge_array);
   if (command == TlbCommand::probe) {
     const auto hit = array->probe(VirtualAddress{entry_page_}, staged_asid());
     index_ = hit ? hit->index : probe_failed;
@@ -144,7 +143,7 @@ void MmuRegisters::take_usage(TlbArray& array, unsigned index, unsigned subpages
 u64 MmuRegisters::next_victim() {
   TlbArray* const array = selected_array();
   const auto victim =
-      array != nullptr ? array->victim_for(VirtualAddress{entry_page_}, translator_.tlb().page_size()) : std::nullopt;
+      array != nullptr ? array->victim_for(VirtualAddress{entry_page_}, parts_.tlb.page_size()) : std::nullopt;
   return victim ? *victim : probe_failed;
 }
 

@@ -3,12 +3,10 @@
 
 namespace mmusim {
 
-UntimedAccess::UntimedAccess(const MmuConfig& config, const MmuState& state, Translator& translator, Initiator& memory,
-                             Clock clock, std::function<void()> revoke)
-    : state_(state),
-      translator_(translator),
+UntimedAccess::UntimedAccess(const MmuConfig& config, MmuParts& parts, Initiator& memory, std::function<void()> revoke)
+    : state_(parts.state),
+      parts_(parts),
       memory_(memory),
-      clock_(clock),
       offers_pointers_(config.translated_dmi),
       revoke_(std::move(revoke)) {
   memory.on_pointers_revoked([this] { this->revoke(); });
@@ -16,11 +14,10 @@ UntimedAccess::UntimedAccess(const MmuConfig& config, const MmuState& state, Tra
 
 /// The TLB's answer comes first, since that is the one which a real access would get.
 std::optional<Translation> UntimedAccess::find(const Access& access) {
-  if (state_.format == nullptr) return identity_at(access.address, translator_.tlb().page_size());
-  if (const auto held = translator_.tlb().peek(access, state_.asid)) return held;
-  sc_core::sc_time unused;
-  const Outcome walked = translator_.inspect(access, Timeline(clock_, unused, nullptr));
-  return walked.fault == Fault::none ? std::optional(walked.translation) : std::nullopt;
+  if (state_.format == nullptr) return identity_at(access.address, parts_.tlb.page_size());
+  if (const auto held = parts_.tlb.peek(access, state_.asid)) return held;
+  const Walk walk = parts_.inspect(access);
+  return walk.fault == Fault::none ? std::optional(walk.leaf) : std::nullopt;
 }
 
 unsigned UntimedAccess::debug(tlm::tlm_generic_payload& payload, Privilege privilege) {

@@ -48,10 +48,8 @@ void AccessLog::note_data(AccessKind kind, PhysicalAddress address, unsigned byt
       [this](u64 dirty) { append_line(Touch::Role::write_back, dirty); });
 }
 
-BurstMemory::Terms AccessLog::terms() const { return {Cycles{}, Reference::max_size, true}; }
-
 /// Most fetches are from the line of the fetch before, which is still the latest in its cache and needs no search.
-Cycles AccessLog::perform(Span<const Reference> references, const PhysicalAddress* physical) {
+void AccessLog::access_in_bulk(Span<const Reference> references, const PhysicalAddress* physical) {
   const u64 line_bytes = line_size_.bytes();
   VirtualAddress fetched_line;
   u64 fetched_bytes = 0;  // Of that line, or none.
@@ -77,11 +75,22 @@ Cycles AccessLog::perform(Span<const Reference> references, const PhysicalAddres
     note_data(reference.kind, physical[&reference - references.data()], reference.size);
   }
   end_repeats();
-  return {};
 }
 
-BurstMemory::Service AccessLog::read_entry(PhysicalAddress address, unsigned bytes) {
-  return {Cycles{}, note(Touch::Role::table_read, AccessKind::load, address, bytes)};
+void AccessLog::note_read(PhysicalAddress address, unsigned bytes, EntryRead& read) {
+  if (read.begins_prefetch_of != nullptr)
+    append({PhysicalAddress{read.begins_prefetch_of->value}, 0, 0, Touch::Role::walk_ahead});
+  const auto index = static_cast<std::size_t>(next_ - touches_.data());
+  read.source =
+      note(read.is_ahead ? Touch::Role::read_ahead : Touch::Role::table_read, AccessKind::load, address, bytes);
+  touches_[index].stage = std::exchange(read.stage, 0);
+}
+
+bool AccessLog::update(const Step& step, u64& seen, Time& /*time*/) {
+  note(Touch::Role::table_update, AccessKind::store, step.address, step.bytes);
+  peek(step, seen);
+  direct_.swap(step.address, step.bytes, step.expected, step.desired);
+  return true;
 }
 
 /// Of the MMU's payloads, only a program's own access has an AccessInfo, and only a table read a ServedBy.
@@ -92,9 +101,7 @@ void AccessLog::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& d
   if (const auto* const info = payload.get_extension<AccessInfo>()) {
     note_data(info->kind, address, bytes);
   } else if (auto* const served = payload.get_extension<ServedBy>()) {
-    const auto index = static_cast<std::size_t>(next_ - touches_.data());
-    served->source = note(Touch::Role::table_read, AccessKind::load, address, bytes);
-    touches_[index].stage = std::exchange(served->stage, 0);
+    note_read(address, bytes, *served);
   } else {
     note(Touch::Role::table_update, AccessKind::store, address, bytes);
   }

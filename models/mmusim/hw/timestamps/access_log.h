@@ -5,6 +5,10 @@
 #include <mmusim/hw/memory/direct_memory.h>
 #include <mmusim/regs/initiator.h>
 
+#include <mmusim/hw/mmu/bulk_terms.h>
+#include <mmusim/hw/time.h>
+#include <mmusim/paging/walk.h>
+#include <mmusim/trace/record.h>
 #include <tlm_utils/passthrough_target_socket.h>
 
 namespace mmusim::detail {
@@ -12,7 +16,8 @@ namespace mmusim::detail {
 /// One line of memory, or where there are no caches one transaction.
 struct Touch {
   /// A reference's touches come in this order. Write-backs follow whatever has caused them.
-  enum class Role : u8 { table_read, table_update, data, more_data, prefetch, write_back, end };
+  /// A TLB prefetch is a `walk_ahead`, whose address is the virtual page, and then a `read_ahead` for each entry.
+  enum class Role : u8 { walk_ahead, read_ahead, table_read, table_update, data, more_data, prefetch, write_back, end };
 
   PhysicalAddress address;
   u16 bytes = 0;
@@ -20,11 +25,11 @@ struct Touch {
   Role role = Role::end;
   MemoryLevel level = MemoryLevel::memory;  ///< Where it was found.
   bool was_snooped = false;
-  u8 stage = 0;  ///< See `ServedBy::stage`.
+  u8 stage = 0;  ///< See `EntryRead::stage`.
 };
 
 /// While it is closed, as when the OS runs, payloads pass through with their time.
-class AccessLog final : public sc_core::sc_module, public BurstMemory {
+class AccessLog final : public sc_core::sc_module {
  public:
   tlm_utils::passthrough_target_socket<AccessLog> from_mmu{"from_mmu"};
   Initiator memory{"memory"};
@@ -47,17 +52,28 @@ class AccessLog final : public sc_core::sc_module, public BurstMemory {
     return touches_.data();
   }
 
-  Terms terms() const override;
-  bool is_quiet(Cycles /*now*/) const override { return true; }
-  Cycles perform(Span<const Reference> references, const PhysicalAddress* physical) override;
-  bool peek(PhysicalAddress address, unsigned bytes, u64& word) const override {
-    return direct_.peek(address, bytes, word);
+  // As the MMU's memory. See hw/mmu/core.h.
+  static constexpr bool keeps_time = false;
+  bool holds(const Step& step) const { return direct_.holds(step.address, step.bytes); }
+  bool peek(const Step& step, u64& word) const {
+    word = direct_.word_at(step.address, step.bytes);
+    return true;
   }
-  Service read_entry(PhysicalAddress address, unsigned bytes) override;
+  bool read(const Step& step, u64& word, EntryRead& read, Time& /*time*/) {
+    note_read(step.address, step.bytes, read);
+    return peek(step, word);
+  }
+  bool update(const Step& step, u64& seen, Time& time);
+  void access(const Access& access, PhysicalAddress address, unsigned bytes, Time& /*time*/) {
+    note_data(access.kind, address, bytes);
+  }
+  static std::optional<BulkTerms> bulk_terms(Cycles /*now*/) { return BulkTerms{{}, Reference::max_size}; }
+  void access_in_bulk(Span<const Reference> references, const PhysicalAddress* physical);
 
  private:
   void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
   unsigned debug(tlm::tlm_generic_payload& payload) { return memory->transport_dbg(payload); }
+  void note_read(PhysicalAddress address, unsigned bytes, EntryRead& read);
   void note_data(AccessKind kind, PhysicalAddress address, unsigned bytes);
   MemoryLevel note(Touch::Role role, AccessKind kind, PhysicalAddress address, unsigned bytes);
   void append_line(Touch::Role role, u64 line, MemoryLevel level = MemoryLevel::memory);

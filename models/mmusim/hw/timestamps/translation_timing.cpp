@@ -11,6 +11,7 @@ TranslationTiming::TranslationTiming(const MmuConfig& config, PageSize page_size
       second_registers_(config.tlb.has(TlbLevel::second) ? config.tlb[TlbLevel::second].miss_registers : 0),
       walkers_(config.walker.count),
       step_latency_(config.walker.step_latency),
+      page_size_(page_size),
       sizes_seen_(page_size.bytes()),
       merged_(stats.counter("walker.merged")),
       walk_cycles_(stats.counter("walker.cycles")),
@@ -57,6 +58,7 @@ TranslationTiming::Translated TranslationTiming::miss(FirstLevel& first, const A
     first.registers.give_back(held, translated.done);
   } else {
     const unsigned second_held = second_registers_.take(time);
+    if (outcome.miss == MissKind::prefetched) time = await_prefetch(access.address, next, time);
     time = walk(next, time);
     second_registers_.give_back(second_held, time);
     first.registers.give_back(held, time);
@@ -80,6 +82,10 @@ Cycles TranslationTiming::walk(const Touch*& next, Cycles start) {
   };
   if (walk_cache_latency_) step_until(time + *walk_cache_latency_);
   while (next->role < Touch::Role::data) {
+    if (next->role == Touch::Role::walk_ahead) {
+      walk_ahead(next, start);
+      continue;
+    }
     const bool updates = next->role == Touch::Role::table_update;
     const unsigned stage = next->stage;
     const Cycles end = memory_.serve(updates ? AccessKind::store : AccessKind::load, next, time).done +
@@ -91,6 +97,25 @@ Cycles TranslationTiming::walk(const Touch*& next, Cycles start) {
   walk_cycles_ += (time - start).value;
   count_busy(start, time);
   return time;
+}
+
+/// Returns when a miss at `time` has its page from the prefetch buffer, and books the prefetches that it sets off.
+Cycles TranslationTiming::await_prefetch(VirtualAddress address, const Touch*& next, Cycles time) {
+  const Arrivals::Arrival* const arrival = prefetched_.pending(key_of(address, page_size_), time);
+  const Cycles ready = arrival != nullptr ? Arrivals::ready_for(*arrival, time) : time;
+  if (arrival != nullptr) ++stats_.counter("prefetch.late");
+  while (next->role == Touch::Role::walk_ahead) walk_ahead(next, time);
+  return ready;
+}
+
+/// The prefetcher has one walker of its own, and nobody waits for it until the page is wanted.
+void TranslationTiming::walk_ahead(const Touch*& next, Cycles missed_at) {
+  const VirtualAddress page{next++->address.value};
+  const Cycles start = std::max(missed_at + Cycles{1}, prefetcher_free_at_);
+  Cycles time = start + walk_cache_latency_.value_or(Cycles{});
+  while (next->role == Touch::Role::read_ahead) time = memory_.serve(AccessKind::load, next, time).done + step_latency_;
+  prefetched_.note(key_of(page, page_size_), start, time);
+  prefetcher_free_at_ = time;
 }
 
 void TranslationTiming::count_for_stage(unsigned stage, Cycles taken) {

@@ -48,6 +48,8 @@ class TranslationTiming {
                   Cycles start);
   Translated merge(VirtualAddress address, Cycles start, Translated alone);
   Cycles walk(const Touch*& next, Cycles start);
+  Cycles await_prefetch(VirtualAddress address, const Touch*& next, Cycles time);
+  void walk_ahead(const Touch*& next, Cycles missed_at);
   void count_for_stage(unsigned stage, Cycles taken);
   void count_busy(Cycles start, Cycles end);
   static u64 key_of(VirtualAddress address, PageSize size) { return size.base(address).value | (size.bytes() / 2); }
@@ -63,6 +65,9 @@ class TranslationTiming {
   Cycles step_latency_;
 
   Arrivals arrivals_;
+  Arrivals prefetched_;
+  Cycles prefetcher_free_at_;
+  PageSize page_size_;
   u64 sizes_seen_;  ///< A bit for each page size's shift.
   Cycles latest_arrival_;
   std::vector<std::pair<Cycles, Cycles>> busy_;  ///< The latest stretches in which some walker works, in order.

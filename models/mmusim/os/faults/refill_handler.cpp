@@ -1,5 +1,6 @@
 #include <mmusim/base/error.h>
 #include <mmusim/os/faults/refill_handler.h>
+#include <mmusim/paging/walking.h>
 
 #include <fmt/format.h>
 
@@ -130,23 +131,26 @@ std::vector<Translation> RefillHandler::line_around(const Walk& found) {
 }
 
 void RefillHandler::drive(Walk& walk) {
-  while (!walk.step.is_final()) {
-    const Step& step = walk.step;
-    if (step.kind == Step::Kind::update) {
-      processor_.store(step.address, step.desired, step.bytes);
-      format_.resume(walk, step.expected);
-      continue;
-    }
-    const Cycles start = processor_.now();
-    const bool mapped = config_.mapped_tables && !walk.root.system;
-    const u64 word = mapped
-                         ? processor_.reference(AccessKind::load,
-                                                VirtualAddress{step.address.value + layout_.table_window()}, step.bytes)
-                         : processor_.load(step.address, step.bytes);
-    reads_ += walk.root.system ? 0 : 1;
-    processor_.report([&] { return event::TableRead{processor_.since(start), format_, walk, word, std::nullopt}; });
-    format_.resume(walk, word);
+  finish_walk(format_, walk, [this](const Walk& at, u64& word) {
+    word = perform(at);
+    return true;
+  });
+}
+
+u64 RefillHandler::perform(const Walk& walk) {
+  const Step& step = walk.step;
+  if (step.kind == Step::Kind::update) {
+    processor_.store(step.address, step.desired, step.bytes);
+    return step.expected;
   }
+  const Cycles start = processor_.now();
+  const VirtualAddress in_window{step.address.value + layout_.table_window()};
+  const u64 word = config_.mapped_tables && !walk.root.system
+                       ? processor_.reference(AccessKind::load, in_window, step.bytes)
+                       : processor_.load(step.address, step.bytes);
+  reads_ += walk.root.system ? 0 : 1;
+  processor_.report([&] { return event::TableRead{processor_.since(start), format_, walk, word, std::nullopt}; });
+  return word;
 }
 
 void RefillHandler::on_kernel_fault(const FaultReport& report) {

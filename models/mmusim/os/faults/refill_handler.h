@@ -24,6 +24,7 @@ class RefillHandler {
   void wire(u64 array, unsigned count);
   void run_own_code();
   void drive(Walk& walk);
+  u64 perform(const Walk& walk);
   std::vector<Translation> line_around(const Walk& found);
 
   const OsConfig& config_;

@@ -1,7 +1,7 @@
 // Hardware walks one stage, through shadow tables. The hypervisor walks both in software at each fault, and sees
 // each change that the guest makes to its tables.
 #include <mmusim/os/hypervisor/shadow_tables.h>
-#include <mmusim/paging/nested_walk.h>
+#include <mmusim/paging/walking.h>
 
 namespace mmusim::detail {
 namespace {
@@ -23,16 +23,18 @@ class ShadowPaging final : public GuestPaging, private PagingParts {
     host.processor.spend(host.os.costs.fault);
     for (;;) {
       std::vector<ShadowTables::Source> sources;
-      NestedWalk walk(format_, question, {host.format.get(), memory.root(guest)});
-      while (!walk.current().step.is_final()) take_step(walk, sources);
-      const Walk& last = walk.current();
-      if (last.stage == 2) {
-        memory.back(guest, walk.guest_physical(), AccessKind::load);
+      Walk walk = question;
+      finish_nested_walk(format_, walk, {host.format.get(), memory.root(guest)}, [&](const Walk& at, u64& word) {
+        word = perform(at, sources);
+        return true;
+      });
+      if (walk.stage == 2) {
+        memory.back(guest, walk.guest_physical, AccessKind::load);
         continue;
       }
-      registers.fault_status = FaultStatus{last.fault, question.access.kind, question.access.privilege}.encode();
-      if (last.fault == Fault::none) fill(walk, sources);
-      return last.fault == Fault::none;
+      registers.fault_status = FaultStatus{walk.fault, question.access.kind, question.access.privilege}.encode();
+      if (walk.fault == Fault::none) fill(walk, sources);
+      return walk.fault == Fault::none;
     }
   }
 
@@ -76,20 +78,19 @@ class ShadowPaging final : public GuestPaging, private PagingParts {
   }
 
   /// A hypervisor has its own map of a guest's memory at hand, so only the guest's entries take time.
-  void take_step(NestedWalk& nested, std::vector<ShadowTables::Source>& sources) {
+  u64 perform(const Walk& walk, std::vector<ShadowTables::Source>& sources) {
     Processor& processor = host.processor;
-    const Walk& walk = nested.current();
     std::optional<UntimedScope> untimed;
     if (walk.stage == 2) untimed.emplace(processor, Cause::hypervisor);
     if (walk.step.kind == Step::Kind::update) {
       processor.store(walk.step.address, walk.step.desired, walk.step.bytes);
-      return nested.resume(walk.step.expected);
+      return walk.step.expected;
     }
     const Cycles start = processor.now();
     const u64 word = processor.load(walk.step.address, walk.step.bytes);
     processor.report([&] { return event::TableRead{processor.since(start), format_, walk, word, std::nullopt}; });
-    if (walk.stage == 1) sources.push_back(source_at(nested.guest_physical(), walk.access, span_at(walk.cursor.level)));
-    nested.resume(word);
+    if (walk.stage == 1) sources.push_back(source_at(walk.guest_physical, walk.access, span_at(walk.cursor.level)));
+    return word;
   }
 
   PageSize span_at(unsigned level) const {
@@ -100,14 +101,13 @@ class ShadowPaging final : public GuestPaging, private PagingParts {
     return {entry, span.base(access.address), span};
   }
 
-  void fill(const NestedWalk& nested, std::vector<ShadowTables::Source>& sources) {
-    const Walk& walk = nested.current();
+  void fill(const Walk& walk, std::vector<ShadowTables::Source>& sources) {
     const Translation& leaf = walk.leaf;
     const PageSize guests_size = leaf.splinter_of != 0 ? PageSize::from_shift(leaf.splinter_of) : leaf.size;
     sources.back() = source_at(sources.back().entry, walk.access, guests_size);  // One entry of a run stands for all.
     huge_fills_ += guests_size != format_.geometry().page_size ? 1 : 0;
     splinters_ += leaf.splinter_of != 0 ? 1 : 0;
-    shadows_.fill(walk.root.address, leaf, sources, PhysicalAddress{nested.host_leaf().page.value});
+    shadows_.fill(walk.root.address, leaf, sources, walk.host_page_size->base(walk.guest_physical));
   }
 
   const TableFormat& format_;

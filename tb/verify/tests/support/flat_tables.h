@@ -5,6 +5,7 @@
 
 #include <mmusim/base/sparse_bytes.h>
 #include <mmusim/paging/format.h>
+#include <mmusim/paging/walking.h>
 
 namespace mmusim::test {
 
@@ -32,12 +33,13 @@ class FlatTables final : public TableMemory {
     walk.root = root;
     walk.needs = usage_for(kind);
     reads = 0;
-    for (format.begin(walk); !walk.step.is_final();) {
-      const u64 seen = read(walk.step.address, walk.step.bytes);
-      if (walk.step.kind == Step::Kind::update) write(walk.step.address, walk.step.bytes, walk.step.desired);
-      reads += walk.step.kind == Step::Kind::read ? 1 : 0;
-      format.resume(walk, seen);
-    }
+    format.begin(walk);
+    finish_walk(format, walk, [this](const Walk& at, u64& seen) {
+      seen = read(at.step.address, at.step.bytes);
+      if (at.step.kind == Step::Kind::update) write(at.step.address, at.step.bytes, at.step.desired);
+      reads += at.step.kind == Step::Kind::read ? 1 : 0;
+      return true;
+    });
     return walk;
   }
 

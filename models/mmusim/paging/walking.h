@@ -1,0 +1,68 @@
+// The one loop that takes a walk to its end, for hardware and software alike, and its way through two stages.
+#pragma once
+
+#include <mmusim/paging/format.h>
+
+namespace mmusim {
+
+/// In place of a function that a walk would call.
+struct NoHook {
+  template <class... Arguments>
+  void operator()(const Arguments&... /*arguments*/) const {}
+};
+
+/// Goes on with a walk that has its first step. `perform(walk, word)` makes that read or update, and gives the word
+/// that was there. If it returns false, and has not failed the walk itself, that is a bus error.
+/// `stepped(walk, level)` follows each step, with the level at which it was made.
+template <class Perform, class Stepped = NoHook>
+void finish_walk(const TableFormat& format, Walk& walk, Perform&& perform, Stepped&& stepped = {}) {
+  while (!walk.step.is_final()) {
+    u64 word = 0;
+    if (!perform(walk, word)) return walk.fail(walk.step.is_final() ? walk.fault : Fault::bus_error);
+    const unsigned level = walk.cursor.level;
+    format.resume(walk, word);
+    stepped(walk, level);
+  }
+}
+
+/// The registers that say how a guest's physical addresses are translated.
+struct SecondStage {
+  const TableFormat* format = nullptr;
+  TableRoot root;
+  Asid tag{};              ///< Under which what is cached of it goes.
+  bool may_update = true;  ///< Hardware sets its A and D bits.
+
+  /// Begins `host` as the walk for the entry that `guest` wants next, or for the page that it has found.
+  void begin_for(Walk& guest, Walk& host) const;
+  /// Makes the guest's leaf one over both stages.
+  void combine(Walk& guest, const Translation& hosts) const;
+};
+
+/// The same through two stages: each of the guest's steps, and then its leaf, first walks the host's table. The hooks
+/// see the walks of both, at the host's physical addresses. `shorten(host)` may move a new one ahead, or end it.
+template <class Perform, class Stepped = NoHook, class Shorten = NoHook>
+void finish_nested_walk(const TableFormat& format, Walk& guest, const SecondStage& second, Perform&& perform,
+                        Stepped&& stepped = {}, Shorten&& shorten = {}) {
+  Walk host;
+  const auto walk_host = [&] {
+    second.begin_for(guest, host);
+    if (!host.step.is_final()) shorten(host);
+    finish_walk(*second.format, host, perform, stepped);
+    if (host.step.kind == Step::Kind::leaf) return true;
+    guest.fail(host.fault);
+    guest.stage = 2;
+    guest.leaf = {};
+    return false;
+  };
+  const auto perform_in_host = [&](Walk& /*guest*/, u64& word) {
+    if (!walk_host()) return false;
+    guest.step.address = host.leaf.physical(host.access.address);
+    const bool is_done = perform(guest, word);
+    guest.step.address = guest.guest_physical;  // An update goes to the same entry.
+    return is_done;
+  };
+  finish_walk(format, guest, perform_in_host, stepped);
+  if (guest.step.kind == Step::Kind::leaf && walk_host()) second.combine(guest, host.leaf);
+}
+
+}  // namespace mmusim
