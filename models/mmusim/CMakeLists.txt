@@ -10,6 +10,8 @@ mmusim_part(riscv PUBLIC mmusim::trace)
 mmusim_part(analysis PUBLIC mmusim::trace mmusim::policy)
 mmusim_part(regs PUBLIC mmusim::trace mmusim::systemc)
 mmusim_part(hw PUBLIC mmusim::regs mmusim::paging mmusim::riscv)
+# Alone, the engine compiles beside the rest, and its inlining does not depend on its neighbours.
+set_source_files_properties(hw/mmu/bursts.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 mmusim_part(os PUBLIC mmusim::regs mmusim::paging mmusim::policy)
 mmusim_part(observe PUBLIC mmusim::paging mmusim::riscv mmusim::analysis PRIVATE nlohmann_json::nlohmann_json)
 mmusim_part(platform PUBLIC mmusim::riscv mmusim::hw mmusim::os mmusim::observe nlohmann_json::nlohmann_json PRIVATE tomlplusplus::tomlplusplus)

@@ -40,6 +40,12 @@ class EventHub : private detail::MmuChannels,
     if (__builtin_expect(is_heard<decltype(make())>(), 0)) deliver(make());
   }
 
+  /// Many of one kind, which each listener hears together.
+  template <class Reported>
+  void report_all(Span<const Reported> all) const {
+    for (const auto& subscription : detail::Channel<Reported>::subscriptions) subscription.call(all);
+  }
+
   /// The hub's own listener of this class. The first call makes it, as `Kept(hub, arguments...)`.
   template <class Kept, class... Arguments>
   Kept& keep(Arguments&&... arguments) {
@@ -53,7 +59,7 @@ class EventHub : private detail::MmuChannels,
 
   template <class Reported>
   [[gnu::noinline]] void deliver(const Reported& reported) const {
-    for (const auto& subscription : detail::Channel<Reported>::subscriptions) subscription.call(reported);
+    report_all<Reported>({&reported, 1});
   }
 
   template <class Reported>
@@ -79,7 +85,10 @@ class Listener {
   void on(Call call) {
     const std::shared_ptr<EventHub*> hub = hub_.lock();
     if (!hub) return;
-    (*hub)->subscriptions_to<Reported>().push_back({this, std::move(call)});
+    const auto call_for_each = [call = std::move(call)](Span<const Reported> all) mutable {
+      for (const Reported& reported : all) call(reported);
+    };
+    (*hub)->subscriptions_to<Reported>().push_back({this, call_for_each});
     removals_.push_back(&Listener::remove_from<Reported>);
   }
 

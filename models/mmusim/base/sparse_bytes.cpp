@@ -43,6 +43,12 @@ void SparseBytes::read(u64 address, Span<u8> into) const {
   }
 }
 
+u64 SparseBytes::read_other_word(u64 address, unsigned bytes) const {
+  u64 word = 0;
+  read(address, {reinterpret_cast<u8*>(&word), bytes});
+  return word;
+}
+
 void SparseBytes::write(u64 address, Span<const u8> from) {
   while (!from.empty()) {
     const Span<const u8> part = from.first(chunk_bytes - address % chunk_bytes);

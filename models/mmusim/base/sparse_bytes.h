@@ -18,15 +18,15 @@ class SparseBytes {
   void write(u64 address, Span<const u8> from);
   /// Up to 8 bytes, little-endian.
   u64 read_word(u64 address, unsigned bytes) const {
-    u64 word = 0;
     const Recent& recent = recent_[address / chunk_bytes % recent_.size()];
-    if (recent.number == address / chunk_bytes && address % chunk_bytes <= chunk_bytes - sizeof word) {
-      std::memcpy(&word, recent.bytes + address % chunk_bytes, sizeof word);
-      return word & low_bits(8 * bytes);
-    }
-    read(address, {reinterpret_cast<u8*>(&word), bytes});
-    return word;
+    if (__builtin_expect(recent.number != address / chunk_bytes || address % chunk_bytes > chunk_bytes - sizeof(u64),
+                         0))
+      return read_other_word(address, bytes);
+    u64 word = 0;
+    std::memcpy(&word, recent.bytes + address % chunk_bytes, sizeof word);
+    return bytes == sizeof word ? word : word & (bit(8 * bytes) - 1);
   }
+
   /// The whole chunk that holds `address`, made if need be. It never moves.
   u8* chunk(u64 address);
   u64 allocated_bytes() const { return chunks_.size() * chunk_bytes; }
@@ -39,9 +39,10 @@ class SparseBytes {
   };
 
   u8* find(u64 address) const;
+  [[gnu::noinline]] u64 read_other_word(u64 address, unsigned bytes) const;
 
   std::unordered_map<u64, std::unique_ptr<Chunk>> chunks_;
-  mutable std::array<Recent, 64> recent_;
+  mutable std::array<Recent, 1024> recent_;
 };
 
 }  // namespace mmusim

@@ -112,6 +112,22 @@ struct Translation {
   }
 };
 
+/// Field by field. A whole copy of one that has only just been put together makes the host wait for each of its bytes,
+/// and makes the compiler keep it in memory.
+inline void copy_by_fields(Translation& to, const Translation& from) {
+  to.page = from.page;
+  to.frame = from.frame;
+  to.size = from.size;
+  to.asid = from.asid;
+  to.flags = from.flags;
+  to.splinter_of = from.splinter_of;
+  to.run = from.run;
+}
+
+inline Translation copy_of(const Translation& from) {
+  return {from.page, from.frame, from.size, from.asid, from.flags, from.splinter_of, from.run};
+}
+
 /// Which cached translations to drop, as SFENCE.VMA has it: naming an ASID spares global entries.
 struct Invalidation {
   std::optional<VirtualAddress> address;

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <new>
 #include <type_traits>
 #include <utility>
 
@@ -79,6 +80,14 @@ enum class GuestId : u16 {};
 template <class Enum>
 constexpr std::underlying_type_t<Enum> raw(Enum value) {
   return static_cast<std::underlying_type_t<Enum>>(value);
+}
+
+/// `object = {parts...}`, but in place. Assigned, a struct with padding at its end goes through a copy on the stack,
+/// for whose bytes the host must wait.
+template <class Struct, class... Parts>
+void remake(Struct& object, Parts... parts) {
+  static_assert(std::is_trivially_destructible_v<Struct>);
+  new (&object) Struct{parts...};
 }
 
 /// A power-of-two size, and the arithmetic that cuts addresses by it.

@@ -40,7 +40,7 @@ struct BurstResult {
 
   HitRun run;
   Next next = Next::needs_payload;
-  std::vector<BurstMiss> misses;
+  Span<BurstMiss> misses;                     ///< With a last one for a reference that has faulted.
   const PhysicalAddress* physical = nullptr;  ///< Of each reference, while anyone listens for bursts.
   Cycles attempted_at;
   Outcome outcome;

@@ -9,7 +9,8 @@ namespace mmusim {
 /// It stands in for a timeline, which has caught up with it once it is gone.
 class Time {
  public:
-  explicit Time(Timeline& line) : line_(line), account_(line.account()), now_(line.now()) {}
+  explicit Time(Timeline& line)
+      : line_(line), account_(line.account() != nullptr ? *line.account() : unread), now_(line.now()) {}
   Time(const Time&) = delete;
   Time& operator=(const Time&) = delete;
   ~Time() {
@@ -23,14 +24,14 @@ class Time {
 
   /// Charges to `cause` so many of the cycles that have passed,
   void charge(Cause cause, Cycles cycles) {
-    if (account_ != nullptr) (*account_)[cause] += cycles;
+    account_[cause] += cycles;
     charged_to_ += cycles;
   }
   /// or all that have no cause yet.
   void charge(Cause cause) { charge(cause, now_ - charged_to_); }
   void spend(Cause cause, Cycles cycles) {
     pass(cycles);
-    charge(cause);
+    charge(cause, cycles);
   }
 
   /// When something else is next due.
@@ -54,10 +55,6 @@ class Time {
     return is_answered;
   }
 
-  template <class Make>
-  void report(const EventHub& events, Make&& make) const {
-    events.report(make);
-  }
   Interval since(Cycles start) const { return {line_.track(), start, now_}; }
   /// The same, for what a walker did on this time's behalf.
   Interval walked_since(Cycles start) const { return {line_.walker(), start, now_}; }
@@ -66,13 +63,15 @@ class Time {
   void publish() { line_.pass(now_ - std::exchange(published_, now_)); }
 
   [[gnu::noinline]] void wait_for_kernel() {
-    publish();
-    mmusim::catch_up(line_.delay());
+    if (now_ < horizon()) return;
+    synchronise(line_.delay());
     horizon();
   }
 
+  static inline Breakdown unread;
+
   Timeline& line_;
-  Breakdown* account_;
+  Breakdown& account_;
   Cycles now_;
   Cycles published_ = now_;
   Cycles charged_to_ = now_;

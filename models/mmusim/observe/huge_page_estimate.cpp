@@ -20,7 +20,10 @@ void HugePageEstimate::add_savings(const event::AccessDelayed& access, MissCosts
   const AccessKind kind = access.batch.references[access.index].kind;
   const auto asid = static_cast<Asid>(raw(access.process));
   const Tlb::Found found = tlb.find({access.address, kind}, asid, Attempt::uncounted);
-  if (found.translation == nullptr) return tlb.fill(kind, {huge_.base(access.address), {}, huge_, asid});
+  if (found.translation == nullptr) {
+    tlb.fill(kind, {huge_.base(access.address), {}, huge_, asid});
+    return;
+  }
   costs.misses_saved = found.in_second_level ? 0 : costs.misses;
   costs.cycles_saved = Cycles{costs.translation_cycles}.since(found.latency).value;
 }

@@ -97,6 +97,11 @@ class TableFormat {
 
   /// Sets the first step.
   void begin(Walk& walk) const {
+    if (start_at_root(walk)) enter(walk);
+  }
+
+  /// Sets the cursor alone. False if the address is none of this format's, which fails the walk.
+  bool start_at_root(Walk& walk) const {
     u64 address = walk.access.address.value;
     unsigned bits = geometry_.address_bits;
     if (walk.root.system && geometry_.traits.system_space_is_on_top) {
@@ -105,10 +110,11 @@ class TableFormat {
       ++bits;
     }
     if (address != (geometry_.sign_extended ? sign_extend(address, bits) : address & low_bits(bits))) {
-      return walk.fail(Fault::bad_address);
+      walk.fail(Fault::bad_address);
+      return false;
     }
-    walk.cursor = {walk.root.address};
-    enter(walk);
+    remake(walk.cursor, walk.root.address);
+    return true;
   }
   /// Sets the step that reads the table at `walk.cursor`.
   virtual void enter(Walk& walk) const = 0;

@@ -17,6 +17,9 @@ struct DecodedEntry {
 
 class EntryCodec {
  public:
+  /// A codec that never asks for `refine` may say so with a constant of this name, for `RadixFormatOf`.
+  static constexpr bool refines = true;
+
   virtual ~EntryCodec() = default;
 
   /// `height` is 0 in the last level of the tree.
@@ -65,7 +68,7 @@ class RadixFormat : public TableFormat {
   void enter(Walk& walk) const final {
     const u64 slot = index(walk.cursor.level, walk.access.address);
     if (is_linear_ && slot >= walk.root.bound) return walk.fail(Fault::bad_address);
-    walk.read(walk.cursor.table + slot * geometry().entry_bytes, geometry().entry_bytes);
+    read_slot(walk, slot);
   }
   void resume(Walk& walk, u64 seen) const override { resume_by(*codec_, walk, seen); }
   bool shares_upper_levels() const override { return levels_.size() > 1 && !tables_have_limits_; }
@@ -85,30 +88,35 @@ class RadixFormat : public TableFormat {
     const Level& level = levels_[walk.cursor.level];
     const u64 word = walk.word_after(seen);
     const DecodedEntry entry = codec.decode(word, level.height);
-    if (entry.kind == DecodedEntry::Kind::table && level.height > 0) return descend(walk, entry, word);
+    if (entry.kind == DecodedEntry::Kind::table && level.height > 0) return descend(codec, walk, entry, word);
     if (entry.kind == DecodedEntry::Kind::absent) return walk.fail(Fault::not_present);
     if (entry.kind != DecodedEntry::Kind::leaf || level.maps.offset(entry.address) != 0)
       return walk.fail(Fault::malformed);
     const PageFlags flags = (entry.flags & walk.cursor.allowed) | flag_if(walk.cursor.global, PageFlags::global);
     const Translation found{level.maps.base(walk.access.address), entry.address, level.maps, walk.asid, flags};
-    if (entry.needs_refining) return arrive_refined(walk, found, word);
+    if (Codec::refines && entry.needs_refining) return arrive_refined(walk, found, word);
     walk.arrive(found, word, codec.usage_bits(walk.needs));
   }
 
  private:
   void arrive_refined(Walk& walk, Translation found, u64 word) const;
 
-  void descend(Walk& walk, const DecodedEntry& entry, u64 word) const {
+  template <class Codec>
+  void descend(const Codec& codec, Walk& walk, const DecodedEntry& entry, u64 word) const {
     // A codec reports A clear on a table entry only in a format whose walker sets it there.
     if (!has(entry.flags, PageFlags::accessed) && walk.may_update && walk.needs != PageFlags::none)
-      return walk.update(word, codec_->usage_bits(PageFlags::accessed), PageFlags::accessed);
-    if (tables_have_limits_ && index(walk.cursor.level + 1, walk.access.address) > entry.last_index)
+      return walk.update(word, codec.usage_bits(PageFlags::accessed), PageFlags::accessed);
+    if (entry.last_index != DecodedEntry{}.last_index && tables_have_limits_ &&
+        index(walk.cursor.level + 1, walk.access.address) > entry.last_index)
       return walk.fail(Fault::bad_address);
     walk.cursor.table = entry.address;
     walk.cursor.allowed &= entry.flags | PageFlags::usage | PageFlags::global;
     walk.cursor.global |= has(entry.flags, PageFlags::global);
-    ++walk.cursor.level;
-    enter(walk);
+    read_slot(walk, index(++walk.cursor.level, walk.access.address));
+  }
+
+  void read_slot(Walk& walk, u64 slot) const {
+    walk.read(walk.cursor.table + slot * geometry().entry_bytes, geometry().entry_bytes);
   }
 
   std::vector<Level> levels_;

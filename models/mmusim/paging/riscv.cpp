@@ -3,39 +3,6 @@
 namespace mmusim {
 namespace {
 
-/// Privileged specification, "Sv39 page table entry": V in bit 0, then R, W, X, U, G, A and D, which is the order
-/// of PageFlags; two bits for software; the frame number; and ten reserved bits.
-class RiscvCodec final : public EntryCodec {
- public:
-  explicit RiscvCodec(PageSize page_size) : page_shift_(page_size.shift()) {}
-
-  DecodedEntry decode(u64 word, unsigned /*height*/) const override {
-    if ((word & valid) == 0) return {};
-    const auto flags = static_cast<PageFlags>(word >> 1) & PageFlags::all;
-    const PhysicalAddress address{word >> frame_position << page_shift_};
-    const bool write_only = (flags & (PageFlags::read | PageFlags::write)) == PageFlags::write;
-    if (word >> reserved_position != 0 || write_only) return {DecodedEntry::Kind::malformed, flags, address};
-    if ((flags & PageFlags::protection) != PageFlags::none) return {DecodedEntry::Kind::leaf, flags, address};
-    if ((flags & ~PageFlags::global) != PageFlags::none) return {DecodedEntry::Kind::malformed, flags, address};
-    return {DecodedEntry::Kind::table, flags | ~PageFlags::global, address};
-  }
-
-  u64 encode_leaf(PhysicalAddress frame, PageFlags flags, unsigned /*height*/) const override {
-    return encode_table(frame) | usage_bits(flags);
-  }
-  u64 encode_table(PhysicalAddress table) const override {
-    return table.value >> page_shift_ << frame_position | valid;
-  }
-  u64 usage_bits(PageFlags usage) const override { return u64{raw(usage)} << 1; }
-
- private:
-  static constexpr u64 valid = 1;
-  static constexpr unsigned frame_position = 10;
-  static constexpr unsigned reserved_position = 54;
-
-  unsigned page_shift_;
-};
-
 std::unique_ptr<TableFormat> with_riscv_entries(const RadixShape& shape) {
   return std::make_unique<RadixFormatOf<RiscvCodec>>(shape, shape.page_size);
 }

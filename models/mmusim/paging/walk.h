@@ -4,7 +4,6 @@
 #include <mmusim/base/translation.h>
 
 #include <array>
-#include <optional>
 
 namespace mmusim {
 
@@ -79,7 +78,7 @@ struct Walk {
   Fault fault = Fault::none;
   // Through two stages: what the second was last asked for, and the size of the page that it found for the leaf.
   PhysicalAddress guest_physical;
-  std::optional<PageSize> host_page_size;
+  PageSize host_page_size;
   /// A chain that is longer than this is taken to be a loop.
   static constexpr unsigned most_links = 1U << 20;
   unsigned links = 0;
@@ -92,11 +91,16 @@ struct Walk {
   }
 
   void read(PhysicalAddress address, unsigned bytes) {
-    step = {Step::Kind::read, static_cast<u8>(bytes), PageFlags::none, address};
+    step.kind = Step::Kind::read;
+    step.bytes = static_cast<u8>(bytes);
+    step.address = address;
   }
   /// Sets `bits`, which stand for `flags`, in the word just read.
   void update(u64 word, u64 bits, PageFlags flags) {
-    step = {Step::Kind::update, step.bytes, flags, step.address, word, word | bits};
+    step.kind = Step::Kind::update;
+    step.sets = flags;
+    step.expected = word;
+    step.desired = word | bits;
   }
   void fail(Fault why) {
     step.kind = Step::Kind::fault;
@@ -115,7 +119,7 @@ struct Walk {
     if (!has(found.flags, needs)) {
       return may_update ? update(word, usage_bits, needs & ~found.flags) : fail(Fault::usage);
     }
-    leaf = found;
+    copy_by_fields(leaf, found);
     step.kind = Step::Kind::leaf;
   }
 };

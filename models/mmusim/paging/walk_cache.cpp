@@ -14,33 +14,6 @@ void WalkCache::shape_for(const TableFormat& format) {
   }
 }
 
-bool WalkCache::skip_ahead(const TableFormat& format, Walk& walk) {
-  if (format_ != &format) shape_for(format);
-  for (auto level = static_cast<unsigned>(levels_.size()); level > 0; --level) {
-    EntryArray* const array = levels_[level - 1].get();
-    const EntryArray::Match match =
-        array != nullptr ? array->match(walk.access.address, walk.asid) : EntryArray::Match{};
-    if (match.translation == nullptr) continue;
-    array->use(match.index, true);
-    const Translation& table = *match.translation;
-    walk.cursor = {table.frame, level, table.flags | PageFlags::global, table.is_global()};
-    format.enter(walk);
-    return true;
-  }
-  return false;
-}
-
-void WalkCache::remember(const Walk& walk) {
-  const WalkCursor& cursor = walk.cursor;
-  if (cursor.level > levels_.size() || !levels_[cursor.level - 1]) return;
-  EntryArray& array = *levels_[cursor.level - 1];
-  // Another walker may have come this way meanwhile.
-  if (array.match(walk.access.address, walk.asid).translation != nullptr) return;
-  const PageSize span = format_->geometry().table_spans[cursor.level - 1];
-  const PageFlags flags = (cursor.allowed & ~PageFlags::global) | flag_if(cursor.global, PageFlags::global);
-  array.insert({span.base(walk.access.address), cursor.table, span, walk.asid, flags});
-}
-
 void WalkCache::invalidate(const Invalidation& which) {
   for (const auto& array : levels_) {
     if (array) array->invalidate(which);

@@ -13,7 +13,7 @@ void SecondStage::begin_for(Walk& guest, Walk& host) const {
   guest.guest_physical = is_last ? guest.leaf.physical(guest.access.address) : guest.step.address;
 
   host.stage = 2;
-  host.access = {VirtualAddress{guest.guest_physical.value}, kind};
+  remake(host.access, VirtualAddress{guest.guest_physical.value}, kind);
   host.root = root;
   host.asid = tag;
   host.may_update = may_update;

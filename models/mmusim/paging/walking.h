@@ -14,8 +14,8 @@ struct NoHook {
 /// Goes on with a walk that has its first step. `perform(walk, word)` makes that read or update, and gives the word
 /// that was there. If it returns false, and has not failed the walk itself, that is a bus error.
 /// `stepped(walk, level)` follows each step, with the level at which it was made.
-template <class Perform, class Stepped = NoHook>
-void finish_walk(const TableFormat& format, Walk& walk, Perform&& perform, Stepped&& stepped = {}) {
+template <class Format, class Perform, class Stepped = NoHook>
+void finish_walk(const Format& format, Walk& walk, Perform&& perform, Stepped&& stepped = {}) {
   while (!walk.step.is_final()) {
     u64 word = 0;
     if (!perform(walk, word)) return walk.fail(walk.step.is_final() ? walk.fault : Fault::bus_error);
@@ -40,8 +40,8 @@ struct SecondStage {
 
 /// The same through two stages: each of the guest's steps, and then its leaf, first walks the host's table. The hooks
 /// see the walks of both, at the host's physical addresses. `shorten(host)` may move a new one ahead, or end it.
-template <class Perform, class Stepped = NoHook, class Shorten = NoHook>
-void finish_nested_walk(const TableFormat& format, Walk& guest, const SecondStage& second, Perform&& perform,
+template <class Format, class Perform, class Stepped = NoHook, class Shorten = NoHook>
+void finish_nested_walk(const Format& format, Walk& guest, const SecondStage& second, Perform&& perform,
                         Stepped&& stepped = {}, Shorten&& shorten = {}) {
   Walk host;
   const auto walk_host = [&] {

@@ -97,7 +97,7 @@ Board::Board(const sc_core::sc_module_name& name, const MachineConfig& config, C
   disk.dma.bind(bus.dma);
   if (config.cpu.takes_turns) {
     turns_ = std::make_unique<CoreTurns>("turns", config.cores.quantum, monitor, context);
-    bus.schedule().share_among_cores();
+    bus.schedule().keep_calendar();
   }
   while (cores_.size() < wires.harts.size()) {
     const auto id = static_cast<CoreId>(cores_.size());

@@ -30,7 +30,7 @@ class MoreCores::FurtherCore : public sc_core::sc_module {
 MoreCores::MoreCores(const sc_core::sc_module_name& name, Machine& machine, const MachineConfig& config,
                      Workload& workload, CpuMonitor& monitor, SnoopFilter* filter, ModuleContext context)
     : sc_module(name), turns("turns", config.cores.quantum, monitor, context), network_{config.cores, turns} {
-  machine.bus.schedule().share_among_cores();
+  machine.bus.schedule().keep_calendar();
   machine.bus.map(mmus_.bus, DeviceMap::mmu, DeviceMap::window);
   machine.bus.map(timers_.bus, DeviceMap::timer, DeviceMap::window);
   machine.bus.map(signals_.bus, DeviceMap::signals, DeviceMap::window);

@@ -63,8 +63,9 @@ struct AccessInfo : Extension<AccessInfo> {
 struct EntryRead {
   MemoryLevel source = MemoryLevel::memory;  ///< Where a cache found the line.
   u8 stage = 0;  ///< Unless zero, the stage among whose cycles the read counts. Whoever times it later takes this.
-  bool is_ahead = false;                               ///< The walk is a prefetch.
-  const VirtualAddress* begins_prefetch_of = nullptr;  ///< On the first read of one.
+  bool is_ahead = false;  ///< The walk is a prefetch.
+  bool is_first = false;  ///< Of a prefetch, which is then for `page`.
+  VirtualAddress page;
 };
 
 /// On a physical read of a table entry.

@@ -12,7 +12,7 @@ EntryArray::EntryArray(const ArrayConfig& config, HitMemo* memo)
       replacement_(config),
       tags_(config.entries),
       subpages_(std::size_t{config.entries} * config.subpages),
-      buckets_(bit(ceil_log2(config.entries) + 3), none),
+      buckets_(bit(std::max(ceil_log2(config.entries) + 3, 11U)), none),
       bucket_shift_(64 - floor_log2(buckets_.size())),
       invalid_(divide_up(config.entries, 64), ~u64{0}) {}
 
@@ -44,23 +44,17 @@ bool EntryArray::has_tag_of(unsigned index, const Translation& translation) cons
          tag.page_size == translation.size && tag.asid == translation.asid && tag.global == translation.is_global();
 }
 
-/// The entry in the set of `placed` that the policy gives up for `translation`.
-inline unsigned EntryArray::take_entry(const Translation& placed, const Translation& translation) {
-  const unsigned index = choose_entry(placed);
-  if (index == none) return none;
+void EntryArray::tell_policy_of_fill(unsigned index, const Translation& translation) {
   replacement_.filled(index, translation);
   forget_hits_now_watched();
-  return index;
 }
 
-unsigned EntryArray::insert(const Translation& translation) {
+unsigned EntryArray::insert_among_subpages(const Translation& translation) {
+  if (config_.coalesces) return insert_run(translation);
   unsigned index = none;
-  if (config_.subpages > 1) {
-    if (config_.coalesces) return insert_run(translation);
-    for_each_covering(translation.page, [&](unsigned covering) {
-      if (covering >= replacement_.wired() && has_tag_of(covering, translation)) index = std::min(index, covering);
-    });
-  }
+  for_each_covering(translation.page, [&](unsigned covering) {
+    if (covering >= replacement_.wired() && has_tag_of(covering, translation)) index = std::min(index, covering);
+  });
   if (index == none) index = take_entry(translation, translation);
   if (index != none) put(index, translation);
   return index;
@@ -98,54 +92,33 @@ std::optional<unsigned> EntryArray::victim_for(VirtualAddress page, PageSize siz
   return index == none ? std::nullopt : std::optional(index);
 }
 
-unsigned EntryArray::choose_entry(const Translation& translation) {
-  const u64 line = raw(span_of(translation.size).number(translation.page));
-  const auto set = static_cast<unsigned>(is_power_of_two(sets_) ? line & (sets_ - 1) : line % sets_);
-  const unsigned first = std::max(set * config_.ways, replacement_.wired());
-  const unsigned end = (set + 1) * config_.ways;
-  if (first >= end) return none;
-  const bool takes_invalid = config_.prefer_invalid && valid_count_ < config_.entries;
-  for (unsigned index = first; takes_invalid && index < end; index = (index / 64 + 1) * 64) {
+/// `none` too if the array does not prefer such an entry.
+unsigned EntryArray::first_invalid_in(unsigned set) const {
+  const unsigned end = config_.prefer_invalid ? (set + 1) * config_.ways : 0;
+  for (unsigned index = std::max(set * config_.ways, replacement_.wired()); index < end;
+       index = (index / 64 + 1) * 64) {
     const u64 invalid = invalid_[index / 64] >> (index % 64) & low_bits(end - index);
     if (invalid != 0) return index + static_cast<unsigned>(__builtin_ctzll(invalid));
   }
-  return replacement_.victim(set);
+  return none;
 }
 
 void EntryArray::put(unsigned index, const Translation& translation) {
   if (!has_tag_of(index, translation)) {
     empty(index);
-    Tag& tag = tags_[index];
-    tag.start = span_of(translation.size).base(translation.page);
-    tag.next_in_bucket = std::exchange(buckets_[bucket_of(tag.start)], index);
-    tag.asid = translation.asid;
-    tag.page_size = translation.size;
-    tag.global = translation.is_global();
-    tag.compared = tag.global ? config_.vmid_mask : static_cast<u16>(low_bits(16));
-    tag.valid = true;
-    ++valid_count_;
-    sizes_in_use_ |= bit(translation.size.shift());
-    invalid_[index / 64] &= ~bit(index % 64);
+    retag(index, translation, span_of(translation.size));
   }
-  Subpage& subpage = subpage_at(index, translation.page);
-  subpage = {translation, true};
-  has_held_splinters_ |= translation.splinter_of != 0;
-  subpage.translation.page = translation.size.base(translation.page);
-  if (memo_ != nullptr) memo_->forget(translation.page, translation.size);
-  use(index, false);
+  store(subpage_at(index, translation.page), index, translation);
 }
 
 void EntryArray::empty(unsigned index) {
   Tag& tag = tags_[index];
   if (!tag.valid) return;
-  unsigned* link = &buckets_[bucket_of(tag.start)];
-  while (*link != index) link = &tags_[*link].next_in_bucket;
-  *link = tag.next_in_bucket;
+  unlink(index);
   tag.valid = false;
   --valid_count_;
   for (Subpage& subpage : Span<Subpage>(&subpages_[index << subpage_bits_], config_.subpages)) subpage.valid = false;
   invalid_[index / 64] |= bit(index % 64);
-  if (memo_ != nullptr) memo_->forget(tag.start, span_of(tag.page_size));
 }
 
 void EntryArray::empty_subpage(unsigned index, VirtualAddress address) {

@@ -10,6 +10,9 @@ class EntryArray final : public TlbArray {
  public:
   /// Keeps `memo`, if there is one, informed of every change.
   explicit EntryArray(const ArrayConfig& config, HitMemo* memo = nullptr);
+  EntryArray(const EntryArray&) = delete;
+  EntryArray& operator=(const EntryArray&) = delete;
+  ~EntryArray() override = default;
 
   std::optional<TlbHit> lookup(VirtualAddress address, Asid asid) override;
   std::optional<TlbHit> probe(VirtualAddress address, Asid asid) override;
@@ -48,8 +51,12 @@ class EntryArray final : public TlbArray {
     return lowest;
   }
   void use(unsigned index, bool is_hit) {
-    last_use(index) = memo_ != nullptr ? memo_->tick() : ++own_clock_;
+    last_use(index) = ++clock_;
     if (is_watched(index)) tell_policy(index, is_hit);
+  }
+
+  const Translation& page_at(unsigned index, VirtualAddress address) const {
+    return subpages_[subpage_index(index, address)].translation;
   }
 
   /// Both together. Null on a miss.
@@ -60,13 +67,21 @@ class EntryArray final : public TlbArray {
   }
 
   /// `fill`, which gives `none` if every entry is wired.
-  unsigned insert(const Translation& translation);
+  unsigned insert(const Translation& translation) {
+    if (subpage_bits_ != 0) return insert_among_subpages(copy_of(translation));
+    const unsigned index = take_entry(translation, translation);
+    if (index == none) return none;
+    retag(index, translation, translation.size);
+    store(subpages_[index], index, translation);
+    return index;
+  }
 
   static constexpr unsigned none = ~0U;
 
  private:
   struct Tag {
     VirtualAddress start;
+    unsigned bucket = 0;
     unsigned next_in_bucket = none;
     Asid asid{};
     u16 compared = 0;  ///< The bits of the ASID that a lookup must match.
@@ -81,10 +96,13 @@ class EntryArray final : public TlbArray {
 
   PageSize span_of(PageSize page_size) const { return PageSize::from_shift(page_size.shift() + subpage_bits_); }
   std::size_t subpage_index(unsigned index, VirtualAddress address) const {
+    if (subpage_bits_ == 0) return index;
     return (index << subpage_bits_) + (raw(tags_[index].page_size.number(address)) & (config_.subpages - 1));
   }
   Subpage& subpage_at(unsigned index, VirtualAddress address) { return subpages_[subpage_index(index, address)]; }
-  std::size_t bucket_of(VirtualAddress start) const { return (start.value * 0x9e3779b97f4a7c15) >> bucket_shift_; }
+  unsigned bucket_of(VirtualAddress start) const {
+    return static_cast<unsigned>((start.value * 0x9e3779b97f4a7c15) >> bucket_shift_);
+  }
 
   /// Visits every valid entry whose tag covers `address`. The visitor may empty that entry.
   template <class Visit>
@@ -101,8 +119,60 @@ class EntryArray final : public TlbArray {
 
   bool has_tag_of(unsigned index, const Translation& translation) const;
   bool is_named_by(const Invalidation& which, unsigned index) const;
-  unsigned choose_entry(const Translation& translation);
-  unsigned take_entry(const Translation& placed, const Translation& translation);
+
+  unsigned choose_entry(const Translation& translation) {
+    const u64 line = raw(span_of(translation.size).number(translation.page));
+    const auto set = static_cast<unsigned>((sets_ & (sets_ - 1)) == 0 ? line & (sets_ - 1) : line % sets_);
+    if (replacement_.wired() >= (set + 1) * config_.ways) return none;
+    const unsigned invalid = valid_count_ < config_.entries ? first_invalid_in(set) : none;
+    return invalid != none ? invalid : replacement_.victim(set);
+  }
+
+  /// The entry in the set of `placed` that the policy gives up for `translation`.
+  unsigned take_entry(const Translation& placed, const Translation& translation) {
+    const unsigned index = choose_entry(placed);
+    if (replacement_.listens() && index != none) tell_policy_of_fill(index, copy_of(translation));
+    return index;
+  }
+
+  /// Makes a valid tag one that no lookup finds.
+  void unlink(unsigned index) {
+    const Tag& tag = tags_[index];
+    unsigned* link = &buckets_[tag.bucket];
+    while (*link != index) link = &tags_[*link].next_in_bucket;
+    *link = tag.next_in_bucket;
+    if (memo_ != nullptr) memo_->forget(tag.start, span_of(tag.page_size));
+  }
+
+  void retag(unsigned index, const Translation& translation, PageSize span) {
+    Tag& tag = tags_[index];
+    if (tag.valid) {
+      unlink(index);
+    } else {
+      ++valid_count_;
+      invalid_[index / 64] &= ~bit(index % 64);
+    }
+    const VirtualAddress start = span.base(translation.page);
+    const unsigned bucket = bucket_of(start);
+    const bool is_global = translation.is_global();
+    const u16 compared = is_global ? config_.vmid_mask : static_cast<u16>(low_bits(16));
+    remake(tag, start, bucket, std::exchange(buckets_[bucket], index), translation.asid, compared, translation.size,
+           is_global, true);
+    sizes_in_use_ |= bit(translation.size.shift());
+  }
+
+  void store(Subpage& subpage, unsigned index, const Translation& translation) {
+    copy_by_fields(subpage.translation, translation);
+    subpage.valid = true;
+    subpage.translation.page = translation.size.base(translation.page);
+    if (translation.splinter_of != 0) has_held_splinters_ = true;
+    if (memo_ != nullptr) memo_->forget(translation.page, translation.size);
+    use(index, false);
+  }
+
+  [[gnu::noinline]] unsigned first_invalid_in(unsigned set) const;
+  [[gnu::noinline]] unsigned insert_among_subpages(const Translation& translation);
+  [[gnu::noinline]] void tell_policy_of_fill(unsigned index, const Translation& translation);
   unsigned insert_run(const Translation& translation);
   template <class Visit>
   void for_each_page_of_run(const Translation& translation, Visit&& visit) const;
@@ -111,7 +181,7 @@ class EntryArray final : public TlbArray {
   void put(unsigned index, const Translation& translation);
   void empty(unsigned index);
   void empty_subpage(unsigned index, VirtualAddress address);
-  void tell_policy(unsigned index, bool is_hit);
+  [[gnu::noinline]] void tell_policy(unsigned index, bool is_hit);
   void forget_hits_now_watched();
 
   ArrayConfig config_;
@@ -119,6 +189,7 @@ class EntryArray final : public TlbArray {
   unsigned sets_;
   HitMemo* memo_;
   u64 own_clock_ = 0;
+  u64& clock_ = memo_ != nullptr ? memo_->clock() : own_clock_;
   Replacement replacement_;
   std::vector<Tag> tags_;
   std::vector<Subpage> subpages_;

@@ -44,10 +44,10 @@ class HitMemo {
       forget_all();
     context_ = context;
   }
-  void forget_all();
+  [[gnu::noinline]] void forget_all();
 
-  /// The next time stamp, from the one clock by which all arrays order their uses.
-  u64 tick() { return ++clock_; }
+  /// The latest time stamp, of the one clock by which all arrays order their uses.
+  u64& clock() { return clock_; }
 
   bool knows(const Reference& reference) const {
     return slots_[index_of(reference.address.value >> page_size_.shift(), page_mask_, reference.kind)].page ==
@@ -94,10 +94,11 @@ class HitMemo {
   }
 
   void forget_page(u64 page) {
-    for (Slot& slot : Span<Slot>(&slots_[(page & page_mask_) * slots_per_page], slots_per_page - 1))
-      slot.page = slot.page == page ? ~u64{0} : slot.page;
+    for (Slot& slot : Span<Slot>(&slots_[index_of(page, page_mask_, AccessKind{})], slots_per_page - 1)) {
+      if (__builtin_expect(slot.page == page, 0)) slot.page = ~u64{0};
+    }
   }
-  void forget_pages(VirtualAddress start, PageSize span);
+  [[gnu::noinline]] void forget_pages(VirtualAddress start, PageSize span);
 
   PageSize page_size_;
   u64 page_mask_;

@@ -14,6 +14,7 @@ void Replacement::restart(unsigned wired) {
     host_->watch(index, index >= wired);
   }
   policy_ = find_tlb_policy(host_->config_.policy).make(*host_);
+  lru_ = dynamic_cast<detail::TlbLru*>(policy_.get());
 }
 
 void Replacement::refuse(unsigned victim, const TlbSet& set) const {

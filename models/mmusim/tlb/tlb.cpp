@@ -65,25 +65,9 @@ ArrayConfig Tlb::shape(TlbLevel level, bool huge) const {
   return array;
 }
 
-const Translation* Tlb::search(Level& level, VirtualAddress address, Asid asid, Attempt attempt) {
-  for (std::size_t slot = 0; slot < level.arrays.size() && level.arrays[slot]; ++slot) {
-    if (EntryArray* const model = level.models[slot]) {
-      const EntryArray::Match match = model->match(address, asid);
-      if (match.translation == nullptr) continue;
-      model->use(match.index, attempt == Attempt::first || attempt == Attempt::kernel);
-      return match.translation;
-    }
-    if (const auto hit = level.arrays[slot]->lookup(address, asid)) {
-      foreign_hit_ = hit->translation;
-      return &foreign_hit_;
-    }
-  }
-  return nullptr;
-}
-
-Tlb::Found Tlb::find_in_second_level(const Access& access, Asid asid, Attempt attempt) {
-  const Translation* const hit = second_ != nullptr ? search(*second_, access.address, asid, attempt) : nullptr;
-  return hit != nullptr ? copy_from_second_level(first_level(access.kind), *hit, attempt) : Found{};
+const Translation* Tlb::search_foreign(Level& level, VirtualAddress address, Asid asid) {
+  const std::optional<TlbHit> hit = level.arrays[0] ? level.arrays[0]->lookup(address, asid) : std::nullopt;
+  return hit ? &(foreign_hit_ = hit->translation) : nullptr;
 }
 
 Tlb::Found Tlb::copy_from_second_level(Level& first, const Translation& hit, Attempt attempt) {
@@ -121,14 +105,9 @@ std::optional<Translation> Tlb::peek(const Access& access, Asid asid) {
   return std::nullopt;
 }
 
-std::optional<unsigned> Tlb::fill_into(Level& level, const Translation& translation) {
+std::optional<unsigned> Tlb::fill_any(Level& level, const Translation& translation) {
   TlbArray* const array = level.arrays[slot_for(level, translation.size)].get();
   return array != nullptr ? array->fill(translation) : std::nullopt;
-}
-
-void Tlb::fill(AccessKind kind, const Translation& translation) {
-  if (second_ != nullptr) fill_into(*second_, translation);
-  fill_into(first_level(kind), translation);
 }
 
 TlbFill Tlb::fill_and_observe(AccessKind kind, const Translation& translation) {
@@ -147,7 +126,7 @@ TlbFill Tlb::fill_and_observe(AccessKind kind, const Translation& translation) {
   }
 
   if (second_ != nullptr) fill_into(*second_, translation);
-  const std::optional<unsigned> index = fill_into(level, translation);
+  const std::optional<unsigned> index = fill_any(level, translation);
   // A page that joins an entry of several evicts nothing.
   return {index, index && held && !array->probe(held->page, held->asid) ? held : std::nullopt};
 }

@@ -41,9 +41,12 @@ class Tlb {
   Found find(const Access& access, Asid asid, Attempt attempt) {
     Level& first = first_level(access.kind);
     const Translation* const hit = search(first, access.address, asid, attempt);
-    if (hit == nullptr) return find_in_second_level(access, asid, attempt);
-    count_hits(first, attempt, 1);
-    return {hit, first.hit_latency};
+    if (hit != nullptr) {
+      count_hits(first, attempt, 1);
+      return {hit, first.hit_latency};
+    }
+    const Translation* const further = second_ != nullptr ? search(*second_, access.address, asid, attempt) : nullptr;
+    return further != nullptr ? copy_from_second_level(first, *further, attempt) : Found{};
   }
   /// Counts a miss in every level, and returns its latency.
   Cycles count_miss(AccessKind kind, Attempt attempt = Attempt::first) {
@@ -69,8 +72,25 @@ class Tlb {
   bool is_sure_to_hold(const Access& access, Asid asid) { return !config_.replace_array && holds(access, asid); }
   bool holds(const Access& access, Asid asid) { return peek(access, asid).has_value(); }
 
+  /// Where a fill has gone in the first level. It has no array if that is not the model, or had no room.
+  struct Place {
+    EntryArray* array = nullptr;
+    unsigned index = 0;
+  };
+
   /// Fills the second level, and the first level that serves `kind`.
-  void fill(AccessKind kind, const Translation& translation);
+  Place fill(AccessKind kind, const Translation& translation) {
+    if (second_ != nullptr) fill_into(*second_, translation);
+    return fill_into(first_level(kind), translation);
+  }
+
+  /// The lookup that follows the fill for a miss, and so needs no search. Returns its latency.
+  Cycles hit_at(Place place, AccessKind kind, Attempt attempt) {
+    place.array->use(place.index, false);
+    count_hit(kind, attempt);
+    return hit_latency(kind);
+  }
+
   TlbFill fill_and_observe(AccessKind kind, const Translation& translation);
   void update(const Translation& translation);
   void invalidate(const Invalidation& which);
@@ -127,9 +147,18 @@ class Tlb {
   Cycles latency_to_second_level(const Level& first) const {
     return first.latency + levels_[raw(TlbLevel::second)].latency;
   }
-  const Translation* search(Level& level, VirtualAddress address, Asid asid, Attempt attempt);
-  Found find_in_second_level(const Access& access, Asid asid, Attempt attempt);
-  Found copy_from_second_level(Level& first, const Translation& hit, Attempt attempt);
+
+  const Translation* search(Level& level, VirtualAddress address, Asid asid, Attempt attempt) {
+    const bool is_hit = attempt == Attempt::first || attempt == Attempt::kernel;
+    const Translation* const found = level.models[0] != nullptr ? level.models[0]->find_and_use(address, asid, is_hit)
+                                                                : search_foreign(level, address, asid);
+    return found != nullptr || level.models[1] == nullptr ? found
+                                                          : level.models[1]->find_and_use(address, asid, is_hit);
+  }
+
+  [[gnu::noinline]] const Translation* search_foreign(Level& level, VirtualAddress address, Asid asid);
+  [[gnu::noinline]] Found copy_from_second_level(Level& first, const Translation& hit, Attempt attempt);
+
   static void count_hits(const Level& level, Attempt attempt, u64 hits) {
     *level.counters[raw(attempt)].lookups += hits;
     *level.counters[raw(attempt)].hits += hits;
@@ -141,7 +170,18 @@ class Tlb {
   std::size_t slot_for(const Level& level, PageSize size) const {
     return size != page_size_ && level.arrays[1] ? 1 : 0;
   }
-  std::optional<unsigned> fill_into(Level& level, const Translation& translation);
+
+  Place fill_into(Level& level, const Translation& translation) {
+    EntryArray* const model = level.models[slot_for(level, translation.size)];
+    if (model == nullptr) {
+      fill_any(level, copy_of(translation));
+      return {};
+    }
+    const unsigned index = model->insert(translation);
+    return {index != EntryArray::none ? model : nullptr, index};
+  }
+
+  [[gnu::noinline]] std::optional<unsigned> fill_any(Level& level, const Translation& translation);
 
   TlbConfig config_;
   PageSize page_size_;

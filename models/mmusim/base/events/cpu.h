@@ -16,6 +16,8 @@ struct TraceEvent;
 
 namespace event {
 
+// The misses of one burst are reported together, kind by kind, so the next three events need not alternate.
+
 /// A program's first attempt at an access has missed in the first level of the TLB.
 struct TlbMiss {
   ProcessId process;

@@ -30,17 +30,19 @@ class CacheHierarchy {
 
   template <class WrittenBack>
   Found access(AccessKind kind, u64 line, bool write, WrittenBack&& written_back) {
+    if (const Found* const found = hit_latest(kind, line, write)) return *found;
     Level& first = *first_[raw(kind)];
-    if (filter_ == nullptr) return bring<true>(first, line, write, written_back);
-    return hits_latest(kind, line, write) ? first.found : bring_coherently<true>(first, line, write, written_back);
+    return filter_ == nullptr ? bring<true>(first, line, write, written_back)
+                              : bring_coherently<true>(first, line, write, written_back);
   }
 
-  /// Counts a hit, if the line is the latest of its set in the first level and is ready for this access.
-  bool hits_latest(AccessKind kind, u64 line, bool write) {
+  /// Counts a hit, if the line is the latest of its set in the first level and is ready for this access. Otherwise
+  /// null.
+  const Found* hit_latest(AccessKind kind, u64 line, bool write) {
     Level& first = *first_[raw(kind)];
-    const bool hits = first.tags.is_latest(line, write);
-    first.hits += hits ? 1 : 0;
-    return hits;
+    if (!first.tags.is_latest(line, write)) return nullptr;
+    ++first.hits;
+    return &first.found;
   }
 
   /// After a program's load or store. Brings in the lines that are predicted, and calls `prefetched(line, found)`.
@@ -76,7 +78,8 @@ class CacheHierarchy {
       const TagArray::Outcome outcome = at->tags.touch(line, write && at == &first);
       if constexpr (Counts) ++(outcome.hit ? at->hits : at->misses);
       if (outcome.hit) return at->found;
-      if (outcome.written_back) write_back(at->next, *outcome.written_back, written_back);
+      if (__builtin_expect(outcome.written_back.has_value(), 0))
+        write_back(at->next, *outcome.written_back, written_back);
       if (at->next == nullptr) return {MemoryLevel::memory, at->found.latency};
     }
   }
@@ -91,7 +94,7 @@ class CacheHierarchy {
   }
 
   template <class WrittenBack>
-  void write_back(Level* level, u64 line, WrittenBack& written_back) {
+  [[gnu::noinline]] void write_back(Level* level, u64 line, WrittenBack& written_back) {
     for (; level != nullptr; level = level->next) {
       const auto pushed_out = level->tags.touch(line, true).written_back;
       if (!pushed_out) return;

@@ -29,12 +29,26 @@ class TimedCaches {
 
   /// Returns where the last line was found. `cross(address, bytes, is_write)` takes the time of a fill or a write-back.
   template <class Cross>
-  MemoryLevel serve(const CacheRequest& request, Time& time, Cross&& cross) {
+  MemoryLevel serve(const CacheRequest& request, Time& time, Cross cross) {
+    time.catch_up();
+    const unsigned shift = tags.line_size().shift();
+    const u64 line = request.address.value >> shift;
+    const bool is_simple = line == (request.address.value + request.bytes - 1) >> shift && !prefetches_;
+    const CacheHierarchy::Found* const found =
+        is_simple ? tags.hit_latest(request.kind, line, request.writes) : nullptr;
+    if (found == nullptr)
+      return search({request.address, request.bytes, request.kind, request.writes, request.trains}, time, cross);
+    time.pass(found->latency);
+    return found->level;
+  }
+
+ private:
+  template <class Cross>
+  [[gnu::noinline, gnu::flatten]] MemoryLevel search(const CacheRequest& request, Time& time, Cross cross) {
     const PageSize size = tags.line_size();
     const auto cross_line = [&](u64 line, bool is_write) {
       cross(PhysicalAddress{line << size.shift()}, static_cast<unsigned>(size.bytes()), is_write);
     };
-    time.catch_up();
     for (u64 line = request.address.value >> size.shift();; ++line) {
       const Cycles start = time.now();
       const auto found = tags.access(request.kind, line, request.writes, [&](u64 dirty) { cross_line(dirty, true); });
@@ -45,8 +59,7 @@ class TimedCaches {
     }
   }
 
- private:
-  Cycles meet_prefetcher(u64 line, bool trains, Cycles start, Cycles found);
+  [[gnu::noinline]] Cycles meet_prefetcher(u64 line, bool trains, Cycles start, Cycles found);
 
   DirectMemory& direct_;
   bool prefetches_;

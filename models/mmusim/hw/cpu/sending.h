@@ -125,16 +125,8 @@ class BurstPort {
     const u64 first = state_.issued + 1;
     const EventHub& events = state_.events;
     state_.count_issue(count, program.image().rule.instructions(count, result.run.fetches));
-    for (const BurstMiss& miss : result.misses) {
-      const VirtualAddress address = program.recorded_address(miss.index);
-      if (miss.kind > MissKind::usage)
-        events.report([&] { return event::TlbMiss{program.process(), address, first + miss.index}; });
-      events.report([&] {
-        return event::AccessDelayed{program.process(), program.id(), program.batch(), program.index() + miss.index,
-                                    address,           miss.kind,    miss.latency,    miss.page_size};
-      });
-      events.report([&] { return event::MissResolved{miss.kind, miss.latency}; });
-    }
+    const std::size_t resolved = result.misses.size() - (result.next == BurstResult::Next::faulted ? 1 : 0);
+    if (resolved > 0) report_misses(program, {result.misses.data(), resolved}, first);
     events.report([&] {
       return event::Burst{program.process(), first, program.recorded().first(count), result.physical};
     });
@@ -142,9 +134,40 @@ class BurstPort {
   }
 
  private:
+  void report_misses(const Program& program, Span<const BurstMiss> misses, u64 first) {
+    missed_.resize(std::max(missed_.size(), misses.size()));
+    resolved_.resize(missed_.size());
+    std::size_t missed = 0;
+    std::size_t resolved = 0;
+    const Span<const Reference> recorded = program.recorded();
+    for (const BurstMiss& miss : misses) {
+      if (miss.kind > MissKind::usage)
+        missed_[missed++] = {program.process(), recorded[miss.index].address, first + miss.index};
+      resolved_[resolved++] = {miss.kind, miss.latency};
+    }
+    const EventHub& events = state_.events;
+    events.report_all<event::TlbMiss>({missed_.data(), missed});
+    events.report_all<event::MissResolved>({resolved_.data(), resolved});
+    if (!events.is_heard<event::AccessDelayed>()) return;
+    for (const BurstMiss& miss : misses) {
+      events.report([&] {
+        return event::AccessDelayed{program.process(),
+                                    program.id(),
+                                    program.batch(),
+                                    program.index() + miss.index,
+                                    recorded[miss.index].address,
+                                    miss.kind,
+                                    miss.latency,
+                                    miss.page_size};
+      });
+    }
+  }
+
   Cpu& cpu_;
   CpuState& state_;
   u64 traps_seen_ = 0;
+  std::vector<event::TlbMiss> missed_;
+  std::vector<event::MissResolved> resolved_;
 };
 
 }  // namespace mmusim::detail

@@ -46,12 +46,9 @@ bool TimestampModel::run_burst(Program& program) {
   if (result == nullptr) return run_plain(program);
 
   const bool has_faulted = result->next == BurstResult::Next::faulted;
-  std::vector<BurstMiss>& misses = result->misses;
-  if (has_faulted) misses.push_back({result->run.references, result->outcome.miss, {}, config().remap.page_size});
+  const Span<BurstMiss> misses = result->misses;
   time({program.ahead().first(result->run.references + (has_faulted ? 1 : 0)), program.operations(), touches, misses,
         program.image().rule.has_fetches()});
-  const Cycles translation = has_faulted ? misses.back().latency : Cycles{};
-  if (has_faulted) misses.pop_back();
   bursts_.conclude(program, *result);
   if (result->next == BurstResult::Next::needs_payload) return run_plain(program);
   if (result->next == BurstResult::Next::waits) return true;
@@ -60,7 +57,7 @@ bool TimestampModel::run_burst(Program& program) {
   program.issue(state_.issued, state_.now());
   if (!has_faulted) std::rethrow_exception(result->error);
   const ReferenceAttempt attempt(state_.events, program, false);
-  port_.conclude(program, attempt.first_part(), result->outcome, translation, last_.issued);
+  port_.conclude(program, attempt.first_part(), result->outcome, misses[misses.size() - 1].latency, last_.issued);
   attempt.end({Track::window, last_.issued, last_.issued}, false);
   return false;
 }

@@ -22,19 +22,17 @@ class BusSchedule {
         busy_(stats.counter("bus.busy_cycles")),
         waited_(stats.counter("bus.wait_cycles")) {}
 
-  /// For transactions that do not come in order of time, as from a prefetcher. Their beats may then interleave.
-  void keep_calendar() { calendar_.emplace(); }
-  /// The same for several cores, so that the bus is never known to be quiet.
-  void share_among_cores() {
-    keep_calendar();
-    free_at_ = Cycles::never();
+  /// For transactions that do not come in order of time, as from several cores or a prefetcher. Their beats may then
+  /// interleave.
+  void keep_calendar() {
+    if (!calendar_) calendar_.emplace();
   }
-  bool is_shared_among_cores() const { return free_at_ == Cycles::never(); }
+  bool keeps_calendar() const { return calendar_.has_value(); }
 
   /// The cycles from `arrival` until the transaction reaches its target.
   Cycles reserve(Cycles arrival, u64 bytes) {
     const Cycles wait = calendar_ ? calendar_->book(arrival, beats(bytes).value) : free_at_.since(arrival);
-    free_at_ = std::max(free_at_, arrival + wait + beats(bytes));
+    free_at_ = arrival + wait + beats(bytes);
     waited_ += wait.value;
     return wait + pass_unopposed(1, bytes);
   }
@@ -50,13 +48,17 @@ class BusSchedule {
   void count_wait(Cycles wait) { waited_ += wait.value; }
 
   Cycles crossing(u64 bytes) const { return beats(bytes) + config_.latency; }
-  bool is_quiet(Cycles now) const { return free_at_ <= now; }
+  bool is_quiet(Cycles now) const { return free_at_ <= now && !calendar_; }
   unsigned width() const { return config_.width; }
 
-  Cycles beats(u64 bytes) const { return Cycles{bytes <= config_.width ? 1 : divide_up(bytes, config_.width)}; }
+  Cycles beats(u64 bytes) const {
+    return Cycles{width_bits_ != 0 ? (bytes + config_.width - 1) >> width_bits_ : divide_up(bytes, config_.width)} +
+           Cycles{bytes == 0 ? 1U : 0U};
+  }
 
  private:
   BusConfig config_;
+  unsigned width_bits_ = is_power_of_two(config_.width) ? floor_log2(config_.width) : 0;
   Cycles free_at_;
   std::optional<detail::BeatCalendar> calendar_;
   u64& transactions_;

@@ -12,7 +12,9 @@ class DirectMemory {
   DirectMemory(BusSchedule& bus, Ram& ram, PhysicalAddress base) : bus_(bus), ram_(ram), base_(base) {}
 
   BusSchedule& bus() const { return bus_; }
-  bool holds(PhysicalAddress address, u64 bytes) const { return ram_.holds(address - base_, bytes); }
+  bool holds(PhysicalAddress address, u64 bytes) const {
+    return address - base_ < size_ && bytes <= size_ - (address - base_);
+  }
 
   // The bytes, in no time.
   u64 word_at(PhysicalAddress address, unsigned bytes) const {
@@ -51,6 +53,7 @@ class DirectMemory {
   BusSchedule& bus_;
   Ram& ram_;
   PhysicalAddress base_;
+  u64 size_ = ram_.bytes();
   std::optional<detail::NodeDistance> distance_;
 };
 

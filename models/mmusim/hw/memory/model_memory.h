@@ -11,6 +11,7 @@ namespace mmusim::detail {
 class ModelMemory {
  public:
   static constexpr bool keeps_time = true;
+  static constexpr bool reports_steps = false;
 
   /// `caches` may be null.
   ModelMemory(TimedCaches* caches, DirectMemory& direct) : caches_(caches), direct_(direct) {}
@@ -42,28 +43,63 @@ class ModelMemory {
     serve(CacheRequest::of(access, address, bytes), time);
   }
 
+  /// Until `due`, when a device may want the bus.
+  void open(Cycles now, Cycles due) {
+    due_ = due;
+    look_at_bus(now);
+  }
+
+  void close() { direct_.bus().pass_unopposed(std::exchange(unopposed_, 0), 1); }
+
   std::optional<BulkTerms> bulk_terms(Cycles now) const {
-    const std::optional<Cycles> each = caches_ == nullptr ? direct_.uniform_time(now) : std::nullopt;
-    return each ? std::optional(BulkTerms{*each, direct_.bus().width()}) : std::nullopt;
+    const bool is_bulk = caches_ == nullptr && now < uniform_until_;
+    return is_bulk ? std::optional(BulkTerms{uniform_time_, width_}) : std::nullopt;
   }
 
   void access_in_bulk(Span<const Reference> references, const PhysicalAddress* /*physical*/) {
-    direct_.bus().pass_unopposed(references.size(), 1);
+    unopposed_ += references.size();
   }
 
  private:
   MemoryLevel serve(const CacheRequest& request, Time& time) {
-    const auto cross = [&](PhysicalAddress address, unsigned bytes, bool is_write) {
-      time.catch_up();
-      time.pass(direct_.cross(address, bytes, is_write, time.now()) - time.now());
-    };
-    if (caches_ != nullptr) return caches_->serve(request, time, cross);
-    cross(request.address, request.bytes, request.writes);
+    if (caches_ != nullptr) {
+      return caches_->serve(request, time, [this, &time](PhysicalAddress address, unsigned bytes, bool is_write) {
+        book(address, bytes, is_write, time);
+      });
+    }
+    if (__builtin_expect(time.now() < uniform_until_ && request.bytes <= width_, 1)) {
+      time.pass(uniform_time_);
+      ++unopposed_;
+    } else {
+      book_and_look(request.address, request.bytes, request.writes, time);
+    }
     return MemoryLevel::memory;
+  }
+
+  void book(PhysicalAddress address, unsigned bytes, bool is_write, Time& time) {
+    time.catch_up();
+    time.pass(direct_.cross(address, bytes, is_write, time.now()) - time.now());
+  }
+
+  [[gnu::noinline]] void book_and_look(PhysicalAddress address, unsigned bytes, bool is_write, Time& time) {
+    book(address, bytes, is_write, time);
+    look_at_bus(time.now());
+  }
+
+  void look_at_bus(Cycles now) {
+    const std::optional<Cycles> uniform = direct_.uniform_time(now);
+    uniform_until_ = uniform ? due_ : Cycles{};
+    uniform_time_ = uniform.value_or(Cycles{});
   }
 
   TimedCaches* caches_;
   DirectMemory& direct_;
+  // While the bus is quiet and RAM is uniform, transactions of one beat need only be counted.
+  unsigned width_ = direct_.bus().width();
+  Cycles due_;
+  Cycles uniform_until_;
+  Cycles uniform_time_;
+  u64 unopposed_ = 0;
 };
 
 }  // namespace mmusim::detail

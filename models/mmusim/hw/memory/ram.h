@@ -30,6 +30,7 @@ class Ram : public sc_core::sc_module {
   /// Whether every transaction takes the same time.
   bool is_uniform() const { return config_.slow_bytes == 0 && !dram_; }
   Cycles latency_at(u64 address) const { return is_slow(address) ? config_.slow_latency : config_.latency; }
+  u64 bytes() const { return config_.bytes; }
   bool holds(u64 address, u64 bytes) const { return address < config_.bytes && bytes <= config_.bytes - address; }
   /// When a transaction that arrives then is answered. A DRAM books it, and answers a write at once.
   Cycles answer(u64 address, u64 bytes, bool is_write, Cycles arrival) {

@@ -32,7 +32,7 @@ class VirtuallyCachedPath final : public AccessPath {
       : state_(parts.state), parts_(parts), memory_(memory), cache_(config, memory, stats) {}
 
   Outcome translate(const Access& access, unsigned bytes, Attempt attempt, Timeline& time) override {
-    const std::optional<Translation> cached = cache_.find(access, bytes, state_.asid, state_.controls());
+    const std::optional<Translation> cached = cache_.find(access, bytes, state_.asid, state_.controls);
     if (!cached) return translate_over_socket(parts_, access, attempt, time);
     parts_.report_use(*cached, access);
     return {*cached};
@@ -60,9 +60,10 @@ class VirtuallyCachedPath final : public AccessPath {
 
 }  // namespace
 
-Outcome translate_over_socket(MmuParts& parts, const Access& access, Attempt attempt, Timeline& line) {
+[[gnu::flatten]] Outcome translate_over_socket(MmuParts& parts, const Access& access, Attempt attempt, Timeline& line) {
   Time time(line);
-  return MmuCore(parts, parts.walker.socket()).translate(access, attempt, time);
+  MmuCore core(parts, parts.walker.socket());
+  return core.outcome_of(core.translate(access, attempt, time));
 }
 
 std::unique_ptr<AccessPath> make_access_path(const MmuConfig& config, MmuParts& parts, Initiator& memory,

@@ -14,16 +14,17 @@ class AdLogic : public sc_core::sc_module {
 
   AdLogic(const sc_core::sc_module_name& name, ModuleContext context);
 
-  /// Performs an update step, and gives the word that was there. False on a bus error.
+  /// Performs an update step, and returns the word that was there, or nothing on a bus error.
   template <class Memory>
-  bool apply(const Step& step, u64& seen, Memory& tables, Time& time) {
+  [[gnu::noinline]] std::optional<u64> apply(const Step& step, Memory& tables, Time& time) {
+    u64 seen = 0;
     const Cycles start = time.now();
     const bool is_answered = tables.update(step, seen, time);
     time.charge(Cause::ad_update);
-    if (!is_answered) return false;
-    time.report(events_, [&] { return event::UsageUpdate{time.walked_since(start), step, seen == step.expected}; });
+    if (!is_answered) return std::nullopt;
+    events_.report([&] { return event::UsageUpdate{time.walked_since(start), step, seen == step.expected}; });
     count(step, seen);
-    return true;
+    return seen;
   }
 
   /// The same in no time, by debug transport.

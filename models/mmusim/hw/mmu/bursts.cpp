@@ -11,38 +11,45 @@ namespace {
 ///   bulk_terms(now)                        If it need not see when each is made,
 ///   access_in_bulk(references, physical)   this takes them on those terms.
 ///   keeps_time                             False if it only notes them, and so needs all their addresses.
+///   open(now, due), close()                Otherwise these enclose a burst.
 template <class Memory>
 class BurstRunnerOver final : public BurstRunner {
  public:
   BurstRunnerOver(MmuParts& parts, Memory& memory)
       : parts_(parts), tlb_(parts.tlb), memory_(memory), core_(parts, memory) {}
 
-  BurstResult& run(const Burst& burst) override {
+  [[gnu::flatten]] BurstResult& run(const Burst& burst) override {
     start(burst);
     Time time(burst.time);
     const Cycles due = Memory::keeps_time ? time.horizon() : Cycles::never();
+    if constexpr (Memory::keeps_time) memory_.open(time.now(), due);
     const Span<const Reference> all = burst.references.first(Batch::capacity);
     const bool is_translated = burst.origin != Origin::hart_untranslated;
     do {
       const Span<const Reference> left = all.from(result_.run.references);
       if (is_translated && tlb_.memo().knows(left[0]) && take_hits(left, burst, due, time)) continue;
       result_.next = take_one(left[0], burst, time);
-    } while (result_.next == BurstResult::Next::waits && result_.run.references < all.size() && time.now() < due);
+    } while (result_.next == BurstResult::Next::waits && result_.run.references < all.size() && time.now() < due &&
+             next_miss_ != misses_.data() + most_misses);
+    if constexpr (Memory::keeps_time) memory_.close();
     if (parts_.history != nullptr) parts_.history->accessed({addresses_.data(), result_.run.references});
+    result_.misses = {misses_.data(), static_cast<std::size_t>(next_miss_ - misses_.data())};
     return result_;
   }
 
  private:
-  void start(const Burst& burst) {
+  static constexpr std::size_t most_misses = 256;  ///< So that they are still in the host's cache for the listeners.
+
+  [[gnu::noinline]] void start(const Burst& burst) {
     const EventHub& events = parts_.events;
     if (burst.origin != Origin::hart_untranslated)
-      tlb_.memo().enter({parts_.state.asid, parts_.state.controls(), burst.privilege});
+      tlb_.memo().enter({parts_.state.asid, parts_.state.controls, burst.privilege});
     if (burst.follows_trap && events.is_heard<event::CachedUse>()) tlb_.memo().forget_all();
     if (!Memory::keeps_time || parts_.history != nullptr || events.is_heard<event::Burst>())
       addresses_.resize(Batch::capacity);
     result_.run = {};
     result_.next = BurstResult::Next::waits;
-    result_.misses.clear();
+    next_miss_ = misses_.data();
     result_.physical = addresses_.data();
   }
 
@@ -54,7 +61,8 @@ class BurstRunnerOver final : public BurstRunner {
   PhysicalAddress* next_address() { return addresses_.empty() ? nullptr : &addresses_[result_.run.references]; }
 
   /// False if it has taken none.
-  [[gnu::noinline]] bool take_hits(Span<const Reference> references, const Burst& burst, Cycles due, Time& time) {
+  [[gnu::noinline, gnu::flatten]] bool take_hits(Span<const Reference> references, const Burst& burst, Cycles due,
+                                                 Time& time) {
     const std::optional<BulkTerms> terms = memory_.bulk_terms(time.now());
     const HitRun hits =
         terms ? take_in_bulk(references, burst, *terms, due, time) : take_in_turn(references, burst, due, time);
@@ -97,29 +105,41 @@ class BurstRunnerOver final : public BurstRunner {
     time.spend(Cause::execute, issue_time(burst, HitRun::of(reference)));
     if (access.origin == Origin::hart_untranslated)
       return complete(reference, access, PhysicalAddress{access.address.value}, time);
-    result_.attempted_at = time.now();
+    const Cycles start = time.now();
     try {
-      const Outcome outcome = core_.translate(access, Attempt::first, time);
-      if (outcome.fault != Fault::none) {
-        parts_.raise(result_.outcome = outcome, access);
-        return BurstResult::Next::faulted;
+      const Answer answer = core_.translate(access, Attempt::first, time);
+      if (answer.fault != Fault::none) return raise(access, answer, start, time);
+      const PhysicalAddress physical = answer.page->physical(access.address);
+      if (answer.miss == MissKind::none) {
+        tlb_.learn_hit(access, parts_.state.asid, parts_.state.controls);
+      } else {
+        note_miss(answer.miss, time.now() - start, answer.page->size);
       }
-      note(access, outcome, time.now() - result_.attempted_at);
-      return complete(reference, access, outcome.translation.physical(access.address), time);
+      return complete(reference, access, physical, time);
     } catch (const Error&) {
       result_.error = std::current_exception();
+      result_.attempted_at = start;
       return BurstResult::Next::threw;
     }
   }
 
   bool must_be_announced(const Access& access, const Burst& burst) {
     return burst.announced != nullptr && !burst.announced->has(tlb_.page_size().number(access.address)) &&
-           !tlb_.is_sure_to_hold(access, parts_.state.asid);
+           !is_held(access);
   }
 
-  void note(const Access& access, const Outcome& outcome, Cycles latency) {
-    if (outcome.miss == MissKind::none) return tlb_.learn_hit(access, parts_.state.asid, parts_.state.controls());
-    result_.misses.push_back({result_.run.references, outcome.miss, latency, outcome.translation.size});
+  [[gnu::noinline]] bool is_held(const Access& access) { return tlb_.is_sure_to_hold(access, parts_.state.asid); }
+
+  void note_miss(MissKind kind, Cycles latency, PageSize size) {
+    remake(*next_miss_++, result_.run.references, kind, latency, size);
+  }
+
+  [[gnu::noinline]] BurstResult::Next raise(const Access& access, Answer answer, Cycles start, const Time& time) {
+    note_miss(answer.miss, time.now() - start, tlb_.page_size());
+    result_.attempted_at = start;
+    result_.outcome = core_.outcome_of(answer);
+    parts_.raise(result_.outcome, access);
+    return BurstResult::Next::faulted;
   }
 
   BurstResult::Next complete(const Reference& reference, const Access& access, PhysicalAddress physical, Time& time) {
@@ -136,6 +156,8 @@ class BurstRunnerOver final : public BurstRunner {
   MmuCore<Memory> core_;
   BurstResult result_;
   std::vector<PhysicalAddress> addresses_;
+  std::vector<BurstMiss> misses_ = std::vector<BurstMiss>(most_misses);
+  BurstMiss* next_miss_ = nullptr;
 };
 
 }  // namespace

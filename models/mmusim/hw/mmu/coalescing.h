@@ -7,41 +7,38 @@
 namespace mmusim::detail {
 
 /// The `Translation::run` of a leaf of the base size: its neighbours with the same flags, and frames in the same order.
-template <class Memory>
-[[gnu::noinline]] u8 find_run(MmuParts& parts, const Walk& ended, Memory& memory) {
-  const Translation& leaf = ended.leaf;
-  const MmuState& state = parts.state;
+/// It goes on with the walk that has found the leaf.
+template <bool IsNested, class Format, class Memory>
+u8 find_run(const MmuParts& parts, const Format& format, const Translation& leaf, Walk& walk, Memory& memory) {
   const u64 group = parts.tlb.config().coalesce;
-  const auto peek = [&](const Walk& at, u64& word) {
-    return memory.holds(at.step) ? memory.peek(at.step, word) : parts.walker.socket().peek(at.step, word);
-  };
+  const auto peek = [&](const Walk& at, u64& word) { return memory.holds(at.step) && memory.peek(at.step, word); };
   // Through two stages, the host's entries must have come in one line too, or be one entry.
-  const auto host_line_of = [&](const Walk& walk) {
-    return walk.guest_physical.value / std::max(group * leaf.size.bytes(), ended.host_page_size->bytes());
-  };
+  const u64 host_line = std::max(group * leaf.size.bytes(), walk.host_page_size.bytes());
+  const u64 guest_physical = walk.guest_physical.value;
 
-  Walk other = ended;
-  other.only_look();
+  walk.only_look();
+  walk.access.kind = AccessKind::load;
+  walk.access.privilege = Privilege::user;
   const auto continues = [&](u64 pages_on) {  // Modulo 2^64.
-    Translation expected = leaf;
-    expected.page = leaf.page + pages_on * leaf.size.bytes();
-    expected.frame = leaf.frame + pages_on * leaf.size.bytes();
-    other.access = {expected.page};
-    state.format->enter(other);
-    if (state.host.format == nullptr) {
-      finish_walk(*state.format, other, peek);
+    const u64 bytes_on = pages_on * leaf.size.bytes();
+    walk.access.address = leaf.page + bytes_on;
+    walk.stage = 1;
+    format.enter(walk);
+    if constexpr (IsNested) {
+      finish_nested_walk(format, walk, parts.state.host, peek);
+      if ((walk.guest_physical.value ^ guest_physical) >= host_line) return false;
     } else {
-      finish_nested_walk(*state.format, other, state.host, peek);
+      finish_walk(format, walk, peek);
     }
-    return other.step.kind == Step::Kind::leaf && other.leaf == expected &&
-           (state.host.format == nullptr || host_line_of(other) == host_line_of(ended));
+    const Translation& found = walk.leaf;
+    return walk.step.kind == Step::Kind::leaf && found.frame == leaf.frame + bytes_on && found.size == leaf.size &&
+           found.flags == leaf.flags;
   };
 
   const u64 own = raw(leaf.size.number(leaf.page)) & (group - 1);
   u64 first = own;
   u64 end = own + 1;
   while (first > 0 && continues(first - 1 - own)) --first;
-  other.stage = 1;
   while (end < group && continues(end - own)) ++end;
   return static_cast<u8>(bit(static_cast<unsigned>(end)) - bit(static_cast<unsigned>(first)));
 }

@@ -1,192 +1,202 @@
 // The translation algorithm: TLB, miss, permissions, A and D. Every access takes it, over whichever memory.
 #pragma once
 
-#include <mmusim/hw/mmu/coalescing.h>
-#include <mmusim/hw/mmu/parts.h>
-#include <mmusim/hw/mmu/timed_walk.h>
+#include <mmusim/hw/mmu/walks.h>
 
 namespace mmusim::detail {
+
+/// What has come of an access. `page` is valid until the MMU is next used.
+struct Answer {
+  const Translation* page = nullptr;
+  Fault fault = Fault::none;
+  MissKind miss = MissKind::none;
+};
 
 /// A `Memory` has these for the entry that a step names. Each but the first is false on a bus error.
 ///   holds(step)                    Whether it can reach the entry, which otherwise goes over the socket.
 ///   peek(step, word)               Reads it in no time.
 ///   read(step, word, read, time)   Reads it.
 ///   update(step, seen, time)       Compares and swaps it.
+/// Unless it `reports_steps`, nobody may be listening for those, and no other thread may be using the MMU.
+///
+/// A plain miss is compiled as one function, whose walk stays in registers. What is rare is kept out of line.
 template <class Memory>
 class MmuCore {
  public:
-  MmuCore(MmuParts& parts, Memory& memory) : parts_(parts), state_(parts.state), tlb_(parts.tlb), memory_(memory) {}
+  MmuCore(MmuParts& parts, Memory& memory)
+      : parts_(parts), state_(parts.state), tlb_(parts.tlb), walks_(parts, memory) {}
 
   /// It may wait, and it may fault.
-  Outcome translate(const Access& access, Attempt attempt, Time& time) {
-    Outcome outcome;
-    if (!look_up(access, attempt, time, outcome)) refill(access, attempt, time, outcome);
-    if (outcome.fault == Fault::none && !is_ready_for(outcome.translation.flags, access, state_.controls()))
-      make_ready(access, time, outcome);
-    return outcome;
+  Answer translate(const Access& access, Attempt attempt, Time& time) {
+    const Tlb::Found found = tlb_.find(access, state_.asid, attempt);
+    if (found.translation == nullptr) return miss(access, attempt, time);
+    pay_for(found, access, attempt, time);
+    parts_.report_use(*found.translation, access);
+    const Answer hit{found.translation, Fault::none, found.in_second_level ? MissKind::second_level : MissKind::none};
+    return is_ready_for(hit.page->flags, access, state_.controls) ? hit : make_ready(access, attempt, time, hit);
+  }
+
+  /// The whole of the latest answer.
+  Outcome outcome_of(Answer answer) const {
+    return answer.fault != Fault::none ? kept_ : Outcome{*answer.page, Fault::none, answer.miss};
   }
 
  private:
-  /// False on a miss.
-  bool look_up(const Access& access, Attempt attempt, Time& time, Outcome& outcome) {
-    const Tlb::Found found = tlb_.find(access, state_.asid, attempt);
-    if (found.translation == nullptr && parts_.is_perfect) return hide_miss(access, attempt, time, outcome);
-    if (!pay_for(found, access, attempt, time)) return false;
-    outcome.translation = *found.translation;
-    outcome.miss = found.in_second_level ? MissKind::second_level : MissKind::none;
-    parts_.report_use(outcome.translation, access);
-    return true;
+  static bool is_programs(Attempt attempt) { return attempt == Attempt::first || attempt == Attempt::retry; }
+  static WalkPurpose for_miss(Attempt attempt) {
+    return is_programs(attempt) ? WalkPurpose::miss : WalkPurpose::kernel;
   }
 
-  /// Spends a lookup's time, and counts it if it has missed, in which case this is false.
-  bool pay_for(const Tlb::Found& found, const Access& access, Attempt attempt, Time& time) {
+  Answer kept() const { return {&kept_.translation, kept_.fault, kept_.miss}; }
+
+  [[gnu::noinline]] Answer fail(Fault fault, MissKind miss, const Translation& page = {}) {
+    kept_ = {page, fault, miss};
+    return kept();
+  }
+
+  /// Spends a lookup's time, and counts it if it has missed.
+  void pay_for(const Tlb::Found& found, const Access& access, Attempt attempt, Time& time) {
     const bool hits = found.translation != nullptr;
     const Cycles start = time.now();
     time.spend(Cause::tlb_lookup, hits ? found.latency : tlb_.count_miss(access.kind, attempt));
-    time.report(parts_.events, [&] {
-      return event::Lookup{time.since(start), access, attempt == Attempt::first,
-                           hits ? std::optional(*found.translation) : std::nullopt, found.in_second_level};
-    });
-    return hits;
+    if constexpr (Memory::reports_steps) {
+      parts_.events.report([&] {
+        return event::Lookup{time.since(start), access, attempt == Attempt::first,
+                             hits ? std::optional(*found.translation) : std::nullopt, found.in_second_level};
+      });
+    }
   }
 
-  /// A perfect TLB is a real one that is filled for free. It still misses if all its entries are wired.
-  [[gnu::noinline]] bool hide_miss(const Access& access, Attempt attempt, Time& time, Outcome& outcome) {
-    Walk walk = state_.walk_for(access);
-    parts_.walker.run_untimed(state_, walk);
-    conclude(walk, outcome);
-    outcome.miss = MissKind::none;
-    if (outcome.fault != Fault::none) {
+  Answer miss(const Access& access, Attempt attempt, Time& time) {
+    if (Memory::reports_steps || !state_.has_plain_walks || !parts_.has_plain_misses)
+      return miss_anyhow(access, attempt, time);
+    pay_for({}, access, attempt, time);
+    return state_.known_format.visit([&](const auto& format) {
+      Walk walk;
+      walks_.run(format, walk, access, for_miss(attempt), time);
+      return walk.fault != Fault::none ? fail(walk.fault, MissKind::walk)
+                                       : fill(access, attempt, walk.leaf, MissKind::walk, time);
+    });
+  }
+
+  [[gnu::noinline, gnu::flatten]] Answer miss_anyhow(const Access& access, Attempt attempt, Time& time) {
+    if (!parts_.is_perfect) {
+      pay_for({}, access, attempt, time);
+    } else if (hide_miss(access, attempt, time)) {
+      kept_.miss = MissKind::none;
+      return kept();
+    }
+    if (state_.refills_by_software()) return fail(Fault::refill, MissKind::refill);
+    const u64 fills = parts_.fills;
+    if (parts_.prefetcher && attempt == Attempt::first) {
+      consult_prefetcher(access, time);
+    } else {
+      walk(access, for_miss(attempt), time, kept_);
+    }
+    if (kept_.fault != Fault::none) return kept();
+    const Answer filled = fill(access, attempt, kept_.translation, kept_.miss, time, fills != parts_.fills);
+    return is_ready_for(filled.page->flags, access, state_.controls) ? filled
+                                                                     : make_ready(access, attempt, time, filled);
+  }
+
+  /// A perfect TLB is a real one that is filled for free. False if it misses still, as when all its entries are wired.
+  [[gnu::noinline]] bool hide_miss(const Access& access, Attempt attempt, Time& time) {
+    walks_.run_untimed(access, kept_);
+    if (kept_.fault != Fault::none) {
       tlb_.count_hit(access.kind, attempt);
       return true;
     }
-    tlb_.fill(access.kind, outcome.translation);
-    return pay_for(tlb_.find(access, state_.asid, attempt), access, attempt, time);
+    tlb_.fill(access.kind, kept_.translation);
+    const Tlb::Found found = tlb_.find(access, state_.asid, attempt);
+    pay_for(found, access, attempt, time);
+    return found.translation != nullptr;
   }
 
-  void refill(const Access& access, Attempt attempt, Time& time, Outcome& outcome) {
-    const u64 fills = parts_.fills;
-    if (state_.refills_by_software()) {
-      outcome = {{}, Fault::refill, MissKind::refill};
-    } else if (parts_.prefetcher && attempt == Attempt::first) {
-      consult_prefetcher(access, time, outcome);
-    } else {
-      walk(access, WalkPurpose::miss, time, outcome);
+  /// The access is then replayed through the TLB. One with no room for the entry leaves it the walker's answer.
+  Answer fill(const Access& access, Attempt attempt, const Translation& walked, MissKind miss, Time& time,
+              bool has_raced = false) {
+    const Attempt replay = is_programs(attempt) ? Attempt::retry : Attempt::uncounted;
+    if constexpr (Memory::reports_steps) {
+      // Another walk may have brought the page in while this one waited, and it must not be held twice.
+      if (has_raced && tlb_.holds(access, state_.asid)) {
+        tlb_.update(walked);
+      } else {
+        parts_.fill(access.kind, walked, time.since(time.now()));
+      }
+    } else if (const Tlb::Place place = tlb_.fill(access.kind, walked); place.array != nullptr) {
+      time.spend(Cause::tlb_lookup, tlb_.hit_at(place, access.kind, replay));
+      return {&place.array->page_at(place.index, access.address), Fault::none, miss};
     }
-    if (outcome.fault != Fault::none) return;
+    copy_by_fields(kept_.translation, walked);
+    return {search_again(access, replay, time), Fault::none, miss};
+  }
 
-    // Another walk may have brought the page in while this one waited, and it must not be held twice.
-    if (fills != parts_.fills && tlb_.holds(access, state_.asid)) {
-      tlb_.update(outcome.translation);
-    } else {
-      parts_.fill(access.kind, outcome.translation, time);
-    }
-    // The access is replayed through the TLB. One with no room for the entry leaves it the walker's answer.
-    const Attempt replay = access.counts_apart() ? Attempt::uncounted : Attempt::retry;
+  [[gnu::noinline]] const Translation* search_again(const Access& access, Attempt replay, Time& time) {
     const Tlb::Found found = tlb_.find(access, state_.asid, replay);
-    if (pay_for(found, access, replay, time)) outcome.translation = *found.translation;
+    pay_for(found, access, replay, time);
+    return found.translation != nullptr ? found.translation : &kept_.translation;
   }
 
   /// For an entry that denies the access, or lacks A or D. It does not remember where it came from, and may be out of
   /// date, so hardware walks the table again. Over two stages it does not even know which of them denies.
-  [[gnu::noinline]] void make_ready(const Access& access, Time& time, Outcome& outcome) {
+  [[gnu::noinline]] Answer make_ready(const Access& access, Attempt attempt, Time& time, Answer found) {
+    const Translation held = *found.page;
     const bool walks_on_denial = state_.traits().walks_again_on_denial || state_.host.format != nullptr;
-    if (!permits(outcome.translation.flags, access, state_.controls()) && !walks_on_denial) {
-      outcome.fault = Fault::protection;
-    } else if (state_.keeps_usage_in_tlb()) {
-      outcome.translation.flags |= usage_for(access.kind);
-      tlb_.update(outcome.translation);
-    } else if (state_.refills_by_software() && !parts_.is_perfect) {
-      outcome.fault = Fault::usage;
+    if (!permits(held.flags, access, state_.controls) && !walks_on_denial)
+      return fail(Fault::protection, found.miss, held);
+    if (state_.keeps_usage_in_tlb()) {
+      kept_ = {held, Fault::none, found.miss};
+      kept_.translation.flags |= usage_for(access.kind);
+      tlb_.update(kept_.translation);
+      return kept();
+    }
+    if (state_.refills_by_software() && !parts_.is_perfect) return fail(Fault::usage, found.miss, held);
+
+    walk(access, is_programs(attempt) ? WalkPurpose::usage : WalkPurpose::kernel, time, kept_);
+    kept_.miss = std::max(found.miss, MissKind::usage);
+    if (kept_.fault != Fault::none) return kept();
+    if (kept_.translation.size == held.size) {
+      tlb_.update(kept_.translation);
     } else {
-      walk_again(access, time, outcome);
+      tlb_.invalidate(state_.within_guest({access.address, std::nullopt}));
+      tlb_.fill(access.kind, kept_.translation);
     }
+    return kept();
   }
 
-  void walk_again(const Access& access, Time& time, Outcome& outcome) {
-    const PageSize size = outcome.translation.size;
-    const MissKind miss = std::max(outcome.miss, MissKind::usage);
-    walk(access, WalkPurpose::usage, time, outcome);
-    outcome.miss = miss;
-    if (outcome.fault != Fault::none) return;
-    if (outcome.translation.size == size) return tlb_.update(outcome.translation);
-    tlb_.invalidate(state_.within_guest({access.address, std::nullopt}));
-    tlb_.fill(access.kind, outcome.translation);
-  }
-
-  /// Finds a leaf that is ready for the access. An invalidation meanwhile makes it start again.
-  void walk(const Access& access, WalkPurpose purpose, Time& time, Outcome& outcome) {
-    if (access.counts_apart()) purpose = WalkPurpose::kernel;
-    while (state_.format != nullptr) {
-      const u64 epoch = state_.epoch;
-      Walk walk = state_.walk_for(access);
-      if (state_.table_window == 0 || walk.root.system) {
-        parts_.walker.run(state_, walk, purpose, memory_, time);
-      } else {
-        outcome.table_fault = walk_through_window(walk, purpose, time);
-      }
-      if (epoch != state_.epoch) continue;
-      const u64 neighbours = conclude(walk, outcome);
-      if (neighbours > 0 && purpose == WalkPurpose::miss) *parts_.coalesced += neighbours;
-      return;
-    }
-    outcome = {{}, Fault::bad_address, MissKind::walk};
-  }
-
-  /// Returns how many further pages the entry stands for.
-  unsigned conclude(const Walk& walk, Outcome& outcome) {
-    outcome.translation = walk.leaf;
-    outcome.fault = walk.fault;
-    outcome.miss = MissKind::walk;
-    if (walk.stage == 2) outcome.guest_physical = walk.guest_physical;
-    if (parts_.coalesced == nullptr || walk.fault != Fault::none || walk.leaf.size != tlb_.page_size()) return 0;
-    outcome.translation.run = find_run(parts_, walk, memory_);
-    return static_cast<unsigned>(__builtin_popcount(outcome.translation.run)) - 1;
-  }
-
-  /// Where tables lie in virtual memory. Returns the address of an entry, if that is what has faulted.
-  [[gnu::noinline]] std::optional<VirtualAddress> walk_through_window(Walk& walk, WalkPurpose purpose, Time& time) {
-    std::optional<VirtualAddress> unreached;
-    const Walker::TableAccess reach = [&](PhysicalAddress entry) {
-      const Access read{VirtualAddress{entry.value + state_.table_window}, AccessKind::load, Privilege::supervisor};
-      if (translate(read, Attempt::kernel, time).fault != Fault::none) unreached = read.address;
-      return !unreached;
-    };
-    parts_.walker.run(state_, walk, purpose, memory_, time, &reach);
-    return unreached;
-  }
-
-  /// The miss's own walk goes first, so that it gains nothing from the prefetches that it sets off.
-  [[gnu::noinline]] void consult_prefetcher(const Access& access, Time& time, Outcome& outcome) {
-    const Cycles start = time.now();
-    if (const std::optional<Translation> prefetched = parts_.prefetcher->take(access.address, state_.asid, time)) {
-      parts_.report_use(*prefetched, access);
-      time.report(parts_.events, [&] { return event::PrefetchHit{time.since(start)}; });
-      outcome = {*prefetched, Fault::none, MissKind::prefetched};
-    } else {
-      walk(access, WalkPurpose::miss, time, outcome);
-    }
-    parts_.prefetcher->predict(access.address, state_.asid, start, [&](VirtualAddress page, Time& ahead) {
-      const bool is_found =
-          outcome.fault == Fault::none && outcome.translation.size.base(page) == outcome.translation.page;
-      return is_found ? std::nullopt : walk_ahead({page, access.kind}, ahead);
+  /// Where tables lie in virtual memory, the address of each entry is translated before it is read.
+  [[gnu::noinline]] void walk(const Access& access, WalkPurpose purpose, Time& time, Outcome& outcome) {
+    walks_.run_anyhow(access, purpose, time, outcome, [&](VirtualAddress entry) {
+      return translate({entry, AccessKind::load, Privilege::supervisor}, Attempt::kernel, time).fault == Fault::none;
     });
   }
 
-  std::optional<Translation> walk_ahead(const Access& access, Time& time) {
-    if (state_.format == nullptr || state_.is_kernels(access.address) || tlb_.holds(access, state_.asid))
-      return std::nullopt;
-    Walk walk = state_.walk_for(access);
-    walk.needs = PageFlags::none;
-    walk.checks_permission = false;
-    parts_.walker.run(state_, walk, WalkPurpose::prefetch, memory_, time);
-    return walk.fault == Fault::none ? std::optional(walk.leaf) : std::nullopt;
+  /// The miss's own walk goes first, so that it gains nothing from the prefetches that it sets off.
+  [[gnu::noinline]] void consult_prefetcher(const Access& access, Time& time) {
+    const Cycles start = time.now();
+    if (const std::optional<Translation> prefetched = parts_.prefetcher->take(access.address, state_.asid, time)) {
+      parts_.report_use(*prefetched, access);
+      parts_.events.report([&] { return event::PrefetchHit{time.since(start)}; });
+      kept_ = {*prefetched, Fault::none, MissKind::prefetched};
+    } else {
+      walk(access, WalkPurpose::miss, time, kept_);
+    }
+    const Translation& own = kept_.translation;
+    parts_.prefetcher->predict(access.address, state_.asid, start, [&](VirtualAddress page, Time& ahead) {
+      const Access next{page, access.kind};
+      const bool is_own = kept_.fault == Fault::none && own.size.base(page) == own.page;
+      if (is_own || state_.is_kernels(page) || tlb_.holds(next, state_.asid)) return std::optional<Translation>();
+      Outcome walked;
+      walk(next, WalkPurpose::prefetch, ahead, walked);
+      return walked.fault == Fault::none ? std::optional(walked.translation) : std::nullopt;
+    });
   }
 
   MmuParts& parts_;
   const MmuState& state_;
   Tlb& tlb_;
-  Memory& memory_;
+  Walks<Memory> walks_;
+  Outcome kept_;  ///< Whatever is not simply an entry of the TLB.
 };
 
 }  // namespace mmusim::detail

@@ -7,27 +7,41 @@ MmuParts::MmuParts(const MmuConfig& config, PageSize page_size, ModuleContext co
       ad_logic("ad_logic", context),
       walker("walker", config.walker, ad_logic, context, config.tlb.vmid_mask()),
       tlb(config.tlb, page_size, context.stats),
-      is_perfect(config.perfect_tlb) {
+      is_perfect(config.perfect_tlb),
+      has_plain_misses(!is_perfect && config.tlb.coalesce == 1 && config.prefetch.kind == PrefetchKind::none) {
   if (config.tlb.coalesce > 1) coalesced = &context.stats.counter("tlb.coalesced");
   if (config.prefetch.kind != PrefetchKind::none) prefetcher.emplace(config.prefetch, page_size, context);
   context.stats.counter("walker.merged");  // Every result has it, though only accesses that overlap can merge.
 }
 
 Walk MmuParts::inspect(const Access& access) {
-  Walk walk = state.walk_for(access);
+  Walk walk;
+  state.ask(walk, access);
   walk.only_look();
   walker.run_untimed(state, walk);
   return walk;
 }
 
-event::CachedUse MmuParts::compare_with_tables(const Translation& cached, const Access& access) {
+void MmuParts::fill(AccessKind kind, const Translation& translation, Interval time) {
+  ++fills;
+  if (!events.is_heard<event::Fill>()) {
+    tlb.fill(kind, translation);
+    return;
+  }
+  const TlbFill done = tlb.fill_and_observe(kind, translation);
+  events.report([&] { return event::Fill{time, translation, done.index, done.evicted}; });
+}
+
+void MmuParts::compare_with_tables(const Translation& cached, const Access& access) {
   // Where instructions and data have descriptors of their own, the one for data is always there.
   const Walk truth = inspect({access.address, AccessKind::load, access.privilege});
   const PageSize guests = cached.splinter_of != 0 ? PageSize::from_shift(cached.splinter_of) : cached.size;
-  const bool is_in_run =
-      state.format->geometry().contiguous_size == guests ||
-      (truth.host_page_size && state.host.format->geometry().contiguous_size == truth.host_page_size);
-  return {access, cached, truth.leaf, truth.fault, state.keeps_usage_in_tlb() || is_in_run};
+  const bool is_in_run = state.format->geometry().contiguous_size == guests ||
+                         (state.host.format != nullptr && truth.fault == Fault::none &&
+                          state.host.format->geometry().contiguous_size == truth.host_page_size);
+  events.report([&] {
+    return event::CachedUse{access, cached, truth.leaf, truth.fault, state.keeps_usage_in_tlb() || is_in_run};
+  });
 }
 
 void MmuParts::invalidate(const Invalidation& which) {

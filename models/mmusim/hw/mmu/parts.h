@@ -20,6 +20,7 @@ class MmuParts {
   std::optional<detail::PrefetchUnit> prefetcher;
   HistoryTap* history = nullptr;
   bool is_perfect;
+  bool has_plain_misses;  ///< Nothing hides them, coalesces their pages or prefetches.
   u64 fills = 0;
   u64* coalesced = nullptr;  ///< Null unless the TLB coalesces.
 
@@ -28,26 +29,21 @@ class MmuParts {
 
   /// Lets listeners compare a cached translation with the tables.
   void report_use(const Translation& cached, const Access& access) {
-    events.report([&] { return compare_with_tables(cached, access); });
+    if (events.is_heard<event::CachedUse>()) compare_with_tables(cached, access);
   }
 
-  template <class AnyTime>
-  void fill(AccessKind kind, const Translation& translation, const AnyTime& time) {
-    ++fills;
-    if (!events.is_heard<event::Fill>()) return tlb.fill(kind, translation);
-    const TlbFill done = tlb.fill_and_observe(kind, translation);
-    time.report(events, [&] { return event::Fill{time.since(time.now()), translation, done.index, done.evicted}; });
-  }
+  /// A fill that listeners hear of.
+  void fill(AccessKind kind, const Translation& translation, Interval time);
 
   void invalidate(const Invalidation& which);
   /// For the running guest. With no address, all of its second stage.
   void invalidate_host(std::optional<PhysicalAddress> guest_physical);
 
   /// Sets the fault registers, and drops what the architecture says that a fault drops.
-  void raise(const Outcome& outcome, const Access& access);
+  [[gnu::noinline]] void raise(const Outcome& outcome, const Access& access);
 
  private:
-  event::CachedUse compare_with_tables(const Translation& cached, const Access& access);
+  [[gnu::noinline]] void compare_with_tables(const Translation& cached, const Access& access);
   void forget_after_fault(const Access& access, std::optional<PhysicalAddress> guest_physical);
 };
 

@@ -72,6 +72,7 @@ void MmuRegisters::declare_context(MmuRegister offset, u64& value, u64 known_bit
 }
 
 void MmuRegisters::context_changed() {
+  state_.derive();
   ++state_.epoch;
   changed_(std::nullopt);
 }

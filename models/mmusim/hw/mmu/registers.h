@@ -33,6 +33,7 @@ class MmuRegisters {
   bool select(u64 array);
   bool set_wired(u64 count);
   bool execute(u64 command);
+  void fill(AccessKind kind, const Translation& entry);
   bool invalidate(const Invalidation& which);
   bool invalidate_host(std::optional<PhysicalAddress> guest_physical);
   bool access_by_index(TlbCommand command);

@@ -9,7 +9,7 @@ SecondStageCaches::SecondStageCaches(const WalkerConfig& config) : cache_(config
 void SecondStageCaches::shorten(Walk& host, const TableFormat& format) {
   const Translation* const hit = tlb_ ? tlb_->find_and_use(host.access.address, host.asid, true) : nullptr;
   if (hit != nullptr && permits(hit->flags, host.access, {}) && has(hit->flags, host.needs)) {
-    host.leaf = *hit;
+    copy_by_fields(host.leaf, *hit);
     host.step.kind = Step::Kind::leaf;
   } else if (cache_.exists()) {
     cache_.skip_ahead(format, host);
@@ -20,7 +20,8 @@ void SecondStageCaches::remember(const Walk& host, unsigned level) {
   if (host.cursor.level > level && cache_.exists()) cache_.remember(host);
   if (host.step.kind != Step::Kind::leaf || !tlb_) return;
   // The page may be there already, without the D bit that this walk was for. No page of a host's is global.
-  Translation leaf = host.leaf;
+  Translation leaf;
+  copy_by_fields(leaf, host.leaf);
   leaf.flags &= ~PageFlags::global;
   tlb_->invalidate({leaf.page, leaf.asid});
   tlb_->insert(leaf);

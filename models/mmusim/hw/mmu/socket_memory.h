@@ -13,6 +13,7 @@ class SocketMemory {
   SocketMemory& operator=(const SocketMemory&) = delete;
   ~SocketMemory() = default;
 
+  static constexpr bool reports_steps = true;
   static bool holds(const Step& /*step*/) { return true; }
   bool peek(const Step& step, u64& word) { return socket_.send(transfer_of(step, word), frozen_); }
 

@@ -1,6 +1,7 @@
 // The state that the MMU's registers hold.
 #pragma once
 
+#include <mmusim/paging/known_format.h>
 #include <mmusim/paging/walking.h>
 #include <mmusim/regs/register_map.h>
 
@@ -23,12 +24,18 @@ struct MmuState {
   FaultStatus fault_status;
   u64 epoch = 0;  ///< Counts invalidations and changes of context, either of which makes a walk in flight start again.
 
-  bool refills_by_software() const { return (control & MmuControl::software_refill) != 0; }
+  // What follows from the registers, as of the last `derive`.
+  KnownFormat known_format;
+  PermissionControls controls;
+  bool has_plain_walks = false;  ///< In hardware, through one stage of a known format at physical addresses.
 
-  PermissionControls controls() const {
-    return {(control & MmuControl::sum) != 0, (control & MmuControl::mxr) != 0,
-            format != nullptr && format->geometry().traits.supervisor_reaches_user};
+  void derive() {
+    if (!known_format.is_of(format)) known_format = KnownFormat(format);
+    controls = {(control & MmuControl::sum) != 0, (control & MmuControl::mxr) != 0, traits().supervisor_reaches_user};
+    has_plain_walks = known_format.exists() && !refills_by_software() && host.format == nullptr && table_window == 0;
   }
+
+  bool refills_by_software() const { return (control & MmuControl::software_refill) != 0; }
   FormatTraits traits() const { return format != nullptr ? format->geometry().traits : FormatTraits{}; }
   bool keeps_usage_in_tlb() const { return (control & MmuControl::usage_in_tlb) != 0; }
 
@@ -41,16 +48,15 @@ struct MmuState {
 
   bool is_kernels(VirtualAddress address) const { return kernel_start.value != 0 && address >= kernel_start; }
 
-  /// The walk that `access` calls for.
-  Walk walk_for(const Access& access) const {
-    Walk walk;
-    walk.access = access;
-    walk.root = is_kernels(access.address) ? kernel_root : root;
+  /// Makes a new walk the one that `access` calls for.
+  void ask(Walk& walk, const Access& access) const {
+    const TableRoot& table = is_kernels(access.address) ? kernel_root : root;
+    remake(walk.access, access.address, access.kind, access.privilege, access.origin);
+    remake(walk.root, table.address, table.bound, table.system);
     walk.asid = asid;
-    walk.controls = controls();
+    remake(walk.controls, controls.sum, controls.mxr, controls.open);
     walk.needs = usage_for(access.kind);
     walk.may_update = (control & MmuControl::usage_faults) == 0;
-    return walk;
   }
 };
 

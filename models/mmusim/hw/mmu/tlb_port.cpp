@@ -72,7 +72,7 @@ bool MmuRegisters::execute(u64 command) {
     case TlbCommand::write_indexed:
     case TlbCommand::take_usage: return access_by_index(static_cast<TlbCommand>(command));
     case TlbCommand::write_by_policy:
-      if (entry) parts_.fill(kind, *entry, bank_.access_timeline());
+      if (entry) fill(kind, *entry);
       break;
     case TlbCommand::update:
       if (entry) parts_.tlb.update(*entry);
@@ -87,6 +87,15 @@ bool MmuRegisters::execute(u64 command) {
   }
   changed_(std::nullopt);
   return entry.has_value();
+}
+
+void MmuRegisters::fill(AccessKind kind, const Translation& entry) {
+  const Timeline& time = bank_.access_timeline();
+  if (time.is_frozen()) {
+    parts_.tlb.fill(kind, entry);
+  } else {
+    parts_.fill(kind, entry, time.since(time.now()));
+  }
 }
 
 bool MmuRegisters::invalidate(const Invalidation& which) {

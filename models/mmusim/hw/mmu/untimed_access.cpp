@@ -46,7 +46,7 @@ bool UntimedAccess::grant(const tlm::tlm_generic_payload& payload, const Access&
   const std::optional<Translation> page = find(access);
   const auto allows = [&](AccessKind kind) {
     if (state_.format == nullptr) return true;
-    return is_ready_for(page->flags, {access.address, kind, access.privilege}, state_.controls());
+    return is_ready_for(page->flags, {access.address, kind, access.privilege}, state_.controls);
   };
   if (!page || !allows(access.kind)) return false;
 

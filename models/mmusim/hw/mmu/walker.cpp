@@ -25,6 +25,18 @@ void Walker::run_untimed(const MmuState& state, Walk& walk) {
   finish_walk(*state.format, walk, perform);
 }
 
+std::optional<u64> Walker::read_over_socket(PhysicalAddress address, u8 bytes, Time& time) {
+  u64 word = 0;
+  EntryRead read;
+  return socket_.read({Step::Kind::read, bytes, PageFlags::none, address}, word, read, time) ? std::optional(word)
+                                                                                             : std::nullopt;
+}
+
+void Walker::prepare_second_stage(bool counts) {
+  if (!host_caches_) host_caches_.emplace(config_);
+  if (!stage_counts_ && counts) stage_counts_.emplace(stats_);
+}
+
 void Walker::invalidate(const Invalidation& which) {
   cache_.invalidate(which);
   ++invalidations_;
@@ -36,9 +48,8 @@ void Walker::invalidate_host(const Invalidation& which) {
 }
 
 u64& Walker::new_counter(unsigned level, EntrySource source) {
-  if (level >= by_level_.size()) by_level_.resize(level + 1);
   u64& counter = stats_.counter("walker.levels." + std::to_string(level) + "." + entry_source_names.at(raw(source)));
-  by_level_[level][raw(source)] = &counter;
+  if (level < by_level_.size()) by_level_[level][raw(source)] = &counter;
   return counter;
 }
 

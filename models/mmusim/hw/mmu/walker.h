@@ -14,20 +14,16 @@ enum class WalkPurpose : u8 { miss, usage, kernel, prefetch };
 /// Several threads may walk at once.
 class Walker : public sc_core::sc_module {
  public:
-  /// For tables in virtual memory: translates the address of an entry before it is used. False if that faults.
-  using TableAccess = std::function<bool(PhysicalAddress entry)>;
-
   Initiator memory{"memory"};
 
   Walker(const sc_core::sc_module_name& name, const WalkerConfig& config, AdLogic& ad_logic, ModuleContext context,
          u16 vmid_mask = 0);
 
-  /// Through as many stages as `state` has. It is in hw/mmu/timed_walk.h.
-  template <class Memory>
-  void run(const MmuState& state, Walk& walk, WalkPurpose purpose, Memory& tables, Time& time,
-           const TableAccess* table_access = nullptr);
+  /// Makes walks through one memory. It is in hw/mmu/timed_walk.h.
+  template <class Format, class Memory>
+  class TimedWalk;
 
-  /// The same in no time, by debug transport. It neither uses the caches nor counts its reads.
+  /// A walk through as many stages as `state` has, by debug transport. It neither uses the caches nor counts its reads.
   void run_untimed(const MmuState& state, Walk& walk);
 
   void invalidate(const Invalidation& which);
@@ -37,19 +33,19 @@ class Walker : public sc_core::sc_module {
   detail::SocketMemory& socket() { return socket_; }
 
  private:
-  template <class Memory>
-  class TimedWalk;
-
   struct Counters {
     u64* walks;
     u64* reads;
   };
 
+  [[gnu::noinline]] std::optional<u64> read_over_socket(PhysicalAddress address, u8 bytes, Time& time);
+  [[gnu::noinline]] void prepare_second_stage(bool counts);
+
   void count_at_level(unsigned level, EntrySource source) {
-    const bool is_known = level < by_level_.size() && by_level_[level][raw(source)] != nullptr;
-    ++(is_known ? *by_level_[level][raw(source)] : new_counter(level, source));
+    u64* const counter = level < by_level_.size() ? by_level_[level][raw(source)] : nullptr;
+    ++(counter != nullptr ? *counter : new_counter(level, source));
   }
-  u64& new_counter(unsigned level, EntrySource source);
+  [[gnu::noinline]] u64& new_counter(unsigned level, EntrySource source);
 
   WalkerConfig config_;
   AdLogic& ad_logic_;
@@ -60,8 +56,8 @@ class Walker : public sc_core::sc_module {
   std::optional<detail::SecondStageCaches> host_caches_;
   std::optional<detail::StageCounts> stage_counts_;
   u64 invalidations_ = 0;
-  std::array<Counters, 4> counters_;                                   ///< By WalkPurpose.
-  std::vector<std::array<u64*, entry_source_names.size()>> by_level_;  ///< Made on first use.
+  std::array<Counters, 4> counters_;               ///< By WalkPurpose.
+  std::array<std::array<u64*, 8>, 8> by_level_{};  ///< And by EntrySource. Made on first use.
 };
 
 }  // namespace mmusim

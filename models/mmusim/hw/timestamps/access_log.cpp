@@ -78,8 +78,7 @@ void AccessLog::access_in_bulk(Span<const Reference> references, const PhysicalA
 }
 
 void AccessLog::note_read(PhysicalAddress address, unsigned bytes, EntryRead& read) {
-  if (read.begins_prefetch_of != nullptr)
-    append({PhysicalAddress{read.begins_prefetch_of->value}, 0, 0, Touch::Role::walk_ahead});
+  if (read.is_first) append({PhysicalAddress{read.page.value}, 0, 0, Touch::Role::walk_ahead});
   const auto index = static_cast<std::size_t>(next_ - touches_.data());
   read.source =
       note(read.is_ahead ? Touch::Role::read_ahead : Touch::Role::table_read, AccessKind::load, address, bytes);

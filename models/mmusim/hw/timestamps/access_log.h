@@ -54,6 +54,7 @@ class AccessLog final : public sc_core::sc_module {
 
   // As the MMU's memory. See hw/mmu/core.h.
   static constexpr bool keeps_time = false;
+  static constexpr bool reports_steps = false;
   bool holds(const Step& step) const { return direct_.holds(step.address, step.bytes); }
   bool peek(const Step& step, u64& word) const {
     word = direct_.word_at(step.address, step.bytes);

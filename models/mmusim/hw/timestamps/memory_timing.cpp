@@ -65,7 +65,7 @@ MemoryTiming::Served MemoryTiming::serve_followers(AccessKind kind, const Touch*
 /// Returns when RAM has answered.
 Cycles MemoryTiming::cross(const Touch& touch, bool is_write, Cycles start) {
   BusSchedule& bus = direct_.bus();
-  if (bus.is_shared_among_cores()) return direct_.cross(touch.address, touch.bytes, is_write, start);
+  if (bus.keeps_calendar()) return direct_.cross(touch.address, touch.bytes, is_write, start);
   const u64 beats = bus.beats(touch.bytes).value;
   u64 end = start.value;
   for (u64 beat = 0; beat < beats; ++beat) end = bus_.book(end) + 1;

@@ -107,7 +107,7 @@ class ShadowPaging final : public GuestPaging, private PagingParts {
     sources.back() = source_at(sources.back().entry, walk.access, guests_size);  // One entry of a run stands for all.
     huge_fills_ += guests_size != format_.geometry().page_size ? 1 : 0;
     splinters_ += leaf.splinter_of != 0 ? 1 : 0;
-    shadows_.fill(walk.root.address, leaf, sources, walk.host_page_size->base(walk.guest_physical));
+    shadows_.fill(walk.root.address, leaf, sources, walk.host_page_size.base(walk.guest_physical));
   }
 
   const TableFormat& format_;

@@ -22,7 +22,7 @@ std::unique_ptr<ExternalMmu> RtlMmu::attach(const MmuState& state, Initiator& me
 ExternalMmu::Answer RtlMmu::translate(const Access& access, Timeline& time) {
   time_ = &time;
   cycles_paid_ = 0;
-  const PermissionControls controls = state_->controls();
+  const PermissionControls controls = state_->controls;
   const riscv::Request request{access, {shape_.levels, state_->asid, state_->root.address}, controls.sum, controls.mxr};
   try {
     const MmuHarness::Answer answer = harness_.translate(request);
