@@ -27,6 +27,7 @@ static void* meet(void* unused) {
 }
 
 static void start_threads(long count) {
+  if (count < 1) abort();
   pthread_t* const threads = calloc(count, sizeof *threads);
   pthread_barrier_init(&everyone, NULL, count);
   for (long index = 0; index < count; ++index) {
