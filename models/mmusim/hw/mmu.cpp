@@ -53,7 +53,7 @@ BurstResult* Mmu::run(const Burst& burst) {
   return bursts_ && can_translate && !is_watched ? &bursts_->run(burst) : nullptr;
 }
 
-void Mmu::serve(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay, Track track) {
+[[gnu::flatten]] void Mmu::serve(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay, Track track) {
   non_blocking_.rethrow_any_error();
   if (const auto status = validate(payload); status != tlm::TLM_OK_RESPONSE) return payload.set_response_status(status);
   AccessInfo& info = info_of(payload);
@@ -91,7 +91,7 @@ void Mmu::translate(const Access& access, unsigned bytes, AccessInfo& info, Time
   if (access.origin == Origin::hart_untranslated) {
     info.outcome = {identity_at(access.address, page_size_)};
   } else if (state_.format != nullptr) {
-    info.outcome = path_->translate(access, bytes, detail::attempt_of(access, info), time);
+    path_->translate(access, bytes, detail::attempt_of(access, info), time, info.outcome);
     info.translation_time = time.now() - start;
   }
   // Translation may also have been turned off during a walk.

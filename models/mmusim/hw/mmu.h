@@ -53,7 +53,8 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
   AccessInfo& info_of(const tlm::tlm_generic_payload& payload);
   tlm::tlm_response_status validate(const tlm::tlm_generic_payload& payload) const;
   void serve(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay, Track track);
-  void serve_across_pages(tlm::tlm_generic_payload& payload, Access access, AccessInfo& info, Timeline& time);
+  [[gnu::noinline]] void serve_across_pages(tlm::tlm_generic_payload& payload, Access access, AccessInfo& info,
+                                            Timeline& time);
   void translate(const Access& access, unsigned bytes, AccessInfo& info, Timeline& time);
   void raise(const Outcome& outcome, const Access& access, tlm::tlm_generic_payload& payload);
   void forward(tlm::tlm_generic_payload& payload, const Access& access, Translation translation, Timeline& time);

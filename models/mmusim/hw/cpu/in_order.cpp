@@ -8,6 +8,7 @@ void InOrder::keep_pace(sc_core::sc_time& ahead) {
 }
 
 bool InOrder::run(Program& program) {
+  if (cpu_.config().path != CpuPath::burst || program.needs_payload()) return run_one(program);
   Timeline time(state_.clock, state_.ahead, &state_.breakdown);
   const u64 most = cpu_.trap_handler().interrupt_pending() ? 1 : state_.longest_burst();
   const BurstResult* const result = bursts_.send(program, most, time, cpu_.config().instruction);
@@ -26,7 +27,7 @@ bool InOrder::run(Program& program) {
   return false;
 }
 
-bool InOrder::run_one(Program& program) {
+[[gnu::flatten]] bool InOrder::run_one(Program& program) {
   const Cycles start = state_.now();
   const bool is_retry = program.in_flight();
   if (!is_retry) {

@@ -10,8 +10,8 @@ class DirectPath final : public AccessPath {
  public:
   DirectPath(MmuParts& parts, Initiator& memory) : parts_(parts), memory_(memory) {}
 
-  Outcome translate(const Access& access, unsigned /*bytes*/, Attempt attempt, Timeline& time) override {
-    return translate_over_socket(parts_, access, attempt, time);
+  void translate(const Access& access, unsigned /*bytes*/, Attempt attempt, Timeline& time, Outcome& outcome) override {
+    return translate_over_socket(parts_, access, attempt, time, outcome);
   }
 
   void transfer(tlm::tlm_generic_payload& payload, const Access& /*access*/, const Translation& /*translation*/,
@@ -31,11 +31,11 @@ class VirtuallyCachedPath final : public AccessPath {
   VirtuallyCachedPath(const CacheConfig& config, MmuParts& parts, Initiator& memory, Stats& stats)
       : state_(parts.state), parts_(parts), memory_(memory), cache_(config, memory, stats) {}
 
-  Outcome translate(const Access& access, unsigned bytes, Attempt attempt, Timeline& time) override {
+  void translate(const Access& access, unsigned bytes, Attempt attempt, Timeline& time, Outcome& outcome) override {
     const std::optional<Translation> cached = cache_.find(access, bytes, state_.asid, state_.controls);
-    if (!cached) return translate_over_socket(parts_, access, attempt, time);
+    if (!cached) return translate_over_socket(parts_, access, attempt, time, outcome);
     parts_.report_use(*cached, access);
-    return {*cached};
+    outcome = {*cached};
   }
 
   /// The cache holds only tags, so the bytes go by debug transport.
@@ -60,10 +60,14 @@ class VirtuallyCachedPath final : public AccessPath {
 
 }  // namespace
 
-[[gnu::flatten]] Outcome translate_over_socket(MmuParts& parts, const Access& access, Attempt attempt, Timeline& line) {
+[[gnu::flatten]] void translate_over_socket(MmuParts& parts, const Access& access, Attempt attempt, Timeline& line,
+                                            Outcome& outcome) {
   Time time(line);
-  MmuCore core(parts, parts.walker.socket());
-  return core.outcome_of(core.translate(access, attempt, time));
+  const Answer answer = MmuCore(parts, parts.walker.socket(), outcome).translate(access, attempt, time);
+  if (answer.fault != Fault::none) return;
+  outcome.translation = *answer.page;
+  outcome.fault = Fault::none;
+  outcome.miss = answer.miss;
 }
 
 std::unique_ptr<AccessPath> make_access_path(const MmuConfig& config, MmuParts& parts, Initiator& memory,

@@ -10,7 +10,7 @@ class AccessPath {
  public:
   virtual ~AccessPath() = default;
 
-  virtual Outcome translate(const Access& access, unsigned bytes, Attempt attempt, Timeline& time) = 0;
+  virtual void translate(const Access& access, unsigned bytes, Attempt attempt, Timeline& time, Outcome& outcome) = 0;
   /// Moves the data of a payload that has its physical address.
   virtual void transfer(tlm::tlm_generic_payload& payload, const Access& access, const Translation& translation,
                         Timeline& time) = 0;
@@ -21,7 +21,7 @@ class AccessPath {
 };
 
 /// By the model's own TLB and walker, with a payload for each table entry.
-Outcome translate_over_socket(MmuParts& parts, const Access& access, Attempt attempt, Timeline& line);
+void translate_over_socket(MmuParts& parts, const Access& access, Attempt attempt, Timeline& line, Outcome& outcome);
 
 std::unique_ptr<AccessPath> make_access_path(const MmuConfig& config, MmuParts& parts, Initiator& memory, Stats& stats);
 

@@ -16,7 +16,7 @@ template <class Memory>
 class BurstRunnerOver final : public BurstRunner {
  public:
   BurstRunnerOver(MmuParts& parts, Memory& memory)
-      : parts_(parts), tlb_(parts.tlb), memory_(memory), core_(parts, memory) {}
+      : parts_(parts), tlb_(parts.tlb), memory_(memory), core_(parts, memory, result_.outcome) {}
 
   [[gnu::flatten]] BurstResult& run(const Burst& burst) override {
     start(burst);
@@ -137,7 +137,6 @@ class BurstRunnerOver final : public BurstRunner {
   [[gnu::noinline]] BurstResult::Next raise(const Access& access, Answer answer, Cycles start, const Time& time) {
     note_miss(answer.miss, time.now() - start, tlb_.page_size());
     result_.attempted_at = start;
-    result_.outcome = core_.outcome_of(answer);
     parts_.raise(result_.outcome, access);
     return BurstResult::Next::faulted;
   }
@@ -153,8 +152,8 @@ class BurstRunnerOver final : public BurstRunner {
   MmuParts& parts_;
   Tlb& tlb_;
   Memory& memory_;
-  MmuCore<Memory> core_;
   BurstResult result_;
+  MmuCore<Memory> core_;
   std::vector<PhysicalAddress> addresses_;
   std::vector<BurstMiss> misses_ = std::vector<BurstMiss>(most_misses);
   BurstMiss* next_miss_ = nullptr;

@@ -35,11 +35,13 @@ u8 find_run(const MmuParts& parts, const Format& format, const Translation& leaf
            found.flags == leaf.flags;
   };
 
+  const std::vector<PageSize>& spans = format.geometry().table_spans;
+  const u64 together = spans.empty() ? group : std::min(group, spans.back().bytes() >> leaf.size.shift());
   const u64 own = raw(leaf.size.number(leaf.page)) & (group - 1);
   u64 first = own;
   u64 end = own + 1;
-  while (first > 0 && continues(first - 1 - own)) --first;
-  while (end < group && continues(end - own)) ++end;
+  while ((first & (together - 1)) != 0 && continues(first - 1 - own)) --first;
+  while ((end & (together - 1)) != 0 && continues(end - own)) ++end;
   return static_cast<u8>(bit(static_cast<unsigned>(end)) - bit(static_cast<unsigned>(first)));
 }
 

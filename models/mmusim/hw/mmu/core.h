@@ -23,8 +23,9 @@ struct Answer {
 template <class Memory>
 class MmuCore {
  public:
-  MmuCore(MmuParts& parts, Memory& memory)
-      : parts_(parts), state_(parts.state), tlb_(parts.tlb), walks_(parts, memory) {}
+  /// It works in `kept`, which holds the whole of any answer that is a fault.
+  MmuCore(MmuParts& parts, Memory& memory, Outcome& kept)
+      : parts_(parts), state_(parts.state), tlb_(parts.tlb), walks_(parts, memory), kept_(kept) {}
 
   /// It may wait, and it may fault.
   Answer translate(const Access& access, Attempt attempt, Time& time) {
@@ -34,11 +35,6 @@ class MmuCore {
     parts_.report_use(*found.translation, access);
     const Answer hit{found.translation, Fault::none, found.in_second_level ? MissKind::second_level : MissKind::none};
     return is_ready_for(hit.page->flags, access, state_.controls) ? hit : make_ready(access, attempt, time, hit);
-  }
-
-  /// The whole of the latest answer.
-  Outcome outcome_of(Answer answer) const {
-    return answer.fault != Fault::none ? kept_ : Outcome{*answer.page, Fault::none, answer.miss};
   }
 
  private:
@@ -196,7 +192,7 @@ class MmuCore {
   const MmuState& state_;
   Tlb& tlb_;
   Walks<Memory> walks_;
-  Outcome kept_;  ///< Whatever is not simply an entry of the TLB.
+  Outcome& kept_;
 };
 
 }  // namespace mmusim::detail

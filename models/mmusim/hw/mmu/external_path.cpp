@@ -13,8 +13,9 @@ ExternalPath::ExternalPath(const MmuConfig& config, MmuParts& parts, Initiator& 
       accessed_sets_(stats.counter("ad.accessed_sets")),
       dirty_sets_(stats.counter("ad.dirty_sets")) {}
 
-Outcome ExternalPath::translate(const Access& access, unsigned /*bytes*/, Attempt attempt, Timeline& time) {
-  if (state_.is_kernels(access.address)) return translate_over_socket(parts_, access, attempt, time);
+void ExternalPath::translate(const Access& access, unsigned /*bytes*/, Attempt attempt, Timeline& time,
+                             Outcome& outcome) {
+  if (state_.is_kernels(access.address)) return translate_over_socket(parts_, access, attempt, time, outcome);
   const Cycles start = time.now();
   time.spend(Cause::tlb_lookup, parts_.tlb.worst_hit_latency());
   const ExternalMmu::Answer answer = external_->translate(access, time);
@@ -30,7 +31,7 @@ Outcome ExternalPath::translate(const Access& access, unsigned /*bytes*/, Attemp
     const auto found = walked || !answer.physical ? std::nullopt : std::optional(page);
     return event::Lookup{time.since(start), access, attempt == Attempt::first, found, false};
   });
-  return {page, answer.physical ? Fault::none : Fault::not_present, walked ? MissKind::walk : MissKind::none};
+  outcome = {page, answer.physical ? Fault::none : Fault::not_present, walked ? MissKind::walk : MissKind::none};
 }
 
 void ExternalPath::count(const ExternalMmu::Answer& answer, AccessKind kind, Attempt attempt) {

@@ -10,7 +10,7 @@ class ExternalPath final : public AccessPath {
  public:
   ExternalPath(const MmuConfig& config, MmuParts& parts, Initiator& memory, Stats& stats);
 
-  Outcome translate(const Access& access, unsigned bytes, Attempt attempt, Timeline& time) override;
+  void translate(const Access& access, unsigned bytes, Attempt attempt, Timeline& time, Outcome& outcome) override;
   void transfer(tlm::tlm_generic_payload& payload, const Access& /*access*/, const Translation& /*translation*/,
                 Timeline& time) override {
     memory_->b_transport(payload, time.delay());

@@ -36,7 +36,7 @@ inline MemoryLevel AccessLog::note(Touch::Role role, AccessKind kind, PhysicalAd
   return touches_[index].level = found.level;
 }
 
-void AccessLog::note_data(AccessKind kind, PhysicalAddress address, unsigned bytes) {
+[[gnu::flatten]] void AccessLog::note_data(AccessKind kind, PhysicalAddress address, unsigned bytes) {
   note(Touch::Role::data, kind, address, bytes);
   if (caches_ == nullptr) return;
   const u64 last = (address.value + bytes - 1) >> line_size_.shift();
@@ -49,7 +49,7 @@ void AccessLog::note_data(AccessKind kind, PhysicalAddress address, unsigned byt
 }
 
 /// Most fetches are from the line of the fetch before, which is still the latest in its cache and needs no search.
-void AccessLog::access_in_bulk(Span<const Reference> references, const PhysicalAddress* physical) {
+[[gnu::flatten]] void AccessLog::access_in_bulk(Span<const Reference> references, const PhysicalAddress* physical) {
   const u64 line_bytes = line_size_.bytes();
   VirtualAddress fetched_line;
   u64 fetched_bytes = 0;  // Of that line, or none.
@@ -77,7 +77,7 @@ void AccessLog::access_in_bulk(Span<const Reference> references, const PhysicalA
   end_repeats();
 }
 
-void AccessLog::note_read(PhysicalAddress address, unsigned bytes, EntryRead& read) {
+[[gnu::flatten]] void AccessLog::note_read(PhysicalAddress address, unsigned bytes, EntryRead& read) {
   if (read.is_first) append({PhysicalAddress{read.page.value}, 0, 0, Touch::Role::walk_ahead});
   const auto index = static_cast<std::size_t>(next_ - touches_.data());
   read.source =

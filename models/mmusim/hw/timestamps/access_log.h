@@ -79,7 +79,7 @@ class AccessLog final : public sc_core::sc_module {
   MemoryLevel note(Touch::Role role, AccessKind kind, PhysicalAddress address, unsigned bytes);
   void append_line(Touch::Role role, u64 line, MemoryLevel level = MemoryLevel::memory);
 
-  void grow();
+  [[gnu::noinline]] void grow();
 
   void append(const Touch& touch) {
     if (next_ == end_) grow();

@@ -12,9 +12,6 @@ void complete_core(MachineConfig& config, const Automatic& automatic) {
   require(is_power_of_two(config.cpu.core.predictor.targets), "core.branch_targets: choose a power of two.");
   if (config.cpu.model != CpuModel::out_of_order) return;
   require(config.cpu.window <= 1, "cpu.window: an out-of-order core's window is core.reorder_buffer. Set this to 0.");
-  require(config.mmu.prefetch.kind == PrefetchKind::none,
-          "tlb.prefetch: the prefetcher walks in step with the clock, and an out-of-order core works out its times "
-          "afterwards. Set this to none, or cpu.model to in_order.");
   require(!config.mmu.cache.is_virtual(),
           "cache.indexing: an out-of-order core times its misses in physical caches only. Choose vipt or physical.");
 }

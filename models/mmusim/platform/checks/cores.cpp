@@ -33,9 +33,6 @@ void divide_among_nodes(MachineConfig& config, const Geometry& geometry) {
 }
 
 void refuse_what_needs_one_core(const MachineConfig& config) {
-  require(config.mmu.prefetch.kind == PrefetchKind::none,
-          "tlb.prefetch: the prefetcher walks in step with the clock, and several cores run ahead of it in turn. Set "
-          "this to none, or cpu.cores to 1.");
   require(!config.mmu.cache.is_virtual(),
           "cache.indexing: other cores find a line by its physical address. With several, choose vipt or physical.");
   require(config.os.paging.usage != UsageMode::tlb,

@@ -84,10 +84,7 @@ void complete_miss_handling(MachineConfig& config) {
             "one fully associative TLB, "
             "with no huge pages, mapped tables or virtual cache.");
   }
-  require(mmu.walker.count == 1 || config.cpu.uses_timestamps(),
-          "walker.count: only one miss at a time can occur. Set cpu.model=out_of_order, or raise cpu.window above 1.");
-  require(!overlaps || !prefetches,
-          "tlb.prefetch: the predictors expect misses in program order, which cpu.window gives up. Choose one.");
+  config.mmu.prefetch.is_timed_later = config.cpu.uses_timestamps();
   require(!overlaps || !mmu.cache.is_virtual(),
           "cpu.window: a virtual cache translates only on a miss, so there is nothing to translate ahead.");
   require(!config.os.mapped_tables || config.os.kernel_references,
@@ -109,9 +106,6 @@ void complete_coalescing(const MachineConfig& config, const Geometry& geometry) 
   require(config.os.tlb.subpages == 1,
           "tlb.coalesce: an entry has sub-pages or a run, not both. Set tlb.subpages to 1.");
   require(!config.os.software_refill, "tlb.coalesce: it is the walker that finds runs. Set walker.kind to hardware.");
-  require(!config.host.exists() || config.host.paging == HostPaging::shadow,
-          "tlb.coalesce: a nested walk reads the host's entry for one page alone, and so sees no run. Set it to 1, or "
-          "host.paging to shadow.");
 }
 
 void complete_caches(MachineConfig& config) {
