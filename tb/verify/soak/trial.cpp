@@ -150,6 +150,13 @@ Json run_trial(u64 seed, const std::vector<std::string>& overrides) {
     }
     const std::string checked = differences(fast, run(Route::as_made));
     expect(checked.empty(), "--check, --explain or the route has changed a result:\n" + checked);
+    if (random.chance(0.25)) {
+      RunOptions forgetful = options;
+      forgetful.configure = [](MachineConfig& config) { config.mmu.tlb.has_memo = false; };
+      const std::string remembered =
+          differences(fast, simulate_apart(settings, traces, forgetful, Route::as_made, stagger));
+      expect(remembered.empty(), "the memo of hits has changed a result:\n" + remembered);
+    }
     settings.set("cpu.path", random.pick({"plain", "lockstep"}));
     const std::string changed = differences(fast, run(Route::cut_anew));
     expect(changed.empty(), "the plain path or the route has changed a result:\n" + changed);

@@ -64,26 +64,16 @@ constexpr std::array byte_order_marks{
     ByteOrderMark{"\xfe\xff", "UTF-16BE"},
 };
 
-/// Whether `head` is ASCII in UTF-16 with no mark, where every other byte is zero.
-bool alternates_with_zero(std::string_view head, std::size_t zero_parity) {
-  for (std::size_t index = 0; index < head.size(); ++index) {
-    if ((head[index] == 0) != (index % 2 == zero_parity)) return false;
-  }
-  return head.size() >= 4;
-}
-
 }  // namespace
 
 std::unique_ptr<ByteStream> as_utf8(std::unique_ptr<ByteStream> stream) {
-  std::string head(stream->peek(32));
+  std::string head(stream->peek(4));
   for (const ByteOrderMark& mark : byte_order_marks) {
     if (!starts_with(head, mark.bytes)) continue;
     stream->read({head.data(), mark.bytes.size()});
     if (mark.encoding == nullptr) return stream;
     return std::make_unique<Transcoder>(std::move(stream), mark.encoding);
   }
-  if (alternates_with_zero(head, 1)) return std::make_unique<Transcoder>(std::move(stream), "UTF-16LE");
-  if (alternates_with_zero(head, 0)) return std::make_unique<Transcoder>(std::move(stream), "UTF-16BE");
   return stream;
 }
 

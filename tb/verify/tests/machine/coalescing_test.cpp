@@ -88,5 +88,22 @@ TEST(CoalescingMachine, GainsOnlyWhereTheOsGaveOutFramesInOrder) {
   EXPECT_EQ(misses("tlb.coalesce=8 stlb.entries=32 stlb.ways=2", "tlb.misses"), 256 / 8);
 }
 
+TEST(CoalescingMachine, ARunEndsWithItsTable) {
+  const References lap = sweep(AccessKind::load, 256);
+  const Settings settings =
+      machine("textbook", "tlb.entries=4 tlb.coalesce=8 paging.format=radix paging.levels=17+17+2");
+  EXPECT_EQ(run_after(settings, lap + lap, lap)["tlb.misses"], 256 / 4);
+}
+
+TEST(CoalescingMachine, ThroughTwoStagesBothMustRunOn) {
+  const References lap = sweep(AccessKind::load, 256);
+  const auto misses = [&](const std::string& keys) {
+    return run_after(machine("textbook", "tlb.entries=4 tlb.coalesce=8 host.format=sv48x4 " + keys), lap + lap,
+                     lap)["tlb.misses"];
+  };
+  EXPECT_EQ(misses("host.huge_pages=true"), 256 / 8);
+  EXPECT_EQ(misses("host.huge_pages=true os.scatter_frames=true"), 256);
+}
+
 }  // namespace
 }  // namespace mmusim::test

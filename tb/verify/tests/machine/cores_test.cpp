@@ -82,7 +82,7 @@ TEST(Cores, SpacesStayApartWithFewerAsidsThanCores) {
 }
 
 TEST(Cores, WhatNeedsOneCoreIsRefusedByName) {
-  for (const std::string key : {"tlb.prefetch=next", "os.policy=opt", "stlb.shared=true", "numa.nodes=3"})
+  for (const std::string key : {"os.policy=opt", "stlb.shared=true", "numa.nodes=3"})
     EXPECT_THAT(error_of([&] { cores(2, key).build(); }), HasSubstr(key.substr(0, key.find('='))));
   EXPECT_THAT(error_of([] { cores(257).build(); }), HasSubstr("256"));
 }

@@ -184,8 +184,7 @@ TEST(Hypervisor, RefusesWhatNoGuestCanHaveByItsKey) {
                                     {"host.policy=lru", "host.policy"},
                                     {"host.guests=4 tlb.asid_bits=15", "Lower tlb.asid_bits to 14"},
                                     {"host.huge_pages=true host.huge_page_size=64K", "host.huge_page_size"},
-                                    {"cpu.cores=2 numa.nodes=2", "numa.nodes"},
-                                    {"tlb.coalesce=4", "tlb.coalesce"}})
+                                    {"cpu.cores=2 numa.nodes=2", "numa.nodes"}})
     EXPECT_THAT(error_of([keys = keys] { guest(keys).build(); }), HasSubstr(named));
 }
 

@@ -294,12 +294,35 @@ TEST(Prefetch, NeverFaultsOrSetsABit) {
   EXPECT_EQ(result.json["processes"][0]["ending"], "exited");
 }
 
+TEST(Prefetch, SparesEveryKindOfCoreItsWalks) {
+  constexpr u64 pages = 200;
+  const References lap = sweep(AccessKind::load, pages);
+  for (const std::string core : {"cpu.cores=2", "cpu.window=8", "cpu.model=out_of_order"}) {
+    const std::string keys = "tlb.entries=4 os.preload=true cpu.assume_loads=dependent memory.latency=100 " + core;
+    const Result without = run_after(machine("textbook", keys), lap, lap);
+    const Result with = run_after(machine("textbook", keys + " tlb.prefetch=next"), lap, lap);
+    EXPECT_EQ(with["walker.walks"], 1) << core;
+    EXPECT_EQ(with["prefetch.useful"], pages - 1) << core;
+    EXPECT_LT(with["cycles"], without["cycles"]) << core;
+    EXPECT_GE(with["cycles"], (pages - 1) * 4 * 100) << "one walker makes every walk, with " << core;
+  }
+}
+
+TEST(Designs, EveryPresetRunsInOrder) {
+  for (const std::string preset : {"sapphire-rapids", "champsim", "xiangshan", "neoverse-n1", "apple-m1"}) {
+    const Result result = run(machine(preset, "cpu.model=in_order"), sweep(AccessKind::load, 64));
+    EXPECT_EQ(result["breakdown.execute"], 64) << preset;
+  }
+}
+
 TEST(Designs, MissesWithinABurstCostWhatPayloadsWould) {
   Random random(4);
   const Traces traces{soak::random_trace({{}, 48, 60, 20'000}, random)};
   for (const std::string design :
        {"tlb.latency=1", "tlb.entries=0", "itlb.entries=4 stlb.entries=16", "walker.cache_entries=1+2+2",
-        "cache.l1_size=1K cache.l2_size=4K", "paging.format=hashed paging.fold=true", "os.policy=lru os.frames=50"}) {
+        "cache.l1_size=1K cache.l2_size=4K", "paging.format=hashed paging.fold=true", "os.policy=lru os.frames=50",
+        "memory.kind=dram", "tlb.prefetch=distance", "tlb.coalesce=8", "host.format=sv48x4",
+        "cache.l1_size=1K cache.prefetch=stride"}) {
     const std::string keys = "tlb.entries=8 disk.kind=ssd " + design;
     const Result burst = run(machine("classic", keys), traces, {});
     EXPECT_GT(burst["walker.walks"], 2 * burst["os.page_faults"]) << design;
@@ -329,11 +352,9 @@ TEST(Designs, EachPassesTheCheckUnderSwapping) {
 TEST(Designs, ThoseThatCannotCombineAreRefusedWithAReason) {
   const auto refusal = [](const std::string& keys) { return error_of([&] { costed(keys).build(); }); };
   EXPECT_THAT(refusal("walker.kind=software tlb.prefetch=next"), HasSubstr("needs a hardware walker"));
-  EXPECT_THAT(refusal("walker.count=2"), HasSubstr("cpu.window"));
-  for (const std::string design : {"tlb.prefetch=next", "cache.l1_size=1K cache.indexing=virtual"}) {
-    EXPECT_THAT(refusal("cpu.window=2 " + design), HasSubstr("cpu.window"));
-    EXPECT_NO_THROW(machine("classic", "cpu.window=1 " + design).build());
-  }
+  const std::string virtual_cache = "cache.l1_size=1K cache.indexing=virtual";
+  EXPECT_THAT(refusal("cpu.window=2 " + virtual_cache), HasSubstr("cpu.window"));
+  EXPECT_NO_THROW(machine("classic", "cpu.window=1 " + virtual_cache).build());
   EXPECT_THAT(refusal("paging.format=linear os.huge_pages=always"), HasSubstr("has no huge pages"));
 }
 

@@ -209,7 +209,7 @@ TEST(OutOfOrder, PassesTheCheckWhileSwappingAndCountsAsInOrderDoes) {
 }
 
 TEST(OutOfOrder, RefusesWhatItCannotTime) {
-  for (const std::string design : {"tlb.prefetch=next", "cache.indexing=virtual", "cpu.window=8"})
+  for (const std::string design : {"cache.indexing=virtual", "cpu.window=8"})
     EXPECT_THAT(error_of([&] { core(design).build(); }),
                 AllOf(HasSubstr(design.substr(0, design.find('='))), HasSubstr("out-of-order")));
 }
