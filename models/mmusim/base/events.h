@@ -37,7 +37,7 @@ class EventHub : private detail::MmuChannels,
   /// `make` returns the event, and is called only if someone listens for it.
   template <class Make>
   void report(Make&& make) const {
-    if (__builtin_expect(is_heard<decltype(make())>(), 0)) deliver(make());
+    if (rarely(is_heard<decltype(make())>())) deliver(make());
   }
 
   /// Many of one kind, which each listener hears together.

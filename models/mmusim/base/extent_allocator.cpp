@@ -2,13 +2,14 @@
 #include <mmusim/base/extent_allocator.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace mmusim {
 
-ExtentAllocator::ExtentAllocator(u64 first, u64 count) { add_hole(first, count); }
+ExtentAllocator::ExtentAllocator(u64 first, u64 count) { add_hole(by_start_.end(), first, count); }
 
 std::optional<u64> ExtentAllocator::first_fit(u64 count, u64 alignment) {
-  if (count > largest_hole()) return std::nullopt;
+  if (count > 1 && count > largest_hole()) return std::nullopt;
   for (const auto& [hole, length] : by_start_) {
     if (const auto first = carve(hole, length, count, alignment)) return first;
   }
@@ -16,15 +17,15 @@ std::optional<u64> ExtentAllocator::first_fit(u64 count, u64 alignment) {
 }
 
 std::optional<u64> ExtentAllocator::best_fit(u64 count, u64 alignment) {
-  for (auto hole = by_size_.lower_bound({count, 0}); hole != by_size_.end(); ++hole) {
+  for (auto hole = by_size().lower_bound({count, 0}); hole != by_size().end(); ++hole) {
     if (const auto first = carve(hole->second, hole->first, count, alignment)) return first;
   }
   return std::nullopt;
 }
 
 std::optional<u64> ExtentAllocator::next_free(u64 unit) const {
-  if (hole_at(unit)) return unit;
   const auto after = by_start_.upper_bound(unit);
+  if (after != by_start_.begin() && unit - std::prev(after)->first < std::prev(after)->second) return unit;
   return after == by_start_.end() ? std::nullopt : std::optional(after->first);
 }
 
@@ -57,43 +58,46 @@ std::optional<u64> ExtentAllocator::hole_at(u64 unit) const {
 }
 
 void ExtentAllocator::take(u64 first, u64 count) {
-  const u64 hole = hole_at(first).value();
-  const u64 length = by_start_.at(hole);
-  remove_hole(hole, length);
-  add_hole(hole, first - hole);
-  add_hole(first + count, hole + length - first - count);
+  const auto after = by_start_.upper_bound(first);
+  if (after == by_start_.begin() || first + count > std::prev(after)->first + std::prev(after)->second)
+    throw Error("internal error: space was taken twice");
+  const auto [hole, length] = *std::prev(after);
+  add_hole(resize_hole(std::prev(after), first - hole), first + count, hole + length - first - count);
 }
 
 void ExtentAllocator::release(u64 first, u64 count) {
   u64 end = first + count;
-  const auto after = by_start_.lower_bound(end);
-  if (after != by_start_.begin()) {
-    const auto [before, length] = *std::prev(after);
-    if (before + length > first) throw Error("internal error: space was released twice");
-    if (before + length == first) {
-      remove_hole(before, length);
-      first = before;
-    }
-  }
+  auto after = by_start_.lower_bound(end);
+  const u64 end_before = after != by_start_.begin() ? std::prev(after)->first + std::prev(after)->second : 0;
+  if (end_before > first) throw Error("internal error: space was released twice");
   if (after != by_start_.end() && after->first == end) {
-    const u64 length = after->second;
-    remove_hole(end, length);
-    end += length;
+    end += after->second;
+    after = resize_hole(after, 0);
   }
-  add_hole(first, end - first);
+  if (after != by_start_.begin() && end_before == first) {
+    resize_hole(std::prev(after), end - std::prev(after)->first);
+  } else {
+    add_hole(after, first, end - first);
+  }
 }
 
-void ExtentAllocator::add_hole(u64 first, u64 count) {
-  if (count == 0) return;
-  by_start_.emplace(first, count);
-  by_size_.emplace(count, first);
-  free_ += count;
+const ExtentAllocator::BySize& ExtentAllocator::by_size() const {
+  if (by_size_) return *by_size_;
+  by_size_.emplace();
+  for (const auto& [first, count] : by_start_) by_size_->emplace(count, first);
+  return *by_size_;
 }
 
-void ExtentAllocator::remove_hole(u64 first, u64 count) {
-  by_start_.erase(first);
-  by_size_.erase({count, first});
-  free_ -= count;
+void ExtentAllocator::add_hole(Holes::iterator before, u64 first, u64 count) {
+  if (count > 0) resize_hole(by_start_.emplace_hint(before, first, 0), count);
+}
+
+/// One of no units is removed. Returns the next hole.
+ExtentAllocator::Holes::iterator ExtentAllocator::resize_hole(Holes::iterator hole, u64 count) {
+  if (by_size_) by_size_->erase({hole->second, hole->first});
+  if (by_size_ && count > 0) by_size_->emplace(count, hole->first);
+  free_ += count - std::exchange(hole->second, count);
+  return count > 0 ? std::next(hole) : by_start_.erase(hole);
 }
 
 }  // namespace mmusim

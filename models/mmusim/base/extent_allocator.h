@@ -31,16 +31,20 @@ class ExtentAllocator {
   void release(u64 first, u64 count);
 
   u64 free_units() const { return free_; }
-  u64 largest_hole() const { return by_size_.empty() ? 0 : by_size_.rbegin()->first; }
+  u64 largest_hole() const { return by_size().empty() ? 0 : by_size().rbegin()->first; }
   std::size_t holes() const { return by_start_.size(); }
 
  private:
-  std::optional<u64> carve(u64 hole, u64 length, u64 count, u64 alignment);
-  void add_hole(u64 first, u64 count);
-  void remove_hole(u64 first, u64 count);
+  using Holes = std::map<u64, u64>;
+  using BySize = std::set<std::pair<u64, u64>>;
 
-  std::map<u64, u64> by_start_;
-  std::set<std::pair<u64, u64>> by_size_;
+  const BySize& by_size() const;
+  std::optional<u64> carve(u64 hole, u64 length, u64 count, u64 alignment);
+  void add_hole(Holes::iterator before, u64 first, u64 count);
+  Holes::iterator resize_hole(Holes::iterator hole, u64 count);
+
+  Holes by_start_;
+  mutable std::optional<BySize> by_size_;  ///< Kept from when it is first needed.
   u64 free_ = 0;
 };
 

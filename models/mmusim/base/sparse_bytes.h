@@ -19,8 +19,7 @@ class SparseBytes {
   /// Up to 8 bytes, little-endian.
   u64 read_word(u64 address, unsigned bytes) const {
     const Recent& recent = recent_[address / chunk_bytes % recent_.size()];
-    if (__builtin_expect(recent.number != address / chunk_bytes || address % chunk_bytes > chunk_bytes - sizeof(u64),
-                         0))
+    if (rarely(recent.number != address / chunk_bytes || address % chunk_bytes > chunk_bytes - sizeof(u64)))
       return read_other_word(address, bytes);
     u64 word = 0;
     std::memcpy(&word, recent.bytes + address % chunk_bytes, sizeof word);

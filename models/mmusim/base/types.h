@@ -25,6 +25,9 @@ constexpr u64 sign_extend(u64 value, unsigned bits) {
   return (value & bit(bits - 1)) != 0 ? value | ~low_bits(bits) : value & low_bits(bits);
 }
 
+/// The same value, with word to the compiler that it is seldom true.
+constexpr bool rarely(bool holds) { return __builtin_expect(holds ? 1 : 0, 0) != 0; }
+
 /// `part / whole`, and zero where there is no whole.
 constexpr double ratio(u64 part, u64 whole) {
   return whole == 0 ? 0.0 : static_cast<double>(part) / static_cast<double>(whole);

@@ -42,7 +42,7 @@ class Time {
 
   /// Before each use of what others share: lets all that is due happen first.
   void catch_up() {
-    if (__builtin_expect(now_ >= horizon_, 0)) wait_for_kernel();
+    if (rarely(now_ >= horizon_)) wait_for_kernel();
   }
 
   /// Calls `send(timeline)`, which may add to the delay and may wait.

@@ -2,6 +2,7 @@
 #include <mmusim/base/text.h>
 #include <mmusim/base/units.h>
 #include <mmusim/platform/key_table.h>
+#include <mmusim/platform/keys/section.h>
 #include <mmusim/platform/machine_config.h>
 #include <mmusim/platform/settings.h>
 #include <mmusim/platform/toml_reader.h>
@@ -59,12 +60,10 @@ std::string canonical_key(std::string_view name) {
 
 bool is_policy_parameter(const std::string& name) {
   MachineConfig config;
-  const std::vector<Key> keys = keys_of(config);
-  const void* const field =
-      std::visit([](const auto* target) -> const void* { return target; }, find_named(keys, name, "key").field);
-  const void* const first = &config.os.policy.name;
-  const void* const end = &config.os.policy + 1;
-  return std::less<>()(first, field) && std::less<>()(field, end);
+  const std::string known = find_named(keys_of(config), name, "key").name;
+  std::vector<Key> parameters;
+  add_policy_keys(parameters, config.os.policy);
+  return std::any_of(parameters.begin(), parameters.end(), [&](const Key& key) { return key.name == known; });
 }
 
 void Settings::use_preset(const std::string& name) { preset_ = find_named(presets(), name, "preset").name; }

@@ -95,7 +95,7 @@ class HitMemo {
 
   void forget_page(u64 page) {
     for (Slot& slot : Span<Slot>(&slots_[index_of(page, page_mask_, AccessKind{})], slots_per_page - 1)) {
-      if (__builtin_expect(slot.page == page, 0)) slot.page = ~u64{0};
+      if (rarely(slot.page == page)) slot.page = ~u64{0};
     }
   }
   [[gnu::noinline]] void forget_pages(VirtualAddress start, PageSize span);

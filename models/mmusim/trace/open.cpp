@@ -97,7 +97,9 @@ std::unique_ptr<TraceSource> open_trace(std::unique_ptr<ByteStream> stream, cons
   }
   stream = as_utf8(std::move(stream));
   if (stated.empty() && looks_binary(stream->peek(4096))) {
-    stream->refuse("this binary file is in no known trace format, or has records of another size.");
+    stream->refuse(
+        "this binary file is in no known trace format, or has records of another size. Text in UTF-16 needs a "
+        "byte-order mark.");
   }
   return open_text_trace(std::move(stream), options);
 }

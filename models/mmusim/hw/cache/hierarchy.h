@@ -78,8 +78,7 @@ class CacheHierarchy {
       const TagArray::Outcome outcome = at->tags.touch(line, write && at == &first);
       if constexpr (Counts) ++(outcome.hit ? at->hits : at->misses);
       if (outcome.hit) return at->found;
-      if (__builtin_expect(outcome.written_back.has_value(), 0))
-        write_back(at->next, *outcome.written_back, written_back);
+      if (rarely(outcome.written_back.has_value())) write_back(at->next, *outcome.written_back, written_back);
       if (at->next == nullptr) return {MemoryLevel::memory, at->found.latency};
     }
   }

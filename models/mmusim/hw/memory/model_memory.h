@@ -67,11 +67,11 @@ class ModelMemory {
         book(address, bytes, is_write, time);
       });
     }
-    if (__builtin_expect(time.now() < uniform_until_ && request.bytes <= width_, 1)) {
+    if (rarely(time.now() >= uniform_until_ || request.bytes > width_)) {
+      book_and_look(request.address, request.bytes, request.writes, time);
+    } else {
       time.pass(uniform_time_);
       ++unopposed_;
-    } else {
-      book_and_look(request.address, request.bytes, request.writes, time);
     }
     return MemoryLevel::memory;
   }

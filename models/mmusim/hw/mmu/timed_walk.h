@@ -16,7 +16,7 @@ class Walker::TimedWalk {
   void run(Walk& walk, BeforeRead&& before_read = {}) {
     begin(walk);
     const auto perform = [&](Walk& /*same*/, u64& word) {
-      if (walk.step.kind == Step::Kind::update) return update(walk, word);
+      if (rarely(walk.step.kind == Step::Kind::update)) return update(walk, word);
       before_read(walk);
       EntryRead read;
       return !walk.step.is_final() && read_entry(format_, walk, word, read);
@@ -33,7 +33,7 @@ class Walker::TimedWalk {
     begin(guest);
     record.note_start();
     const auto perform = [&](const Walk& walk, u64& word) {
-      if (walk.step.kind == Step::Kind::update) return update(walk, word);
+      if (rarely(walk.step.kind == Step::Kind::update)) return update(walk, word);
       const Cycles start = time_.now();
       EntryRead read;
       read.stage = counts ? walk.stage : 0;
@@ -83,7 +83,7 @@ class Walker::TimedWalk {
     read.is_ahead = purpose_ == WalkPurpose::prefetch;
     read.is_first = read.is_ahead && !std::exchange(has_read_, true);
     read.page = walk.access.address;
-    if (!memory_.holds(walk.step)) {
+    if (rarely(!memory_.holds(walk.step))) {
       const std::optional<u64> elsewhere = walker_.read_over_socket(walk.step.address, walk.step.bytes, time_);
       if (!elsewhere) return false;
       word = *elsewhere;

@@ -51,6 +51,13 @@ std::optional<u64> BuddyAllocator::allocate_within(u64 count, u64 from, u64 end)
   return first;
 }
 
+std::optional<u64> BuddyAllocator::one_from(u64 frame) {
+  if (take(frame)) return frame;
+  u64 next = end_;
+  for (unsigned order = 0; order <= top_order_; ++order) next = std::min(next, lowest(order, frame));
+  return next < end_ && take(next) ? next : allocate(1);
+}
+
 bool BuddyAllocator::take(u64 frame) {
   unsigned order = 0;
   while (order <= top_order_ && !is_free(frame & ~low_bits(order), order)) ++order;

@@ -18,6 +18,8 @@ class BuddyAllocator {
   std::optional<u64> allocate(u64 count) { return allocate_within(count, first_, end_); }
   /// The same, from a block that starts in this range.
   std::optional<u64> allocate_within(u64 count, u64 from, u64 end);
+  /// The first free frame from this one on, or failing that any.
+  std::optional<u64> one_from(u64 frame);
   /// False if the frame is not free.
   bool take(u64 frame);
   void release(u64 frame);

@@ -13,7 +13,7 @@ FrameTable::FrameTable(const MemoryLayout& layout, const OsConfig& config, Stats
   if (config.scatters_frames) scatter_.emplace(config.policy.seed);
   if (config.frame_allocator != FrameAllocator::buddy) return;
   const u64 block_bytes = std::max({config.huge.bytes, config.huge.folio_bytes, page_size_.bytes()});
-  buddy_.emplace(number_of(base_), total_, block_bytes >> page_size_.shift());
+  buddy_.emplace(number_of(base_), total_ - config.tiers.slow_frames, block_bytes >> page_size_.shift());
   if (config.fragmentation > 0) fragment(config);
 }
 
@@ -71,14 +71,13 @@ std::optional<PhysicalAddress> FrameTable::take_from_tier(bool fast, u64 frames)
   std::optional<u64> first;
   if (choose_node_ && fast) {
     first = take_from_node(frames);
-  } else if (buddy_) {
-    first = fast ? buddy_->allocate(frames) : std::nullopt;
-  } else if (frames > 1) {
-    first = tier.best_fit(frames, frames);
-  } else if (scatter_ && fast && slow_base_ > base_) {
-    first = tier.one_from((base_.value + scatter_->below(slow_base_ - base_)) >> page_size_.shift());
+  } else if (scatter_ && fast && frames == 1 && slow_base_ > base_) {
+    const u64 from = (base_.value + scatter_->below(slow_base_ - base_)) >> page_size_.shift();
+    first = buddy_ ? buddy_->one_from(from) : tier.one_from(from);
+  } else if (buddy_ && fast) {
+    first = buddy_->allocate(frames);
   } else {
-    first = tier.first_fit(1);
+    first = frames > 1 ? tier.best_fit(frames, frames) : tier.first_fit(1);
   }
   return first ? std::optional(address_of(*first)) : std::nullopt;
 }
@@ -86,7 +85,10 @@ std::optional<PhysicalAddress> FrameTable::take_from_tier(bool fast, u64 frames)
 std::optional<u64> FrameTable::take_from_node(u64 frames) {
   const u64 count = node_bytes_ >> page_size_.shift();
   const u64 first = number_of(base_) + choose_node_() * count;
-  if (!buddy_) return fast_.run_from(first + (scatter_ && frames == 1 ? scatter_->below(count) : 0), frames, frames);
+  const bool scatters = scatter_ && frames == 1;
+  const u64 from = first + (scatters ? scatter_->below(count) : 0);
+  if (!buddy_) return fast_.run_from(from, frames, frames);
+  if (scatters) return buddy_->one_from(from);
   const std::optional<u64> near = buddy_->allocate_within(frames, first, first + count);
   return near ? near : buddy_->allocate(frames);
 }
@@ -109,7 +111,7 @@ void FrameTable::release(Page& page) {
 
 void FrameTable::give_back(PhysicalAddress frame) {
   const u64 number = number_of(frame);
-  if (buddy_) return buddy_->release(number);
+  if (buddy_ && is_fast(frame)) return buddy_->release(number);
   ExtentAllocator& tier = is_fast(frame) ? fast_ : slow_;
   tier.release(number, 1);
 }

@@ -14,7 +14,7 @@ class FrameTable {
   FrameTable(const MemoryLayout& layout, const OsConfig& config, Stats& stats);
 
   u64 total() const { return total_; }
-  u64 free() const { return buddy_ ? buddy_->free_frames() : fast_.free_units() + slow_.free_units(); }
+  u64 free() const { return (buddy_ ? buddy_->free_frames() : fast_.free_units()) + slow_.free_units(); }
   bool is_fast(PhysicalAddress frame) const { return frame < slow_base_; }
   /// Gives `page` a free frame: the one named, or else the lowest or a random one.
   void assign(Page& page, std::optional<PhysicalAddress> frame = {});
@@ -80,7 +80,7 @@ class FrameTable {
   // The free frames of each tier.
   ExtentAllocator fast_;
   ExtentAllocator slow_;
-  std::optional<detail::BuddyAllocator> buddy_;  ///< In place of both.
+  std::optional<detail::BuddyAllocator> buddy_;  ///< In place of the fast one.
   std::map<u64, bool> strays_;
   std::vector<std::unique_ptr<Group>> groups_;
   std::optional<Random> scatter_;

@@ -19,7 +19,7 @@ Tiers::Tiers(const TierConfig& config, Processor& processor, VirtualMemory& memo
 void Tiers::rebalance(const std::vector<Page*>& pages) {
   std::vector<Page*> hot;
   std::vector<Page*> fast;
-  u64 free_fast = memory_.frames.total() - config_.slow_frames;
+  u64 free_fast = memory_.frames.total() - config_.slow_frames - memory_.frames.strays().size();
   for (Page* page : pages) {
     const bool is_fast = memory_.frames.is_fast(*page->frame);
     free_fast -= is_fast ? 1 : 0;

@@ -33,8 +33,6 @@ void complete_linux(MachineConfig& config, const Geometry& geometry) {
               os.huge.mode == HugeMode::never,
           "os.collapse: with os.huge_pages=promote, faults do that work. Set it to false.");
   require(has_buddy || os.fragmentation == 0, "os.fragmentation: only os.frame_allocator=buddy starts fragmented.");
-  require(!has_buddy || (!os.scatters_frames && os.tiers.slow_frames == 0),
-          "os.frame_allocator: the buddy allocator has one tier, and its own order. Set it to lowest.");
   require(!os.isolates_tables || !os.software_refill || os.tlb.asid_bits > 0,
           "os.isolation: with no ASIDs, each software refill would flush its own entry. Raise tlb.asid_bits.");
   require(os.paging.usage != UsageMode::tlb || !(os.flush.batches || os.isolates_tables),

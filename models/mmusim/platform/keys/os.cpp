@@ -49,30 +49,6 @@ void os_cost_keys(Section keys, OsCosts& costs) {
   keys.time("scan_cycles", costs.scan, "10", "For each look that a policy takes at a page's bits.");
 }
 
-void policy_keys(Section keys, OsConfig& os) {
-  PolicyConfig& policy = os.policy;
-  keys.period("tick", os.tick, "10 ms", "Between samples of use bits, for the policies and features that take them.");
-  keys.number("window", &policy.window, "10", 0, bit(30),
-              "A working set is the pages used in this many ticks of a process's own time.");
-  keys.number("clock_bits", &policy.clock_bits, "2", 1, 16, "nbit_clock: the laps that a page remembers.");
-  keys.number("aging_bits", &policy.aging_bits, "8", 1, 32, "aging: the width of the counter.");
-  keys.share("hand_spread", policy.hand_spread, "0.25",
-             "two_handed: the share of the frames that lies between the hands.");
-  keys.share("free_share", policy.free_share, "0.125",
-             "two_handed: the hands turn when less than this is free or on the cached free list.");
-  keys.number("scan_ticks", &policy.scan_ticks, "20", 1, 1'000'000,
-              "two_handed: ticks from the front hand to the back, at the fastest.");
-  keys.share("inactive_share", policy.inactive_share, "0.33", "mach: the share of the pages that are kept inactive.");
-  keys.number("lru_cluster", &policy.cluster, "16", 1, most_frames,
-              "cluster_lru: the frames compared for each victim.");
-  keys.number("swappiness", &policy.swappiness, "60", 0, 200,
-              "active_inactive and multigen: how readily anonymous pages go, where a file's go at 200 less this.");
-  keys.number("spt_gap", &policy.spt_gap, "6", 1, 1'000'000, "spt: the idle ticks that end a run of references.");
-  keys.number("spt_old", &policy.spt_old, "15", 1, 1'000'000,
-              "spt: an LRU page idle for this many ticks takes turns with the other heap.");
-  keys.number("spt_very_old", &policy.spt_very_old, "30", 1, 1'000'000, "spt: one idle for this many goes first.");
-}
-
 void fetch_keys(Section keys, FetchConfig& fetch) {
   keys.choice("fetch", fetch.kind, fetch_kind_names, "demand",
               "Read a faulting page alone, its neighbours too, ahead of a sequence of faults, or as Linux does.");
@@ -106,9 +82,35 @@ void pressure_keys(Section keys, OsConfig& os) {
 
 }  // namespace
 
+void add_policy_keys(std::vector<Key>& all, PolicyConfig& policy) {
+  Section keys(all, "os");
+  keys.number("window", &policy.window, "10", 0, bit(30),
+              "A working set is the pages used in this many ticks of a process's own time.");
+  keys.number("clock_bits", &policy.clock_bits, "2", 1, 16, "nbit_clock: the laps that a page remembers.");
+  keys.number("aging_bits", &policy.aging_bits, "8", 1, 32, "aging: the width of the counter.");
+  keys.share("hand_spread", policy.hand_spread, "0.25",
+             "two_handed: the share of the frames that lies between the hands.");
+  keys.share("free_share", policy.free_share, "0.125",
+             "two_handed: the hands turn when less than this is free or on the cached free list.");
+  keys.number("scan_ticks", &policy.scan_ticks, "20", 1, 1'000'000,
+              "two_handed: ticks from the front hand to the back, at the fastest.");
+  keys.share("inactive_share", policy.inactive_share, "0.33", "mach: the share of the pages that are kept inactive.");
+  keys.number("lru_cluster", &policy.cluster, "16", 1, most_frames,
+              "cluster_lru: the frames compared for each victim.");
+  keys.number("swappiness", &policy.swappiness, "60", 0, 200,
+              "active_inactive and multigen: how readily anonymous pages go, where a file's go at 200 less this.");
+  keys.number("spt_gap", &policy.spt_gap, "6", 1, 1'000'000, "spt: the idle ticks that end a run of references.");
+  keys.number("spt_old", &policy.spt_old, "15", 1, 1'000'000,
+              "spt: an LRU page idle for this many ticks takes turns with the other heap.");
+  keys.number("spt_very_old", &policy.spt_very_old, "30", 1, 1'000'000, "spt: one idle for this many goes first.");
+}
+
 void add_os_keys(std::vector<Key>& keys, MachineConfig& config) {
   os_keys({keys, "os"}, config);
-  policy_keys({keys, "os"}, config.os);
+  Section(keys, "os")
+      .period("tick", config.os.tick, "10 ms",
+              "Between samples of use bits, for the policies and features that take them.");
+  add_policy_keys(keys, config.os.policy);
   fetch_keys({keys, "os"}, config.os.fetch);
   pressure_keys({keys, "os"}, config.os);
   add_linux_keys(keys, config);

@@ -61,6 +61,7 @@ void add_dram_keys(std::vector<Key>& all, DramConfig& dram);
 void add_linux_keys(std::vector<Key>& all, MachineConfig& config);
 void add_compressed_swap_keys(std::vector<Key>& all, CompressedSwapConfig& swap);
 void add_host_keys(std::vector<Key>& all, MachineConfig& config);
+void add_policy_keys(std::vector<Key>& all, PolicyConfig& policy);
 void add_os_keys(std::vector<Key>& keys, MachineConfig& config);
 
 }  // namespace mmusim

@@ -84,6 +84,7 @@ TEST(CoalescingMachine, GainsOnlyWhereTheOsGaveOutFramesInOrder) {
   EXPECT_EQ(misses("tlb.coalesce=8", "tlb.misses"), 256 / 8);
   EXPECT_EQ(misses("tlb.coalesce=4", "tlb.misses"), 256 / 4);
   EXPECT_EQ(misses("tlb.coalesce=8 os.scatter_frames=true", "tlb.misses"), 256);
+  EXPECT_EQ(misses("tlb.coalesce=8 os.scatter_frames=true os.frame_allocator=buddy", "tlb.misses"), 256);
   EXPECT_EQ(misses("tlb.coalesce=8 stlb.entries=32 stlb.ways=2", "stlb.misses"), 0);
   EXPECT_EQ(misses("tlb.coalesce=8 stlb.entries=32 stlb.ways=2", "tlb.misses"), 256 / 8);
 }

@@ -308,6 +308,14 @@ TEST(Prefetch, SparesEveryKindOfCoreItsWalks) {
   }
 }
 
+TEST(Designs, TheBuddyAllocatorFillsTheFastTierFirst) {
+  const References lap = sweep(AccessKind::load, 48);
+  const std::string keys =
+      "os.frames=64 memory.slow_share=0.5 memory.slow_latency=1003 memory.latency=3 os.frame_allocator=buddy";
+  EXPECT_EQ(run_after(machine("textbook", keys), lap, lap)["breakdown.memory"], 48 * (1 + 1 + 3) + 16 * 1000)
+      << "a beat, the bus and RAM";
+}
+
 TEST(Designs, EveryPresetRunsInOrder) {
   for (const std::string preset : {"sapphire-rapids", "champsim", "xiangshan", "neoverse-n1", "apple-m1"}) {
     const Result result = run(machine(preset, "cpu.model=in_order"), sweep(AccessKind::load, 64));

@@ -71,6 +71,7 @@ TEST(AccessTrace, ReadsUtf16) {
   for (const char letter : std::string("0xa0 W\r\n")) wide += {letter, '\0'};
   EXPECT_EQ(parse(wide), References{store(0xa0)});
   EXPECT_THAT(error_of([&] { parse(wide + "x"); }), HasSubstr("cut short"));
+  EXPECT_THAT(error_of([&] { parse(wide.substr(2)); }), HasSubstr("byte-order mark"));
 }
 
 TEST(AccessTrace, AsksWhenTheBaseIsUnclear) {
