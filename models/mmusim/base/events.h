@@ -40,12 +40,6 @@ class EventHub : private detail::MmuChannels,
     if (rarely(is_heard<decltype(make())>())) deliver(make());
   }
 
-  /// Many of one kind, which each listener hears together.
-  template <class Reported>
-  void report_all(Span<const Reported> all) const {
-    for (const auto& subscription : detail::Channel<Reported>::subscriptions) subscription.call(all);
-  }
-
   /// The hub's own listener of this class. The first call makes it, as `Kept(hub, arguments...)`.
   template <class Kept, class... Arguments>
   Kept& keep(Arguments&&... arguments) {
@@ -59,7 +53,7 @@ class EventHub : private detail::MmuChannels,
 
   template <class Reported>
   [[gnu::noinline]] void deliver(const Reported& reported) const {
-    report_all<Reported>({&reported, 1});
+    for (const auto& subscription : detail::Channel<Reported>::subscriptions) subscription.call(reported);
   }
 
   template <class Reported>
@@ -85,10 +79,7 @@ class Listener {
   void on(Call call) {
     const std::shared_ptr<EventHub*> hub = hub_.lock();
     if (!hub) return;
-    const auto call_for_each = [call = std::move(call)](Span<const Reported> all) mutable {
-      for (const Reported& reported : all) call(reported);
-    };
-    (*hub)->subscriptions_to<Reported>().push_back({this, call_for_each});
+    (*hub)->subscriptions_to<Reported>().push_back({this, std::move(call)});
     removals_.push_back(&Listener::remove_from<Reported>);
   }
 

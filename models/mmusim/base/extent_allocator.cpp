@@ -24,8 +24,8 @@ std::optional<u64> ExtentAllocator::best_fit(u64 count, u64 alignment) {
 }
 
 std::optional<u64> ExtentAllocator::next_free(u64 unit) const {
-  const auto after = by_start_.upper_bound(unit);
-  if (after != by_start_.begin() && unit - std::prev(after)->first < std::prev(after)->second) return unit;
+  const auto after = by_start_.upper_bound({unit, 0});
+  if (after != by_start_.begin() && unit < std::prev(after)->end()) return unit;
   return after == by_start_.end() ? std::nullopt : std::optional(after->first);
 }
 
@@ -37,9 +37,9 @@ std::optional<u64> ExtentAllocator::one_from(u64 unit) {
 }
 
 std::optional<u64> ExtentAllocator::run_from(u64 unit, u64 count, u64 alignment) {
-  for (auto hole = by_start_.lower_bound(hole_at(unit).value_or(unit)); hole != by_start_.end(); ++hole) {
+  for (auto hole = by_start_.lower_bound({hole_at(unit).value_or(unit), 0}); hole != by_start_.end(); ++hole) {
     const u64 start = std::max(hole->first, unit);
-    if (const auto first = carve(start, hole->first + hole->second - start, count, alignment)) return first;
+    if (const auto first = carve(start, hole->end() - start, count, alignment)) return first;
   }
   return first_fit(count, alignment);
 }
@@ -52,32 +52,35 @@ std::optional<u64> ExtentAllocator::carve(u64 hole, u64 length, u64 count, u64 a
 }
 
 std::optional<u64> ExtentAllocator::hole_at(u64 unit) const {
-  const auto after = by_start_.upper_bound(unit);
-  if (after == by_start_.begin() || unit - std::prev(after)->first >= std::prev(after)->second) return std::nullopt;
+  const auto after = by_start_.upper_bound({unit, 0});
+  if (after == by_start_.begin() || unit >= std::prev(after)->end()) return std::nullopt;
   return std::prev(after)->first;
 }
 
 void ExtentAllocator::take(u64 first, u64 count) {
-  const auto after = by_start_.upper_bound(first);
-  if (after == by_start_.begin() || first + count > std::prev(after)->first + std::prev(after)->second)
+  const auto after = by_start_.upper_bound({first, 0});
+  if (after == by_start_.begin() || first + count > std::prev(after)->end())
     throw Error("internal error: space was taken twice");
-  const auto [hole, length] = *std::prev(after);
-  add_hole(resize_hole(std::prev(after), first - hole), first + count, hole + length - first - count);
+  const auto hole = std::prev(after);
+  const u64 left_above = hole->end() - first - count;
+  if (first == hole->first) return reshape(hole, first + count, left_above);
+  reshape(hole, hole->first, first - hole->first);
+  add_hole(after, first + count, left_above);
 }
 
 void ExtentAllocator::release(u64 first, u64 count) {
-  u64 end = first + count;
-  auto after = by_start_.lower_bound(end);
-  const u64 end_before = after != by_start_.begin() ? std::prev(after)->first + std::prev(after)->second : 0;
-  if (end_before > first) throw Error("internal error: space was released twice");
-  if (after != by_start_.end() && after->first == end) {
-    end += after->second;
-    after = resize_hole(after, 0);
-  }
-  if (after != by_start_.begin() && end_before == first) {
-    resize_hole(std::prev(after), end - std::prev(after)->first);
+  const auto after = by_start_.lower_bound({first + count, 0});
+  const auto before = after != by_start_.begin() ? std::prev(after) : by_start_.end();
+  if (before != by_start_.end() && before->end() > first) throw Error("internal error: space was released twice");
+  const bool joins_next = after != by_start_.end() && after->first == first + count;
+  const u64 end = joins_next ? after->end() : first + count;
+  if (before != by_start_.end() && before->end() == first) {
+    if (joins_next) reshape(after, end, 0);
+    reshape(before, before->first, end - before->first);
+  } else if (joins_next) {
+    reshape(after, first, end - first);
   } else {
-    add_hole(after, first, end - first);
+    add_hole(after, first, count);
   }
 }
 
@@ -89,15 +92,16 @@ const ExtentAllocator::BySize& ExtentAllocator::by_size() const {
 }
 
 void ExtentAllocator::add_hole(Holes::iterator before, u64 first, u64 count) {
-  if (count > 0) resize_hole(by_start_.emplace_hint(before, first, 0), count);
+  if (count > 0) reshape(by_start_.insert(before, {first, 0}), first, count);
 }
 
-/// One of no units is removed. Returns the next hole.
-ExtentAllocator::Holes::iterator ExtentAllocator::resize_hole(Holes::iterator hole, u64 count) {
-  if (by_size_) by_size_->erase({hole->second, hole->first});
-  if (by_size_ && count > 0) by_size_->emplace(count, hole->first);
-  free_ += count - std::exchange(hole->second, count);
-  return count > 0 ? std::next(hole) : by_start_.erase(hole);
+/// One of no units is removed.
+void ExtentAllocator::reshape(Holes::iterator hole, u64 first, u64 count) {
+  if (by_size_) by_size_->erase({hole->count, hole->first});
+  if (by_size_ && count > 0) by_size_->emplace(count, first);
+  free_ += count - std::exchange(hole->count, count);
+  hole->first = first;
+  if (count == 0) by_start_.erase(hole);
 }
 
 }  // namespace mmusim

@@ -3,7 +3,6 @@
 
 #include <mmusim/base/types.h>
 
-#include <map>
 #include <optional>
 #include <set>
 
@@ -35,13 +34,22 @@ class ExtentAllocator {
   std::size_t holes() const { return by_start_.size(); }
 
  private:
-  using Holes = std::map<u64, u64>;
+  /// Holes never overlap, so one can grow or shrink at either end and keep its place.
+  struct Hole {
+    mutable u64 first;
+    mutable u64 count;
+
+    u64 end() const { return first + count; }
+    bool operator<(const Hole& other) const { return first < other.first; }
+  };
+
+  using Holes = std::set<Hole>;
   using BySize = std::set<std::pair<u64, u64>>;
 
   const BySize& by_size() const;
   std::optional<u64> carve(u64 hole, u64 length, u64 count, u64 alignment);
   void add_hole(Holes::iterator before, u64 first, u64 count);
-  Holes::iterator resize_hole(Holes::iterator hole, u64 count);
+  void reshape(Holes::iterator hole, u64 first, u64 count);
 
   Holes by_start_;
   mutable std::optional<BySize> by_size_;  ///< Kept from when it is first needed.

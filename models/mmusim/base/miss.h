@@ -26,6 +26,14 @@ inline constexpr std::array miss_kind_names{"none",     "ad_update",   "second_l
                                             "merged",   "walk",        "refill",       "host_fault",
                                             "ad_fault", "minor_fault", "zero_fill",    "disk_fault"};
 
+/// That of one reference in a burst.
+struct BurstMiss {
+  u32 index;
+  MissKind kind;
+  PageSize page_size;
+  Cycles latency;
+};
+
 enum class MemoryLevel : u8 { l1, l2, l3, memory };
 inline constexpr std::array memory_level_names{"l1", "l2", "l3", "memory"};
 

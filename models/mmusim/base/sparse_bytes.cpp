@@ -17,15 +17,14 @@ u8* SparseBytes::find(u64 address) const {
   Recent& recent = recent_[number % recent_.size()];
   if (recent.number == number) return recent.bytes;
   const auto found = chunks_.find(number);
-  if (found == chunks_.end()) return nullptr;
-  recent = {number, found->second->data()};
+  recent = {number, found != chunks_.end() ? found->second->data() : nullptr};
   return recent.bytes;
 }
 
 u8* SparseBytes::chunk(u64 address) {
   auto& owned = chunks_[address / chunk_bytes];
   if (!owned) owned = std::make_unique<Chunk>();
-  return owned->data();
+  return (recent_[address / chunk_bytes % recent_.size()] = {address / chunk_bytes, owned->data()}).bytes;
 }
 
 void SparseBytes::read(u64 address, Span<u8> into) const {

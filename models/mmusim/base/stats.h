@@ -7,6 +7,8 @@
 #include <map>
 #include <string>
 #include <vector>
+#include <algorithm>
+#include <functional>
 
 namespace mmusim {
 
@@ -39,6 +41,11 @@ class Stats {
   /// A level or a peak, which warm-up leaves alone.
   u64& gauge(const std::string& name) { return gauges_[name]; }
 
+  /// So many counters, which `name_of(index)` names. Each is left out of snapshots until it has counted.
+  u64* counters(std::size_t count, std::function<std::string(std::size_t)> name_of) {
+    return tables_.emplace_back(Table{std::vector<u64>(count), std::move(name_of)}).counts.data();
+  }
+
   /// For a second set of parts, whose names then start with `prefix`. Their events are not heard here.
   Stats& add_section(std::string prefix) {
     sections_.emplace_back().prefix_ = std::move(prefix);
@@ -48,12 +55,14 @@ class Stats {
   EventHub& events() { return events_; }
 
   void reset() {
+    keep_names();
     for_each_counter([](u64& count) { count = 0; });
   }
 
   Counts snapshot() const {
     Counts all = counters_;
     all.insert(gauges_.begin(), gauges_.end());
+    for_each_in_tables([&](const std::string& name, u64 count) { all[name] += count; });
     for (const Stats& section : sections_) {
       for (const auto& [name, count] : section.snapshot()) all[section.prefix_ + name] = count;
     }
@@ -61,14 +70,36 @@ class Stats {
   }
 
  private:
+  struct Table {
+    std::vector<u64> counts;
+    std::function<std::string(std::size_t)> name_of;
+  };
+
+  /// Those that are not zero.
+  template <class Visit>
+  void for_each_in_tables(const Visit& visit) const {
+    for (const Table& table : tables_) {
+      for (std::size_t index = 0; index < table.counts.size(); ++index) {
+        if (table.counts[index] != 0) visit(table.name_of(index), table.counts[index]);
+      }
+    }
+  }
+
+  void keep_names() {
+    for_each_in_tables([this](const std::string& name, u64 /*count*/) { counter(name); });
+    for (Stats& section : sections_) section.keep_names();
+  }
+
   template <class Visit>
   void for_each_counter(const Visit& visit) {
     for (auto& [name, count] : counters_) visit(count);
+    for (Table& table : tables_) std::for_each(table.counts.begin(), table.counts.end(), visit);
     for (Stats& section : sections_) section.for_each_counter(visit);
   }
 
   Counts counters_;
   Counts gauges_;
+  std::list<Table> tables_;
   EventHub events_;
   std::string prefix_;
   std::list<Stats> sections_;

@@ -26,7 +26,7 @@ constexpr u64 sign_extend(u64 value, unsigned bits) {
 }
 
 /// The same value, with word to the compiler that it is seldom true.
-constexpr bool rarely(bool holds) { return __builtin_expect(holds ? 1 : 0, 0) != 0; }
+constexpr bool rarely(bool holds) { return __builtin_expect_with_probability(static_cast<long>(holds), 0, 0.99) != 0; }
 
 /// `part / whole`, and zero where there is no whole.
 constexpr double ratio(u64 part, u64 whole) {
@@ -74,7 +74,7 @@ struct Cycles : Ordered<Cycles> {
 };
 
 enum class PageNumber : u64 {};
-enum class Asid : u16 {};
+enum class Asid : u32 {};  ///< In a TLB's tag, it has a guest's VMID above it.
 enum class ProcessId : u32 {};
 enum class CoreId : u16 {};
 enum class GuestId : u16 {};

@@ -22,18 +22,11 @@ struct Burst {
   const PageSet* announced = nullptr;
 };
 
-struct BurstMiss {
-  std::size_t index;  ///< Among the burst's references.
-  MissKind kind;
-  Cycles latency;
-  PageSize page_size{};
-};
-
 /// A burst ends early once something else is due, or for a reason that lies in the next reference.
 struct BurstResult {
   enum class Next : u8 {
     waits,
-    needs_payload,
+    needs_payload,  ///< Or needs to be announced.
     faulted,  ///< It has been tried, from `attempted_at`, and `outcome` says how that went.
     threw,
   };

@@ -128,7 +128,7 @@ void Mmu::time_only(tlm::tlm_generic_payload& payload, const Access& access, Tra
 std::optional<PhysicalAddress> Mmu::foresee(const Access& access) {
   if (!path_->is_direct() || config_.tlb.replace_array) return std::nullopt;
   const Translation* const entry = parts_.tlb.in_first_level(access, state_.asid);
-  if (entry == nullptr || !is_ready_for(entry->flags, access, state_.controls)) return std::nullopt;
+  if (entry == nullptr || !state_.is_ready_for(access, entry->flags)) return std::nullopt;
   return entry->physical(access.address);
 }
 

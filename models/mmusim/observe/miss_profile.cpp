@@ -4,13 +4,21 @@ namespace mmusim {
 
 MissProfile::MissProfile(EventHub& events, PageSize page_size)
     : page_size_(page_size), listener_(std::make_shared<Listener>(events)) {
-  listener_->on<event::TlbMiss>([this](const auto& miss) {
-    note_tlb_miss(miss.process, miss.address);
-    samples_.add(miss.process, miss.address, miss.reference);
-  });
-  listener_->on<event::MissResolved>([this](const auto& miss) { note_latency(miss.kind, miss.latency); });
+  listener_->on(this, &MissProfile::note_misses);
   listener_->on<event::SystemCall>([this](const auto& made) { note_event(made.process, made.call); });
   listener_->on<event::CountsRestarted>([this](const auto& /*restart*/) { restart_counts(); });
+}
+
+void MissProfile::note_misses(const event::Misses& reported) {
+  const event::Misses misses = reported;  // So that no count can seem to change it.
+  const PageSize size = page_size_;
+  for (const BurstMiss& miss : misses.list) {
+    if (misses.are_resolved) latencies_[raw(miss.kind)].add(miss.latency.value);
+    if (!misses.is_in_tlb(miss)) continue;
+    const VirtualAddress address = misses.references[miss.index].address;
+    misses_.add_one(misses.process, size.number(address));
+    samples_.add(misses.process, address, misses.first_number + miss.index);
+  }
 }
 
 void MissProfile::restart_counts() {

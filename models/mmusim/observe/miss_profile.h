@@ -17,10 +17,7 @@ class MissProfile {
   /// One that listens to nothing.
   explicit MissProfile(PageSize page_size) : page_size_(page_size) {}
 
-  void note_latency(MissKind miss, Cycles latency) { latencies_[raw(miss)].add(latency.value); }
-  void note_tlb_miss(ProcessId process, VirtualAddress address) {
-    misses_.add_one(process, page_size_.number(address));
-  }
+  void note_misses(const event::Misses& reported);
   /// Learns regions from map events. For a fork, `event.child` is the new process.
   void note_event(ProcessId process, const TraceEvent& event) { regions_.note_event(process, event); }
   void restart_counts();

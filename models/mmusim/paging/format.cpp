@@ -61,6 +61,16 @@ bool is_rv64(const std::string& format) {
 
 }  // namespace
 
+TableFormat::TableFormat(Geometry geometry) : geometry_(std::move(geometry)) {
+  const auto range_of = [this](unsigned bits, bool is_on_top) {
+    const u64 below_zero = geometry_.sign_extended ? bit(bits - 1) : is_on_top ? low_bits(bits) + 1 : 0;
+    return Range{VirtualAddress{0 - below_zero}, low_bits(bits)};
+  };
+  const bool is_on_top = geometry_.traits.system_space_is_on_top;
+  const bool is_above = geometry_.has_system_space && !is_on_top;
+  ranges_ = {range_of(geometry_.address_bits, false), range_of(geometry_.address_bits + (is_above ? 1 : 0), is_on_top)};
+}
+
 PagingConfig PagingConfig::with_format(const std::string& other) const {
   if (other == format) return *this;
   PagingConfig changed;

@@ -90,7 +90,7 @@ std::unique_ptr<TableSet> separate_tables(std::function<std::unique_ptr<PageTabl
 
 class TableFormat {
  public:
-  explicit TableFormat(Geometry geometry) : geometry_(std::move(geometry)) {}
+  explicit TableFormat(Geometry geometry);
   virtual ~TableFormat() = default;
 
   const Geometry& geometry() const { return geometry_; }
@@ -102,14 +102,8 @@ class TableFormat {
 
   /// Sets the cursor alone. False if the address is none of this format's, which fails the walk.
   bool start_at_root(Walk& walk) const {
-    u64 address = walk.access.address.value;
-    unsigned bits = geometry_.address_bits;
-    if (walk.root.system && geometry_.traits.system_space_is_on_top) {
-      address = ~address;
-    } else if (walk.root.system && geometry_.has_system_space) {
-      ++bits;
-    }
-    if (address != (geometry_.sign_extended ? sign_extend(address, bits) : address & low_bits(bits))) {
+    const Range& range = ranges_[walk.root.system ? 1 : 0];
+    if (rarely(walk.access.address - range.first > range.last_offset)) {
       walk.fail(Fault::bad_address);
       return false;
     }
@@ -129,7 +123,14 @@ class TableFormat {
   virtual std::unique_ptr<TableSet> make_tables(TableMemory& memory, u64 frames) const = 0;
 
  private:
+  /// It may wrap around zero.
+  struct Range {
+    VirtualAddress first;
+    u64 last_offset;
+  };
+
   Geometry geometry_;
+  std::array<Range, 2> ranges_{};  ///< Of the addresses in a program's table, and in the kernel's.
 };
 
 struct FormatKind {

@@ -190,8 +190,7 @@ class PentiumFormat final : public TableFormat {
     if (!descriptor.has(X86Descriptor::code_or_data) || descriptor.base() % geometry().page_size.bytes() != 0)
       return walk.fail(Fault::malformed);
     if (!descriptor.covers(offset_of(walk))) return walk.fail(Fault::bad_address);
-    if (walk.checks_permission && !permits(descriptor.allows(), walk.access, walk.controls))
-      return walk.fail(Fault::protection);
+    if (!walk.rights.permit(descriptor.allows())) return walk.fail(Fault::protection);
     if (!descriptor.has(X86Descriptor::accessed) && walk.may_update && walk.needs != PageFlags::none) {
       return walk.update(descriptor.word, X86Descriptor::accessed, PageFlags::accessed);
     }

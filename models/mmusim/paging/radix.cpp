@@ -1,5 +1,6 @@
 // The walker's side of a radix table.
 #include <mmusim/paging/radix.h>
+#include <mmusim/base/error.h>
 
 #include <fmt/format.h>
 
@@ -45,20 +46,16 @@ RadixFormat::RadixFormat(const RadixShape& shape, std::unique_ptr<EntryCodec> co
       is_linear_(shape.level_bits.size() == 1),
       tables_have_limits_(shape.tables_have_limits),
       codec_(std::move(codec)) {
+  if (!is_power_of_two(shape.entry_bytes)) throw InputError("RadixShape: entry_bytes must be a power of two.");
   unsigned shift = geometry().address_bits;
+  std::size_t level = 0;
   auto height = static_cast<unsigned>(shape.level_bits.size());
   for (const unsigned bits : shape.level_bits) {
     shift -= bits;
-    levels_.push_back({PageSize::from_shift(shift), bit(bits), --height});
+    const unsigned entry_bits = floor_log2(shape.entry_bytes);
+    --height;
+    levels_.at(level++) = {PageSize::from_shift(shift), static_cast<u8>(shift - entry_bits), height, low_bits(bits) << entry_bits};
   }
-}
-
-void RadixFormat::arrive_refined(Walk& walk, Translation found, u64 word) const {
-  codec_->refine(found, word, walk, levels_[walk.cursor.level].height);
-  const bool lacks_accessed = has(walk.needs & ~found.flags, PageFlags::accessed) && !walk.may_update;
-  if (lacks_accessed && geometry().traits.checks_accessed_first) return walk.fail(Fault::usage);
-  walk.arrive(found, word, 0);
-  if (walk.step.kind == Step::Kind::update) walk.step.desired = codec_->with_usage(word, walk.needs);
 }
 
 std::string RadixFormat::explain(const Walk& walk, u64 word) const {

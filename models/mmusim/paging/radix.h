@@ -17,9 +17,6 @@ struct DecodedEntry {
 
 class EntryCodec {
  public:
-  /// A codec that never asks for `refine` may say so with a constant of this name, for `RadixFormatOf`.
-  static constexpr bool refines = true;
-
   virtual ~EntryCodec() = default;
 
   /// `height` is 0 in the last level of the tree.
@@ -33,7 +30,7 @@ class EntryCodec {
 
   /// For a leaf whose meaning goes beyond its frame and flags: changes what a walk has found by it.
   virtual void refine(Translation& /*found*/, u64 /*word*/, const Walk& /*walk*/, unsigned /*height*/) const {}
-  /// For the same leaves: the word with these A and D flags set.
+  /// A leaf with these A and D flags set.
   virtual u64 with_usage(u64 word, PageFlags usage) const { return word | usage_bits(usage); }
   /// Where the shape has a `contiguous_size`: the entry for the page at `frame`, as one of such a run.
   virtual u64 encode_contiguous(PhysicalAddress frame, PageFlags flags) const { return encode_leaf(frame, flags, 0); }
@@ -59,81 +56,98 @@ class RadixFormat : public TableFormat {
  public:
   struct Level {
     PageSize maps;  ///< By one entry.
-    u64 entries;
+    u8 offset_shift;
     unsigned height;
+    u64 offset_mask;
+
+    u64 entries() const { return bit(static_cast<unsigned>(__builtin_popcountll(offset_mask))); }
+    /// Of the entry for an address, in its table.
+    u64 offset(VirtualAddress address) const { return address.value >> offset_shift & offset_mask; }
   };
 
   RadixFormat(const RadixShape& shape, std::unique_ptr<EntryCodec> codec);
 
-  void enter(Walk& walk) const final {
-    const u64 slot = index(walk.cursor.level, walk.access.address);
-    if (is_linear_ && slot >= walk.root.bound) return walk.fail(Fault::bad_address);
-    read_slot(walk, slot);
-  }
+  void enter(Walk& walk) const override { enter_with(walk, geometry().entry_bytes); }
   void resume(Walk& walk, u64 seen) const override { resume_by(*codec_, walk, seen); }
-  bool shares_upper_levels() const override { return levels_.size() > 1 && !tables_have_limits_; }
+  bool shares_upper_levels() const override { return !is_linear_ && !tables_have_limits_; }
   std::string explain(const Walk& walk, u64 word) const override;
   std::unique_ptr<TableSet> make_tables(TableMemory& memory, u64 frames) const override;
 
-  const std::vector<Level>& levels() const { return levels_; }
+  Span<const Level> levels() const { return {levels_.data(), levels_[0].height + std::size_t{1}}; }
   bool tables_have_limits() const { return tables_have_limits_; }
   const EntryCodec& codec() const { return *codec_; }
   u64 index(unsigned level, VirtualAddress address) const {
-    return raw(levels_[level].maps.number(address)) & (levels_[level].entries - 1);
+    return levels_[level].offset(address) >> floor_log2(geometry().entry_bytes);
   }
 
  protected:
+  void enter_with(Walk& walk, unsigned entry_bytes) const {
+    if (rarely(is_linear_) && index(0, walk.access.address) >= walk.root.bound) return walk.fail(Fault::bad_address);
+    walk.read(entry_for(walk), entry_bytes);
+  }
+
   template <class Codec>
   void resume_by(const Codec& codec, Walk& walk, u64 seen) const {
-    const Level& level = levels_[walk.cursor.level];
+    const unsigned height = levels_[0].height - walk.cursor.level;
     const u64 word = walk.word_after(seen);
-    const DecodedEntry entry = codec.decode(word, level.height);
-    if (entry.kind == DecodedEntry::Kind::table && level.height > 0) return descend(codec, walk, entry, word);
-    if (entry.kind == DecodedEntry::Kind::absent) return walk.fail(Fault::not_present);
-    if (entry.kind != DecodedEntry::Kind::leaf || level.maps.offset(entry.address) != 0)
+    const DecodedEntry entry = codec.decode(word, height);
+    if (entry.kind == DecodedEntry::Kind::table && height != 0) return descend(codec, walk, entry, word);
+    const Level& level = levels_[walk.cursor.level];
+    if (rarely(entry.kind == DecodedEntry::Kind::absent)) return walk.fail(Fault::not_present);
+    if (rarely(entry.kind != DecodedEntry::Kind::leaf || level.maps.offset(entry.address) != 0))
       return walk.fail(Fault::malformed);
     const PageFlags flags = (entry.flags & walk.cursor.allowed) | flag_if(walk.cursor.global, PageFlags::global);
-    const Translation found{level.maps.base(walk.access.address), entry.address, level.maps, walk.asid, flags};
-    if (Codec::refines && entry.needs_refining) return arrive_refined(walk, found, word);
-    walk.arrive(found, word, codec.usage_bits(walk.needs));
+    Translation found{level.maps.base(walk.access.address), entry.address, level.maps, walk.asid, flags};
+    if (entry.needs_refining) {
+      codec.refine(found, word, walk, height);
+      const bool lacks_accessed = has(walk.needs & ~found.flags, PageFlags::accessed) && !walk.may_update;
+      if (lacks_accessed && geometry().traits.checks_accessed_first) return walk.fail(Fault::usage);
+    }
+    walk.arrive(found, word, 0);
+    if (walk.step.kind == Step::Kind::update) walk.step.desired = codec.with_usage(word, walk.step.sets);
   }
 
  private:
-  void arrive_refined(Walk& walk, Translation found, u64 word) const;
-
   template <class Codec>
   void descend(const Codec& codec, Walk& walk, const DecodedEntry& entry, u64 word) const {
     // A codec reports A clear on a table entry only in a format whose walker sets it there.
-    if (!has(entry.flags, PageFlags::accessed) && walk.may_update && walk.needs != PageFlags::none)
+    if (rarely(!has(entry.flags, PageFlags::accessed)) && walk.may_update && walk.needs != PageFlags::none)
       return walk.update(word, codec.usage_bits(PageFlags::accessed), PageFlags::accessed);
     if (entry.last_index != DecodedEntry{}.last_index && tables_have_limits_ &&
         index(walk.cursor.level + 1, walk.access.address) > entry.last_index)
       return walk.fail(Fault::bad_address);
     walk.cursor.table = entry.address;
-    walk.cursor.allowed &= entry.flags | PageFlags::usage | PageFlags::global;
-    walk.cursor.global |= has(entry.flags, PageFlags::global);
-    read_slot(walk, index(++walk.cursor.level, walk.access.address));
+    const PageFlags allowed = entry.flags | PageFlags::usage | PageFlags::global;
+    if (rarely(allowed != PageFlags::all)) walk.cursor.allowed &= allowed;
+    if (rarely(has(entry.flags, PageFlags::global))) walk.cursor.global = true;
+    ++walk.cursor.level;
+    walk.step.kind = Step::Kind::read;
+    walk.step.address = entry_for(walk);
   }
 
-  void read_slot(Walk& walk, u64 slot) const {
-    walk.read(walk.cursor.table + slot * geometry().entry_bytes, geometry().entry_bytes);
+  PhysicalAddress entry_for(const Walk& walk) const {
+    return walk.cursor.table + levels_[walk.cursor.level].offset(walk.access.address);
   }
 
-  std::vector<Level> levels_;
+  std::array<Level, 64> levels_{};
   bool is_linear_;
   bool tables_have_limits_;
   std::unique_ptr<EntryCodec> codec_;
 };
 
-/// The same, with its steps compiled for one codec, which makes a walk quicker.
+/// The same, with its steps compiled for one codec and entries of 8 bytes, which makes a walk quicker.
 template <class Codec>
 class RadixFormatOf final : public RadixFormat {
  public:
   template <class... Arguments>
   explicit RadixFormatOf(const RadixShape& shape, const Arguments&... of_codec)
-      : RadixFormat(shape, std::make_unique<Codec>(of_codec...)) {}
+      : RadixFormat(shape, std::make_unique<Codec>(of_codec...)), known_(of_codec...) {}
 
-  void resume(Walk& walk, u64 seen) const override { resume_by(static_cast<const Codec&>(codec()), walk, seen); }
+  void enter(Walk& walk) const override { enter_with(walk, sizeof(u64)); }
+  void resume(Walk& walk, u64 seen) const override { resume_by(known_, walk, seen); }
+
+ private:
+  Codec known_;
 };
 
 }  // namespace mmusim

@@ -15,7 +15,7 @@ class RadixTable final : public PageTable {
     tables_[0][0] = allocate(0);
   }
 
-  TableRoot root() const override { return {tables_[0].at(0), format_.levels()[0].entries}; }
+  TableRoot root() const override { return {tables_[0].at(0), format_.levels()[0].entries()}; }
 
   void map(const Translation& translation) override {
     if (is_run(translation.size)) return write_run(translation.page, translation.frame, translation.flags);
@@ -71,7 +71,7 @@ class RadixTable final : public PageTable {
 
  private:
   unsigned height(unsigned level) const { return format_.levels()[level].height; }
-  u64 bytes(unsigned level) const { return format_.levels()[level].entries * entry_bytes_; }
+  u64 bytes(unsigned level) const { return format_.levels()[level].entries() * entry_bytes_; }
 
   /// A table entry holds a page number, so tables start on pages.
   PhysicalAddress allocate(unsigned level) {
@@ -116,10 +116,9 @@ class RadixTable final : public PageTable {
   }
 
   unsigned level_of(PageSize size) const {
-    const auto& levels = format_.levels();
-    const auto found =
-        std::find_if(levels.rbegin(), levels.rend(), [&](const auto& level) { return level.maps == size; });
-    return static_cast<unsigned>(levels.rend() - found) - 1;
+    const auto levels = format_.levels();
+    const auto* const found = std::find_if(levels.begin(), levels.end(), [&](const auto& level) { return level.maps == size; });
+    return static_cast<unsigned>(found - levels.begin());
   }
 
   /// The entry for `page` at `level`, with the tables down to it made if need be.

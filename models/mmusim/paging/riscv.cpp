@@ -4,6 +4,7 @@ namespace mmusim {
 namespace {
 
 std::unique_ptr<TableFormat> with_riscv_entries(const RadixShape& shape) {
+  if (shape.entry_bytes != sizeof(u64)) return std::make_unique<RadixFormat>(shape, make_riscv_codec(shape.page_size));
   return std::make_unique<RadixFormatOf<RiscvCodec>>(shape, shape.page_size);
 }
 

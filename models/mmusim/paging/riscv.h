@@ -9,14 +9,13 @@ namespace mmusim {
 /// of PageFlags; two bits for software; the frame number; and ten reserved bits.
 class RiscvCodec final : public EntryCodec {
  public:
-  static constexpr bool refines = false;
-
   explicit RiscvCodec(PageSize page_size) : page_shift_(page_size.shift()) {}
 
   DecodedEntry decode(u64 word, unsigned /*height*/) const override {
     const auto flags = static_cast<PageFlags>(word >> 1) & PageFlags::all;
     const PhysicalAddress address{word >> frame_position << page_shift_};
-    if ((word & checked_in_table) == valid) return {DecodedEntry::Kind::table, flags | ~PageFlags::global, address};
+    if ((word & checked_in_table) == valid)
+      return {DecodedEntry::Kind::table, ~PageFlags::global | flag_if((word & global) != 0, PageFlags::global), address};
     if ((word & valid) == 0) return {};
     const bool write_only = (flags & (PageFlags::read | PageFlags::write)) == PageFlags::write;
     const bool is_leaf =
@@ -34,6 +33,7 @@ class RiscvCodec final : public EntryCodec {
 
  private:
   static constexpr u64 valid = 1;
+  static constexpr u64 global = u64{raw(PageFlags::global)} << 1;
   static constexpr unsigned frame_position = 10;
   static constexpr unsigned reserved_position = 54;
   /// Of these, an entry for a table has only V.

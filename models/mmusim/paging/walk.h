@@ -1,7 +1,7 @@
 // A table walk as a resumable sequence of steps. Whoever drives it does the reading and writing.
 #pragma once
 
-#include <mmusim/base/translation.h>
+#include <mmusim/base/rights.h>
 
 #include <array>
 
@@ -60,14 +60,16 @@ struct Step {
 };
 
 struct Walk {
+  /// By default the compiler clears all of one at once, which takes the host as long as the walk's reads.
+  Walk() {}  // NOLINT(modernize-use-equals-default)
+
   // The question.
   Access access;
   TableRoot root;
   Asid asid{};
-  PermissionControls controls;
+  Rights rights;
   PageFlags needs = PageFlags::none;  ///< The A and D bits that the leaf must have.
   bool may_update = true;             ///< Otherwise a leaf that lacks them is a fault.
-  bool checks_permission = true;
   bool only_looks = false;  ///< It finds what the tables could allow, and is for no TLB.
   u8 stage = 1;             ///< 2 for a guest's physical address, and once the second stage has faulted.
 
@@ -86,7 +88,7 @@ struct Walk {
   /// Makes it a question of what the tables could allow.
   void only_look() {
     needs = PageFlags::none;
-    checks_permission = false;
+    rights = {};
     only_looks = true;
   }
 
@@ -115,8 +117,8 @@ struct Walk {
 
   /// Ends the walk at `found`, which `word` holds, unless it is not permitted or `usage_bits` must be set first.
   void arrive(const Translation& found, u64 word, u64 usage_bits) {
-    if (checks_permission && !permits(found.flags, access, controls)) return fail(Fault::protection);
-    if (!has(found.flags, needs)) {
+    if (rarely(!rights.permit(found.flags))) return fail(Fault::protection);
+    if (rarely(!has(found.flags, needs))) {
       return may_update ? update(word, usage_bits, needs & ~found.flags) : fail(Fault::usage);
     }
     copy_by_fields(leaf, found);

@@ -17,7 +17,7 @@ void SecondStage::begin_for(Walk& guest, Walk& host) const {
   host.root = root;
   host.asid = tag;
   host.may_update = may_update;
-  host.checks_permission = guest.checks_permission;
+  host.rights = guest.rights.are_checked() ? plain_rights.of(host.access) : Rights();
   host.needs = flag_if(marks && (may_update || !usage_is_optional), is_last ? guest.needs : usage_for(kind));
   format->begin(host);
 }

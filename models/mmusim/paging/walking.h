@@ -13,15 +13,17 @@ struct NoHook {
 
 /// Goes on with a walk that has its first step. `perform(walk, word)` makes that read or update, and gives the word
 /// that was there. If it returns false, and has not failed the walk itself, that is a bus error.
-/// `stepped(walk, level)` follows each step, with the level at which it was made.
-template <class Format, class Perform, class Stepped = NoHook>
-void finish_walk(const Format& format, Walk& walk, Perform&& perform, Stepped&& stepped = {}) {
-  while (!walk.step.is_final()) {
+/// `descended(walk)` comes before the first read of each further level.
+template <class Format, class Perform, class Descended = NoHook>
+void finish_walk(const Format& format, Walk& walk, Perform&& perform, Descended&& descended = {}) {
+  if (walk.step.is_final()) return;
+  for (;;) {
     u64 word = 0;
-    if (!perform(walk, word)) return walk.fail(walk.step.is_final() ? walk.fault : Fault::bus_error);
+    if (rarely(!perform(walk, word))) return walk.fail(walk.step.is_final() ? walk.fault : Fault::bus_error);
     const unsigned level = walk.cursor.level;
     format.resume(walk, word);
-    stepped(walk, level);
+    if (walk.step.is_final()) return;
+    if (walk.cursor.level != level) descended(walk);
   }
 }
 
@@ -39,16 +41,21 @@ struct SecondStage {
 };
 
 /// The same through two stages: each of the guest's steps, and then its leaf, first walks the host's table. The hooks
-/// see the walks of both, at the host's physical addresses. `shorten(host)` may move a new one ahead, or end it.
-template <class Format, class Perform, class Stepped = NoHook, class Shorten = NoHook>
+/// see the walks of both, at the host's physical addresses. `shorten(host)` may move a new one ahead, or end it, and
+/// `found(host)` follows one that has had to read.
+template <class Format, class Perform, class Descended = NoHook, class Shorten = NoHook, class Found = NoHook>
 void finish_nested_walk(const Format& format, Walk& guest, const SecondStage& second, Perform&& perform,
-                        Stepped&& stepped = {}, Shorten&& shorten = {}) {
+                        Descended&& descended = {}, Shorten&& shorten = {}, Found&& found = {}) {
   Walk host;
   const auto walk_host = [&] {
     second.begin_for(guest, host);
     if (!host.step.is_final()) shorten(host);
-    finish_walk(*second.format, host, perform, stepped);
     if (host.step.kind == Step::Kind::leaf) return true;
+    finish_walk(*second.format, host, perform, descended);
+    if (host.step.kind == Step::Kind::leaf) {
+      found(host);
+      return true;
+    }
     guest.fail(host.fault);
     guest.stage = 2;
     guest.leaf = {};
@@ -61,7 +68,7 @@ void finish_nested_walk(const Format& format, Walk& guest, const SecondStage& se
     guest.step.address = guest.guest_physical;  // An update goes to the same entry.
     return is_done;
   };
-  finish_walk(format, guest, perform_in_host, stepped);
+  finish_walk(format, guest, perform_in_host, descended);
   if (guest.step.kind == Step::Kind::leaf && walk_host()) second.combine(guest, host.leaf);
 }
 

@@ -25,7 +25,7 @@ std::unique_ptr<TableFormat> make_long_mode(std::size_t levels) {
 std::unique_ptr<TableFormat> make_x86(const PagingConfig& /*config*/) {
   RadixShape shape{PageSize{}, {10, 10}, 4, 32};
   shape.traits = x86_traits(0);
-  return std::make_unique<RadixFormatOf<X86Codec>>(shape, false);
+  return std::make_unique<RadixFormat>(shape, std::make_unique<X86Codec>(false));
 }
 
 std::unique_ptr<TableFormat> make_x86_64(const PagingConfig& /*config*/) { return make_long_mode(4); }

@@ -7,8 +7,6 @@ namespace mmusim {
 
 class X86Codec final : public EntryCodec {
  public:
-  static constexpr bool refines = false;
-
   explicit X86Codec(bool long_mode) : long_mode_(long_mode) {}
 
   DecodedEntry decode(u64 word, unsigned height) const override {

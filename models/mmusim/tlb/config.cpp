@@ -29,7 +29,7 @@ void TlbConfig::validate() const {
                    "subpages must be a power of two, up to 64.");
     require_of_tlb(level.array.lfsr_seed != 0, "lfsr_seed cannot be zero.");
   }
-  require_of_tlb(asid_bits <= 16, "an ASID has at most 16 bits.");
+  require_of_tlb(asid_bits <= 16 && vmid_bits <= 16, "an ASID and a VMID have at most 16 bits each.");
 }
 
 }  // namespace mmusim

@@ -39,7 +39,7 @@ struct TlbConfig {
   unsigned coalesce = 1;   ///< The most neighbouring pages that one entry may hold.
   bool has_memo = true;    ///< Without it, results are the same and come more slowly.
 
-  u16 vmid_mask() const { return static_cast<u16>(low_bits(vmid_bits) << asid_bits); }
+  u32 vmid_mask() const { return static_cast<u32>(low_bits(vmid_bits) << asid_bits); }
   LevelConfig& operator[](TlbLevel level) { return levels.at(raw(level)); }
   const LevelConfig& operator[](TlbLevel level) const { return levels.at(raw(level)); }
   bool has(TlbLevel level) const { return (*this)[level].array.entries > 0; }

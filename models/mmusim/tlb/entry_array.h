@@ -4,23 +4,19 @@
 #include <mmusim/tlb/hit_memo.h>
 #include <mmusim/tlb/replacement.h>
 
+#include <utility>
+
 namespace mmusim {
 
 class EntryArray final : public TlbArray {
  public:
   /// Keeps `memo`, if there is one, informed of every change.
   explicit EntryArray(const ArrayConfig& config, HitMemo* memo = nullptr);
-  EntryArray(const EntryArray&) = delete;
-  EntryArray& operator=(const EntryArray&) = delete;
-  ~EntryArray() override = default;
 
   std::optional<TlbHit> lookup(VirtualAddress address, Asid asid) override;
   std::optional<TlbHit> probe(VirtualAddress address, Asid asid) override;
   /// Where a tag has several sub-pages and is present already, the page joins that entry.
-  std::optional<unsigned> fill(const Translation& translation) override {
-    const unsigned index = insert(translation);
-    return index == none ? std::nullopt : std::optional(index);
-  }
+  std::optional<unsigned> fill(const Translation& translation) override;
   void update(const Translation& translation) override;
   void invalidate(const Invalidation& which) override;
   std::optional<Translation> read(unsigned index, unsigned subpage) override;
@@ -30,178 +26,151 @@ class EntryArray final : public TlbArray {
 
   /// How many entries or sub-pages invalidations have removed.
   u64 dropped() const { return dropped_; }
-  u64& last_use(unsigned index) { return replacement_.last_use(index); }
-  bool is_watched(unsigned index) const { return replacement_.is_watched(index); }
 
   /// An entry's answer, which is valid until the array changes.
   struct Match {
-    const Translation* translation = nullptr;  ///< Null if there is none.
+    const Translation* page = nullptr;  ///< Null if there is none.
     unsigned index = none;
   };
 
-  // `probe` and `lookup` in two steps, which copy nothing.
+  /// `probe`, which copies nothing.
   Match match(VirtualAddress address, Asid asid) const {
-    Match lowest;
-    for_each_covering(address, [&](unsigned index) {
-      const Tag& tag = tags_[index];
-      const Subpage& subpage = subpages_[subpage_index(index, address)];
-      if (((raw(tag.asid) ^ raw(asid)) & tag.compared) == 0 && subpage.valid && index < lowest.index)
-        lowest = {&subpage.translation, index};
-    });
-    return lowest;
-  }
-  void use(unsigned index, bool is_hit) {
-    last_use(index) = ++clock_;
-    if (is_watched(index)) tell_policy(index, is_hit);
+    const bool has_several_spans = (spans_in_use_ & (spans_in_use_ - 1)) != 0;
+    return rarely(has_several_spans) ? match_in_each_span(address, asid) : match_in(spans_in_use_, address, asid, {});
   }
 
-  const Translation& page_at(unsigned index, VirtualAddress address) const {
-    return subpages_[subpage_index(index, address)].translation;
-  }
-
-  /// Both together. Null on a miss.
-  const Translation* find_and_use(VirtualAddress address, Asid asid, bool is_hit) {
+  /// `lookup`, which copies nothing. Null on a miss.
+  const Translation* find(VirtualAddress address, Asid asid, bool is_hit = true) {
     const Match found = match(address, asid);
-    if (found.translation != nullptr) use(found.index, is_hit);
-    return found.translation;
+    if (found.page != nullptr) replacement_.use(found.index, is_hit);
+    return found.page;
   }
 
-  /// `fill`, which gives `none` if every entry is wired.
-  unsigned insert(const Translation& translation) {
-    if (subpage_bits_ != 0) return insert_among_subpages(copy_of(translation));
-    const unsigned index = take_entry(translation, translation);
-    if (index == none) return none;
-    retag(index, translation, translation.size);
-    store(subpages_[index], index, translation);
-    return index;
+  /// `fill`, for a page in which a lookup has just missed, perhaps with that lookup's replay. Nothing if every entry is
+  /// wired.
+  Match refill(const Translation& translation, bool is_replayed = false) {
+    if (rarely(translation.size.shift() != steady_shift_)) return fill_anyhow(copy_of(translation), is_replayed);
+    const unsigned index = replacement_.replace_plainly(translation.page.value >> steady_shift_);
+    Tag& tag = tags_[index];
+    unlink(tag, index);
+    link(tag, index, key_of(translation.page, spans_in_use_));
+    store(pages_[index], translation, spans_in_use_);
+    return {&pages_[index], index};
   }
+
+  /// Lets the memo take such accesses from now on, unless the policy must hear of each.
+  void teach_memo(const Access& access, Match found);
 
   static constexpr unsigned none = ~0U;
 
  private:
   struct Tag {
-    VirtualAddress start;
+    u64 key = 0;   ///< See `key_of`. Zero while the entry is invalid.
+    u64 held = 0;  ///< A bit for each valid sub-page. They have one size, ASID and global bit.
     unsigned bucket = 0;
     unsigned next_in_bucket = none;
-    Asid asid{};
-    u16 compared = 0;  ///< The bits of the ASID that a lookup must match.
-    PageSize page_size;
-    bool global = false;
-    bool valid = false;
-  };
-  struct Subpage {
-    Translation translation;
-    bool valid = false;
+    bool is_in_memo = false;
   };
 
-  PageSize span_of(PageSize page_size) const { return PageSize::from_shift(page_size.shift() + subpage_bits_); }
-  std::size_t subpage_index(unsigned index, VirtualAddress address) const {
-    if (subpage_bits_ == 0) return index;
-    return (index << subpage_bits_) + (raw(tags_[index].page_size.number(address)) & (config_.subpages - 1));
-  }
-  Subpage& subpage_at(unsigned index, VirtualAddress address) { return subpages_[subpage_index(index, address)]; }
-  unsigned bucket_of(VirtualAddress start) const {
-    return static_cast<unsigned>((start.value * 0x9e3779b97f4a7c15) >> bucket_shift_);
-  }
+  /// The middle of the aligned span that holds an address, which tells both its start and its size.
+  static u64 key_of(VirtualAddress address, u64 span) { return (address.value & (0 - span)) | span / 2; }
+  static PageSize span_of(u64 key) { return PageSize::from_shift(static_cast<unsigned>(__builtin_ctzll(key)) + 1); }
+  std::size_t bucket_of(u64 key) const { return (key * 0x9e3779b97f4a7c15) >> bucket_shift_; }
 
-  /// Visits every valid entry whose tag covers `address`. The visitor may empty that entry.
+  /// Visits every valid entry whose tag has this span and covers `address`. The visitor may empty that entry.
   template <class Visit>
-  void for_each_covering(VirtualAddress address, Visit&& visit) const {
-    for (u64 sizes = sizes_in_use_; sizes != 0; sizes &= sizes - 1) {
-      const auto size = PageSize::from_shift(static_cast<unsigned>(__builtin_ctzll(sizes)));
-      const VirtualAddress start = span_of(size).base(address);
-      for (unsigned next = buckets_[bucket_of(start)]; next != none;) {
-        const unsigned index = std::exchange(next, tags_[next].next_in_bucket);
-        if (tags_[index].start == start && tags_[index].page_size == size) visit(index);
-      }
+  void for_each_covering(u64 span, VirtualAddress address, Visit&& visit) const {
+    const u64 key = key_of(address, span);
+    for (unsigned next = buckets_[bucket_of(key)]; next != none;) {
+      const unsigned index = std::exchange(next, tags_[next].next_in_bucket);
+      if (tags_[index].key == key) visit(index);
     }
   }
 
-  bool has_tag_of(unsigned index, const Translation& translation) const;
-  bool is_named_by(const Invalidation& which, unsigned index) const;
-
-  unsigned choose_entry(const Translation& translation) {
-    const u64 line = raw(span_of(translation.size).number(translation.page));
-    const auto set = static_cast<unsigned>((sets_ & (sets_ - 1)) == 0 ? line & (sets_ - 1) : line % sets_);
-    if (replacement_.wired() >= (set + 1) * config_.ways) return none;
-    const unsigned invalid = valid_count_ < config_.entries ? first_invalid_in(set) : none;
-    return invalid != none ? invalid : replacement_.victim(set);
+  Match match_in(u64 span, VirtualAddress address, Asid asid, Match lowest) const {
+    for_each_covering(span, address, [&](unsigned index) {
+      const Translation* const page = page_in(index, address);
+      if (page != nullptr && index < lowest.index && serves(*page, asid)) lowest = {page, index};
+    });
+    return lowest;
   }
 
-  /// The entry in the set of `placed` that the policy gives up for `translation`.
-  unsigned take_entry(const Translation& placed, const Translation& translation) {
-    const unsigned index = choose_entry(placed);
-    if (replacement_.listens() && index != none) tell_policy_of_fill(index, copy_of(translation));
-    return index;
+  unsigned subpage_of(unsigned index, VirtualAddress address) const {
+    const PageSize span = span_of(tags_[index].key);
+    return static_cast<unsigned>(span.offset(address) >> (span.shift() - subpage_bits_));
+  }
+
+  /// Of an entry that covers the address. Null if that sub-page is not valid.
+  const Translation* page_in(unsigned index, VirtualAddress address) const {
+    if (subpage_bits_ == 0) return &pages_[index];
+    const unsigned subpage = subpage_of(index, address);
+    return (tags_[index].held & bit(subpage)) != 0 ? &pages_[(index << subpage_bits_) + subpage] : nullptr;
+  }
+
+  bool serves(const Translation& page, Asid asid) const {
+    return page.asid == asid || (page.is_global() && ((raw(page.asid) ^ raw(asid)) & config_.vmid_mask) == 0);
   }
 
   /// Makes a valid tag one that no lookup finds.
-  void unlink(unsigned index) {
-    const Tag& tag = tags_[index];
-    unsigned* link = &buckets_[tag.bucket];
-    while (*link != index) link = &tags_[*link].next_in_bucket;
-    *link = tag.next_in_bucket;
-    if (memo_ != nullptr) memo_->forget(tag.start, span_of(tag.page_size));
+  void unlink(Tag& tag, unsigned index) {
+    unsigned* from = &buckets_[tag.bucket];
+    while (rarely(*from != index)) from = &tags_[*from].next_in_bucket;
+    *from = tag.next_in_bucket;
+    if (!rarely(tag.is_in_memo)) return;
+    tag.is_in_memo = false;
+    forget(VirtualAddress{tag.key}, span_of(tag.key));
   }
 
-  void retag(unsigned index, const Translation& translation, PageSize span) {
-    Tag& tag = tags_[index];
-    if (tag.valid) {
-      unlink(index);
-    } else {
-      ++valid_count_;
-      invalid_[index / 64] &= ~bit(index % 64);
-    }
-    const VirtualAddress start = span.base(translation.page);
-    const unsigned bucket = bucket_of(start);
-    const bool is_global = translation.is_global();
-    const u16 compared = is_global ? config_.vmid_mask : static_cast<u16>(low_bits(16));
-    remake(tag, start, bucket, std::exchange(buckets_[bucket], index), translation.asid, compared, translation.size,
-           is_global, true);
-    sizes_in_use_ |= bit(translation.size.shift());
+  void link(Tag& tag, unsigned index, u64 key) {
+    tag.key = key;
+    tag.bucket = static_cast<unsigned>(bucket_of(key));
+    tag.next_in_bucket = std::exchange(buckets_[tag.bucket], index);
   }
 
-  void store(Subpage& subpage, unsigned index, const Translation& translation) {
-    copy_by_fields(subpage.translation, translation);
-    subpage.valid = true;
-    subpage.translation.page = translation.size.base(translation.page);
+  void store(Translation& held, const Translation& translation, u64 bytes) {
+    copy_by_fields(held, translation);
+    held.page.value &= 0 - bytes;
     if (translation.splinter_of != 0) has_held_splinters_ = true;
-    if (memo_ != nullptr) memo_->forget(translation.page, translation.size);
-    use(index, false);
   }
 
-  [[gnu::noinline]] unsigned first_invalid_in(unsigned set) const;
-  [[gnu::noinline]] unsigned insert_among_subpages(const Translation& translation);
-  [[gnu::noinline]] void tell_policy_of_fill(unsigned index, const Translation& translation);
-  unsigned insert_run(const Translation& translation);
   template <class Visit>
-  void for_each_page_of_run(const Translation& translation, Visit&& visit) const;
+  void for_each_span(Visit&& visit) const;
+  [[gnu::noinline]] Match match_in_each_span(VirtualAddress address, Asid asid) const;
+  [[gnu::noinline]] void forget(VirtualAddress address, PageSize span);
+  [[gnu::noinline]] Match fill_anyhow(const Translation& translation, bool is_replayed);
+  unsigned first_invalid_in(const TlbSet& set) const;
+  unsigned choose_entry(VirtualAddress page, PageSize size);
+  unsigned take_entry(VirtualAddress placed, const Translation& translation);
+  unsigned fill_page(const Translation& translation);
+  unsigned fill_run(const Translation& translation);
+  const Translation& any_page_in(unsigned index) const;
+  bool has_tag_of(unsigned index, const Translation& translation) const;
+  bool is_named_by(const Invalidation& which, unsigned index) const;
   void drop_address(const Invalidation& which, VirtualAddress address);
   void drop_splinters(const Invalidation& which);
   void put(unsigned index, const Translation& translation);
   void empty(unsigned index);
   void empty_subpage(unsigned index, VirtualAddress address);
-  [[gnu::noinline]] void tell_policy(unsigned index, bool is_hit);
-  void forget_hits_now_watched();
 
   ArrayConfig config_;
   unsigned subpage_bits_;
-  unsigned sets_;
   HitMemo* memo_;
-  u64 own_clock_ = 0;
-  u64& clock_ = memo_ != nullptr ? memo_->clock() : own_clock_;
   Replacement replacement_;
   std::vector<Tag> tags_;
-  std::vector<Subpage> subpages_;
+  std::vector<Translation> pages_;
 
-  // Hardware compares all tags at once. The model finds them by hashing, once for each page size in use.
+  // Hardware compares all tags at once. The model finds them by hashing, once for each span in use.
   std::vector<unsigned> buckets_;
   unsigned bucket_shift_;
-  u64 sizes_in_use_ = 0;
-  unsigned valid_count_ = 0;
+  u64 spans_in_use_ = 0;
+
+  /// Of its pages, while it is full, they have one size and no sub-pages, and replacement is plain. A fill then only
+  /// swaps one for another.
+  unsigned steady_shift_ = none;
+  unsigned invalid_count_;
+  std::vector<u64> invalid_;  ///< A bit for each entry.
   bool has_held_splinters_ = false;
   u64 dropped_ = 0;
-  std::vector<u64> invalid_;  ///< A bit for each entry.
 };
 
 }  // namespace mmusim

@@ -33,10 +33,7 @@ class HitMemo {
   HitMemo(PageSize page_size, u64 pages);
 
   void remember(const Access& access, const Translation& translation, u64& last_use);
-  void forget(VirtualAddress start, PageSize span) {
-    if (span != page_size_) return forget_pages(start, span);
-    forget_page(raw(page_size_.number(start)));
-  }
+  void forget(VirtualAddress start, PageSize span);
   /// Forgets what was learnt under another ASID, privilege or controls.
   void enter(const HitContext& context) {
     if (context.asid != context_.asid || context.privilege != context_.privilege ||
@@ -61,7 +58,7 @@ class HitMemo {
     const Slot* const slots = slots_.data();
     const unsigned shift = page_size_.shift();
     const u64 page_mask = page_mask_;
-    const u64 clock = clock_ + 1;
+    u64 stamp = clock_ << 16;
     HitRun run;
     for (const Reference& reference : references) {
       const u64 address = reference.address.value;
@@ -70,7 +67,8 @@ class HitMemo {
       // The slot comes from the first byte and the tag from the last, so a reference that crosses a page never matches.
       const Slot& slot = slots[index_of(address >> shift, page_mask, kind)];
       if (slot.page != (address + size - 1) >> shift || size > widest) break;
-      *slot.last_use = clock + run.references++;
+      *slot.last_use = (stamp += bit(16)) + slot.entry;
+      ++run.references;
       run.fetches += kind == AccessKind::fetch ? 1 : 0;
       if (!goes_on(reference, PhysicalAddress{address + slot.displacement})) break;
     }
@@ -86,19 +84,13 @@ class HitMemo {
     u64 page = ~u64{0};
     u64* last_use = nullptr;
     u64 displacement = 0;
+    u64 entry = 0;  ///< Its number, which a use has below its stamp.
   };
   static constexpr std::size_t slots_per_page = 4;  ///< One for each kind, and one spare to make the index a shift.
 
   static u64 index_of(u64 page, u64 page_mask, AccessKind kind) {
     return (page & page_mask) * slots_per_page + raw(kind);
   }
-
-  void forget_page(u64 page) {
-    for (Slot& slot : Span<Slot>(&slots_[index_of(page, page_mask_, AccessKind{})], slots_per_page - 1)) {
-      if (rarely(slot.page == page)) slot.page = ~u64{0};
-    }
-  }
-  [[gnu::noinline]] void forget_pages(VirtualAddress start, PageSize span);
 
   PageSize page_size_;
   u64 page_mask_;

@@ -30,7 +30,9 @@ class TlbPolicyHost {
 
   /// A later use has a larger stamp, and an entry that was never used has zero. Fills and hits are stamped even if the
   /// entry is unwatched, so a policy of recency needs only `choose_victim`.
-  u64 last_use(unsigned entry) const { return last_use_[entry]; }
+  u64 last_use(unsigned entry) const { return last_use_[entry] >> 16; }
+  /// For each entry, that stamp above its number in 16 bits.
+  Span<const u64> last_uses() const { return last_use_; }
 
   /// Whether to call `on_hit` and `on_touch` for this entry, as is done at first. Unwatched hits run much faster.
   void watch(unsigned entry, bool watched) {

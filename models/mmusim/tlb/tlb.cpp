@@ -8,8 +8,8 @@ Tlb::Tlb(const TlbConfig& config, PageSize page_size, Stats& stats)
     : config_(config),
       page_size_(page_size),
       memo_(page_size, u64{config[TlbLevel::first].array.entries} * shape(TlbLevel::first, false).subpages),
-      data_(&levels_[raw(TlbLevel::first)]),
-      instruction_(config.has(TlbLevel::instruction) ? &levels_[raw(TlbLevel::instruction)] : data_),
+      first_{&levels_[raw(config.has(TlbLevel::instruction) ? TlbLevel::instruction : TlbLevel::first)],
+             &levels_[raw(TlbLevel::first)], &levels_[raw(TlbLevel::first)]},
       second_(config.has(TlbLevel::second) ? &levels_[raw(TlbLevel::second)] : nullptr),
       invalidations_(stats.counter("tlb.invalidations")),
       flushes_(stats.counter("tlb.flushes")) {
@@ -21,8 +21,9 @@ Tlb::Tlb(const TlbConfig& config, PageSize page_size, Stats& stats)
 void Tlb::build(TlbLevel which, Stats& stats) {
   const LevelConfig& config = config_[which];
   Level& level = levels_.at(raw(which));
-  level.latency = config.array.entries > 0 ? config.latency : Cycles{};
-  level.hit_latency = level.latency - std::min(level.latency, config.overlapped);
+  const Cycles latency = config_.has(which) ? config.latency : Cycles{};
+  level.hit_latency = latency.since(config.overlapped);
+  level.miss_latency = latency + (second_ != nullptr ? config_[TlbLevel::second].latency : Cycles{});
   level.subpages = shape(which, false).subpages;
   const std::string name = tlb_level_names.at(raw(which));
   const auto counters = [&](const std::string& prefix) {
@@ -73,25 +74,18 @@ const Translation* Tlb::search_foreign(Level& level, VirtualAddress address, Asi
 Tlb::Found Tlb::copy_from_second_level(Level& first, const Translation& hit, Attempt attempt) {
   count_one_miss(first, attempt);
   count_hits(*second_, attempt, 1);
-  fill_into(first, hit);
-  return {&hit, latency_to_second_level(first), true};
+  refill(first, hit, false);
+  return {&hit, first.miss_latency, true};
 }
 
-TlbAnswer Tlb::lookup(const Access& access, Asid asid, Attempt attempt) {
-  const Found found = find(access, asid, attempt);
-  if (found.translation == nullptr) return {std::nullopt, count_miss(access.kind, attempt), second_ != nullptr};
-  return {*found.translation, found.latency, found.in_second_level};
-}
-
-/// An array that is not the model must see every lookup, and so must a policy that watches the entry.
+/// An array that is not the model must see every lookup.
 void Tlb::learn_hit(const Access& access, Asid asid, PermissionControls controls) {
   const Level& first = first_level(access.kind);
   if (!first.is_model() || !config_.has_memo) return;
   for (EntryArray* array : first.models) {
     const EntryArray::Match match = array != nullptr ? array->match(access.address, asid) : EntryArray::Match{};
-    if (match.translation == nullptr) continue;
-    if (!array->is_watched(match.index) && is_ready_for(match.translation->flags, access, controls))
-      memo_.remember(access, *match.translation, array->last_use(match.index));
+    if (match.page == nullptr) continue;
+    if (is_ready_for(match.page->flags, access, controls)) array->teach_memo(access, match);
     return;
   }
 }
@@ -105,7 +99,12 @@ std::optional<Translation> Tlb::peek(const Access& access, Asid asid) {
   return std::nullopt;
 }
 
-std::optional<unsigned> Tlb::fill_any(Level& level, const Translation& translation) {
+std::optional<unsigned> Tlb::fill(AccessKind kind, const Translation& translation) {
+  if (second_ != nullptr) fill(*second_, translation);
+  return fill(first_level(kind), translation);
+}
+
+std::optional<unsigned> Tlb::fill(Level& level, const Translation& translation) {
   TlbArray* const array = level.arrays[slot_for(level, translation.size)].get();
   return array != nullptr ? array->fill(translation) : std::nullopt;
 }
@@ -125,8 +124,7 @@ TlbFill Tlb::fill_and_observe(AccessKind kind, const Translation& translation) {
     if (const auto victim = array->victim_for(translation.page, translation.size)) held = first_page_in(*victim);
   }
 
-  if (second_ != nullptr) fill_into(*second_, translation);
-  const std::optional<unsigned> index = fill_any(level, translation);
+  const std::optional<unsigned> index = fill(kind, translation);
   // A page that joins an entry of several evicts nothing.
   return {index, index && held && !array->probe(held->page, held->asid) ? held : std::nullopt};
 }

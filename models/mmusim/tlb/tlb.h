@@ -10,12 +10,6 @@ namespace mmusim {
 /// Which set of counters a lookup belongs to.
 enum class Attempt : u8 { first, retry, kernel, uncounted };
 
-struct TlbAnswer {
-  std::optional<Translation> translation;
-  Cycles latency;
-  bool from_second_level = false;
-};
-
 /// Which first-level entry took a fill, and what that held, as far as the array can tell.
 struct TlbFill {
   std::optional<unsigned> index;
@@ -28,16 +22,13 @@ class Tlb {
   Tlb(const Tlb&) = delete;
   Tlb& operator=(const Tlb&) = delete;
 
-  /// A hit in the second level is copied into the first.
-  TlbAnswer lookup(const Access& access, Asid asid, Attempt attempt);
-
   struct Found {
     const Translation* translation = nullptr;  ///< Null on a miss. Valid until the TLB is next used.
     Cycles latency;
     bool in_second_level = false;
   };
 
-  /// The same, except that a miss in every level is left for `count_miss`.
+  /// A hit in the second level is copied into the first. A miss in every level is left for `count_miss`.
   Found find(const Access& access, Asid asid, Attempt attempt) {
     Level& first = first_level(access.kind);
     const Translation* const hit = search(first, access.address, asid, attempt);
@@ -53,45 +44,38 @@ class Tlb {
     const Level& first = first_level(kind);
     count_one_miss(first, attempt);
     if (second_ != nullptr) count_one_miss(*second_, attempt);
-    return latency_to_second_level(first);
+    return first.miss_latency;
   }
   /// Counts a first-level hit that no array gave.
   void count_hit(AccessKind kind, Attempt attempt) { count_hits(first_level(kind), attempt, 1); }
 
   /// What a lookup would find. It changes nothing.
   std::optional<Translation> peek(const Access& access, Asid asid);
-  /// The same in the first level alone, whose arrays must be the model's. Valid until the TLB is next used.
+  /// The same in the model's own arrays of the first level. Valid until the TLB is next used.
   const Translation* in_first_level(const Access& access, Asid asid) const {
     for (const EntryArray* array : first_level(access.kind).models) {
-      const Translation* const found = array != nullptr ? array->match(access.address, asid).translation : nullptr;
+      const Translation* const found = array != nullptr ? array->match(access.address, asid).page : nullptr;
       if (found != nullptr) return found;
     }
     return nullptr;
   }
-  /// False for an array that is not the model, which would see the question as an operation.
-  bool is_sure_to_hold(const Access& access, Asid asid) { return !config_.replace_array && holds(access, asid); }
   bool holds(const Access& access, Asid asid) { return peek(access, asid).has_value(); }
 
-  /// Where a fill has gone in the first level. It has no array if that is not the model, or had no room.
-  struct Place {
-    EntryArray* array = nullptr;
-    unsigned index = 0;
-  };
-
-  /// Fills the second level, and the first level that serves `kind`.
-  Place fill(AccessKind kind, const Translation& translation) {
-    if (second_ != nullptr) fill_into(*second_, translation);
-    return fill_into(first_level(kind), translation);
-  }
-
-  /// The lookup that follows the fill for a miss, and so needs no search. Returns its latency.
-  Cycles hit_at(Place place, AccessKind kind, Attempt attempt) {
-    place.array->use(place.index, false);
-    count_hit(kind, attempt);
-    return hit_latency(kind);
-  }
-
+  /// Fills the second level, and the first level that serves `kind`. Returns its entry in the latter, if it has one.
+  std::optional<unsigned> fill(AccessKind kind, const Translation& translation);
   TlbFill fill_and_observe(AccessKind kind, const Translation& translation);
+
+  /// The same for a page that has just missed, with the lookup that then replays the access. That finds nothing, and is
+  /// not counted, if the first level is not the model or has no room.
+  Found refill(AccessKind kind, const Translation& translation, Attempt replay) {
+    if (second_ != nullptr) refill(*second_, translation, false);
+    Level& first = first_level(kind);
+    const Translation* const filled = refill(first, translation, true);
+    if (rarely(filled == nullptr)) return {};
+    count_hits(first, replay, 1);
+    return {filled, first.hit_latency};
+  }
+
   void update(const Translation& translation);
   void invalidate(const Invalidation& which);
   /// The same, where hardware does it unasked, so that it is not counted.
@@ -106,15 +90,15 @@ class Tlb {
   void learn_hit(const Access& access, Asid asid, PermissionControls controls);
   /// Counts what the memo has taken.
   void count_hits(HitRun run) {
-    count_hits(*instruction_, Attempt::first, run.fetches);
-    count_hits(*data_, Attempt::first, run.references - run.fetches);
+    count_hits(first_level(AccessKind::fetch), Attempt::first, run.fetches);
+    count_hits(first_level(AccessKind::load), Attempt::first, run.references - run.fetches);
   }
 
   Cycles hit_latency(AccessKind kind) const { return first_level(kind).hit_latency; }
   Cycles latency_of(HitRun run) const {
-    return instruction_->hit_latency * run.fetches + data_->hit_latency * (run.references - run.fetches);
+    return hit_latency(AccessKind::fetch) * run.fetches + hit_latency(AccessKind::load) * (run.references - run.fetches);
   }
-  Cycles worst_hit_latency() const { return std::max(data_->hit_latency, instruction_->hit_latency); }
+  Cycles worst_hit_latency() const { return std::max(hit_latency(AccessKind::fetch), hit_latency(AccessKind::load)); }
 
   /// Null if there is no such array.
   TlbArray* array(TlbLevel level, bool huge) { return levels_.at(raw(level)).arrays.at(huge ? 1 : 0).get(); }
@@ -134,8 +118,8 @@ class Tlb {
   struct Level {
     std::array<std::shared_ptr<TlbArray>, 2> arrays;  ///< For base pages, and perhaps for huge ones.
     std::array<EntryArray*, 2> models{};              ///< The same arrays, where they are the C++ model.
-    Cycles latency;
     Cycles hit_latency;
+    Cycles miss_latency;  ///< Of a first level, with the lookup in the second.
     unsigned subpages = 1;
     std::array<Counters, 4> counters{};  ///< By Attempt.
 
@@ -143,17 +127,14 @@ class Tlb {
   };
 
   void build(TlbLevel which, Stats& stats);
-  Level& first_level(AccessKind kind) const { return kind == AccessKind::fetch ? *instruction_ : *data_; }
-  Cycles latency_to_second_level(const Level& first) const {
-    return first.latency + levels_[raw(TlbLevel::second)].latency;
-  }
+  Level& first_level(AccessKind kind) const { return *first_[raw(kind)]; }
 
   const Translation* search(Level& level, VirtualAddress address, Asid asid, Attempt attempt) {
     const bool is_hit = attempt == Attempt::first || attempt == Attempt::kernel;
-    const Translation* const found = level.models[0] != nullptr ? level.models[0]->find_and_use(address, asid, is_hit)
+    const Translation* const found = level.models[0] != nullptr ? level.models[0]->find(address, asid, is_hit)
                                                                 : search_foreign(level, address, asid);
     return found != nullptr || level.models[1] == nullptr ? found
-                                                          : level.models[1]->find_and_use(address, asid, is_hit);
+                                                          : level.models[1]->find(address, asid, is_hit);
   }
 
   [[gnu::noinline]] const Translation* search_foreign(Level& level, VirtualAddress address, Asid asid);
@@ -171,24 +152,21 @@ class Tlb {
     return size != page_size_ && level.arrays[1] ? 1 : 0;
   }
 
-  Place fill_into(Level& level, const Translation& translation) {
-    EntryArray* const model = level.models[slot_for(level, translation.size)];
-    if (model == nullptr) {
-      fill_any(level, copy_of(translation));
-      return {};
+  const Translation* refill(Level& level, const Translation& translation, bool is_replayed) {
+    EntryArray* const model = rarely(translation.size != page_size_) ? level.models[slot_for(level, translation.size)] : level.models[0];
+    if (rarely(model == nullptr)) {
+      fill(level, copy_of(translation));
+      return nullptr;
     }
-    const unsigned index = model->insert(translation);
-    return {index != EntryArray::none ? model : nullptr, index};
+    return model->refill(translation, is_replayed).page;
   }
-
-  [[gnu::noinline]] std::optional<unsigned> fill_any(Level& level, const Translation& translation);
+  [[gnu::noinline]] std::optional<unsigned> fill(Level& level, const Translation& translation);
 
   TlbConfig config_;
   PageSize page_size_;
   HitMemo memo_;
   std::array<Level, 3> levels_;
-  Level* data_;
-  Level* instruction_;
+  std::array<Level*, 3> first_;  ///< By AccessKind.
   Level* second_;  ///< Null if absent.
   std::vector<TlbArray*> all_arrays_;
   Translation foreign_hit_;  ///< The last answer of an array that is not the model.

@@ -19,7 +19,7 @@ struct ArrayConfig {
   bool prefer_invalid = true;
   u16 lfsr_seed = 0xace1;  ///< Not zero.
   bool coalesces = false;  ///< The sub-pages of an entry are one `Translation::run`, and come and go together.
-  u16 vmid_mask = 0;       ///< The bits of an ASID that name a guest, and so must match for a global entry too.
+  u32 vmid_mask = 0;       ///< The bits of an ASID that name a guest, and so must match for a global entry too.
 };
 
 /// The LFSR's first state for a run's seed. Seed 1 gives the default.

@@ -45,7 +45,7 @@ struct BatchRing {
       ended = !more;
       statuses[produced % depth] = source->status();
       produced += more ? 1 : 0;
-      if (half_full()) changed.notify_all();
+      if (half_full() || produced == 1) changed.notify_all();
     }
     ended = true;
     changed.notify_all();

@@ -29,7 +29,7 @@ template <class Reported>
 struct Channel {
   struct Subscription {
     const Listener* listener;
-    std::function<void(Span<const Reported>)> call;
+    std::function<void(const Reported&)> call;
   };
   std::vector<Subscription> subscriptions;
 };

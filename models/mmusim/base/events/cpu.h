@@ -16,7 +16,17 @@ struct TraceEvent;
 
 namespace event {
 
-// The misses of one burst are reported together, kind by kind, so the next three events need not alternate.
+/// Attempts that have missed, many at a time. The next two events say the same of each alone, and are slower to hear.
+struct Misses {
+  ProcessId process;
+  u64 first_number;  ///< Of `references`, in the order of issue over all processes.
+  const Reference* references;
+  Span<const BurstMiss> list;
+  bool are_first_attempts = true;
+  bool are_resolved = true;
+
+  bool is_in_tlb(const BurstMiss& miss) const { return are_first_attempts && miss.kind > MissKind::usage; }
+};
 
 /// A program's first attempt at an access has missed in the first level of the TLB.
 struct TlbMiss {
@@ -146,7 +156,7 @@ struct CountsRestarted {};
 
 namespace detail {
 using CpuChannels =
-    Channels<event::TlbMiss, event::MissResolved, event::AccessDelayed, event::BatchLoaded, event::BatchFinished,
+    Channels<event::Misses, event::TlbMiss, event::MissResolved, event::AccessDelayed, event::BatchLoaded, event::BatchFinished,
              event::CallRead, event::ReferenceBegun, event::AccessBegun, event::AccessCompleted, event::AccessTimed,
              event::ReferenceEnded, event::Burst, event::TrapTaken, event::TrapReturned, event::Idle, event::SystemCall,
              event::ProcessEnded, event::CountsRestarted>;

@@ -28,16 +28,17 @@ void Caches::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& dela
   request.writes = request.writes || payload.is_write() || payload.get_extension<CompareAndSwap>() != nullptr;
   Timeline line(clock_, delay, nullptr);
   Time time(line);
-  const MemoryLevel source =
-      timed_.serve(request, time, [&](PhysicalAddress crossing, unsigned /*bytes*/, bool is_write) {
-        AccessInfo purpose;
-        purpose.kind = is_write ? AccessKind::store : AccessKind::load;
-        const Transfer transfer{tlm::TLM_IGNORE_COMMAND, crossing.value, unused_line_};
-        time.over_socket([&](const Timeline& outer) { return bus.send(transfer, outer, &purpose); });
-      });
+  const MemoryLevel source = timed_.serve(request, time, *this);
   if (auto* const served = payload.get_extension<ServedBy>()) served->source = source;
   debug(payload);
   payload.set_response_status(tlm::TLM_OK_RESPONSE);
+}
+
+void Caches::cross(PhysicalAddress line, unsigned /*bytes*/, bool is_write, Time& time) {
+  AccessInfo purpose;
+  purpose.kind = is_write ? AccessKind::store : AccessKind::load;
+  const Transfer transfer{tlm::TLM_IGNORE_COMMAND, line.value, unused_line_};
+  time.over_socket([&](const Timeline& outer) { return bus.send(transfer, outer, &purpose); });
 }
 
 void Caches::transport_for_os(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay) {

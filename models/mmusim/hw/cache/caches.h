@@ -23,6 +23,8 @@ class Caches : public sc_core::sc_module {
   /// Forgets lines that something else has overwritten.
   void drop(PhysicalAddress address, u64 bytes) { timed_.tags.drop(address, bytes); }
   detail::TimedCaches& timed() { return timed_; }
+  /// For `timed()`: takes the time of a fill or a write-back, by a payload.
+  void cross(PhysicalAddress line, unsigned bytes, bool is_write, Time& time);
 
  private:
   void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);

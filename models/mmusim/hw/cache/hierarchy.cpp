@@ -10,6 +10,7 @@ CacheHierarchy::CacheHierarchy(const CacheConfig& config, Stats& stats, SnoopFil
   const auto add = [&](const CacheLevelConfig& level, const std::string& label, MemoryLevel source, Level* next) {
     return &levels_.emplace_back(Level{TagArray(level, line_size_),
                                        {source, level.latency},
+{MemoryLevel::memory, level.latency},
                                        next,
                                        stats.counter("cache." + label + ".hits"),
                                        stats.counter("cache." + label + ".misses")});
@@ -38,6 +39,23 @@ void CacheHierarchy::join_other_cores() {
   }
   core_ = filter_->join(std::move(own));
   if (filter_->first == nullptr) filter_->first = this;
+}
+
+/// True if other cores have had to give the line up.
+bool CacheHierarchy::snoop(Level& first, u64 line, bool write) {
+  if (first.tags.state_of(line) >= (write ? TagArray::State::dirty : TagArray::State::clean)) return false;
+  const SnoopFilter::Snoop snoop = filter_->snoop(core_, line, write);
+  if (snoop.found_dirty) write_back(shared_, line);
+  return snoop.took_any;
+}
+
+void CacheHierarchy::write_back(Level* level, u64 line) {
+  for (; level != nullptr; level = level->next) {
+    if (level->tags.touch(line, true) != TagArray::Outcome::miss_with_write_back) return;
+    line = level->tags.pushed_out();
+  }
+  ++writebacks_;
+  written_back_.push_back(line);
 }
 
 void CacheHierarchy::drop(PhysicalAddress address, u64 bytes) {

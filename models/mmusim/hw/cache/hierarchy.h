@@ -11,7 +11,6 @@
 
 namespace mmusim::detail {
 
-/// Each call takes `written_back(line)`, and calls it for every dirty line that leaves the last level.
 class CacheHierarchy {
  public:
   struct Found {
@@ -28,14 +27,6 @@ class CacheHierarchy {
   /// For fetches from the line that a split first level has used last.
   void count_repeated_fetches(u64 count) { first_[raw(AccessKind::fetch)]->hits += count; }
 
-  template <class WrittenBack>
-  Found access(AccessKind kind, u64 line, bool write, WrittenBack&& written_back) {
-    if (const Found* const found = hit_latest(kind, line, write)) return *found;
-    Level& first = *first_[raw(kind)];
-    return filter_ == nullptr ? bring<true>(first, line, write, written_back)
-                              : bring_coherently<true>(first, line, write, written_back);
-  }
-
   /// Counts a hit, if the line is the latest of its set in the first level and is ready for this access. Otherwise
   /// null.
   const Found* hit_latest(AccessKind kind, u64 line, bool write) {
@@ -45,16 +36,28 @@ class CacheHierarchy {
     return &first.found;
   }
 
+  /// For any other access. Brings the line in.
+  const Found& search(AccessKind kind, u64 line, bool write) { return bring_coherently<true>(*first_[raw(kind)], line, write); }
+
+  /// After that, calls `written_back(line)` for each dirty line that has left the last level.
+  template <class WrittenBack>
+  void take_write_backs(WrittenBack&& written_back) {
+    if (!rarely(!written_back_.empty())) return;
+    for (const u64 line : written_back_) written_back(line);
+    written_back_.clear();
+  }
+
   /// After a program's load or store. Brings in the lines that are predicted, and calls `prefetched(line, found)`.
   template <class Prefetched, class WrittenBack>
   void prefetch_after(u64 line, Prefetched&& prefetched, WrittenBack&& written_back) {
     if (!prefetcher_) return;
     Level& first = *first_[raw(AccessKind::load)];
     prefetcher_->observe(line, [&](u64 predicted) {
-      if (first.tags.holds(predicted)) return;
+      if (first.tags.state_of(predicted) != TagArray::State::absent) return;
       ++*prefetches_;
-      prefetched(predicted, filter_ == nullptr ? bring<false>(first, predicted, false, written_back)
-                                               : bring_coherently<false>(first, predicted, false, written_back));
+      const Found found = bring_coherently<false>(first, predicted, false);
+      take_write_backs(written_back);
+      prefetched(predicted, found);
     });
   }
 
@@ -67,51 +70,52 @@ class CacheHierarchy {
   struct Level {
     TagArray tags;
     Found found;
+    Found not_found;
     Level* next;
     u64& hits;
     u64& misses;
   };
 
-  template <bool Counts, class WrittenBack>
-  Found bring(Level& first, u64 line, bool write, WrittenBack& written_back) {
-    for (Level* at = &first;; at = at->next) {
-      const TagArray::Outcome outcome = at->tags.touch(line, write && at == &first);
-      if constexpr (Counts) ++(outcome.hit ? at->hits : at->misses);
-      if (outcome.hit) return at->found;
-      if (rarely(outcome.written_back.has_value())) write_back(at->next, *outcome.written_back, written_back);
-      if (at->next == nullptr) return {MemoryLevel::memory, at->found.latency};
+  template <bool Counts>
+  const Found& bring(Level& first, u64 line, bool write) {
+    Level* at = &first;
+    for (TagArray::Outcome outcome = first.tags.touch<true>(line, write); outcome != TagArray::Outcome::hit;
+         outcome = at->tags.touch(line, false)) {
+      if constexpr (Counts) ++at->misses;
+      if (outcome == TagArray::Outcome::miss_with_write_back) write_back(at->next, at->tags.pushed_out());
+      if (at->next == nullptr) return at->not_found;
+      at = at->next;
     }
+    if constexpr (Counts) ++at->hits;
+    return at->found;
   }
 
-  template <bool Counts, class WrittenBack>
-  [[gnu::noinline]] Found bring_coherently(Level& first, u64 line, bool write, WrittenBack& written_back) {
-    const bool is_own = first.tags.state_of(line) >= (write ? TagArray::State::dirty : TagArray::State::clean);
-    const SnoopFilter::Snoop snoop = is_own ? SnoopFilter::Snoop{} : filter_->snoop(core_, line, write);
-    if (snoop.found_dirty) write_back(shared_, line, written_back);
-    const Found found = bring<Counts>(first, line, write, written_back);
-    return snoop.took_any ? Found{found.level, found.latency + coherence_latency_, true} : found;
+  template <bool Counts>
+  const Found& bring_coherently(Level& first, u64 line, bool write) {
+    if (!rarely(filter_ != nullptr && snoop(first, line, write))) return bring<Counts>(first, line, write);
+    return bring_snooped<Counts>(first, line, write);
   }
 
-  template <class WrittenBack>
-  [[gnu::noinline]] void write_back(Level* level, u64 line, WrittenBack& written_back) {
-    for (; level != nullptr; level = level->next) {
-      const auto pushed_out = level->tags.touch(line, true).written_back;
-      if (!pushed_out) return;
-      line = *pushed_out;
-    }
-    ++writebacks_;
-    written_back(line);
+  template <bool Counts>
+  [[gnu::noinline]] const Found& bring_snooped(Level& first, u64 line, bool write) {
+    const Found& found = bring<Counts>(first, line, write);
+    return snooped_ = {found.level, found.latency + coherence_latency_, true};
   }
+
+  [[gnu::noinline]] bool snoop(Level& first, u64 line, bool write);
+  [[gnu::noinline]] void write_back(Level* level, u64 line);
 
   PageSize line_size_;
   std::deque<Level> levels_;
   std::array<Level*, 3> first_{};  ///< By AccessKind.
   std::optional<LinePrefetcher> prefetcher_;
   u64* prefetches_ = nullptr;
+  std::vector<u64> written_back_;
   u64& writebacks_;
   // Among several cores.
   SnoopFilter* filter_;
   Cycles coherence_latency_;
+  Found snooped_{};
   CoreId core_{};
   Level* shared_ = nullptr;
 };

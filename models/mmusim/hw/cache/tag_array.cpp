@@ -1,42 +1,61 @@
 #include <mmusim/hw/cache/tag_array.h>
 
+#include <utility>
+
 namespace mmusim {
 
 TagArray::TagArray(const CacheLevelConfig& config, PageSize line_size)
     : ways_(config.ways),
-      groups_in_set_((config.ways + lanes - 1) / lanes),
-      set_bits_(floor_log2((config.bytes >> line_size.shift()) / config.ways)),
+      newest_(static_cast<u8>(ways_ - 1)),
+      groups_in_set_(divide_up(ways_, lanes)),
+      set_bits_(floor_log2((config.bytes >> line_size.shift()) / ways_)),
       set_mask_(low_bits(set_bits_)),
-      tags_(config.bytes >> line_size.shift(), empty),
-      latest_(bit(set_bits_), empty),
-      groups_(groups_in_set_) {
-  for (unsigned way = 0; way < groups_in_set_ * lanes; ++way)
-    groups_[way / lanes].ages[way % lanes] = static_cast<u8>(way < ways_ ? way : ~0U);
-  groups_.resize(groups_in_set_ * bit(set_bits_));
-  for (std::size_t index = groups_in_set_; index < groups_.size(); ++index)
-    groups_[index] = groups_[index - groups_in_set_];
+      end_of_usual_(groups_in_set_ == 1 ? u64{empty / 2} << set_bits_ : 0),
+      latest_(bit(set_bits_), absent) {
+  std::vector<Group> set(groups_in_set_);
+  for (Group& group : set) group.tags.fill(empty);
+  for (u64 way = 0; way < ways_; ++way) set[way / lanes].ranks[way % lanes] = static_cast<u8>(way);
+  groups_.reserve(groups_in_set_ << set_bits_);
+  for (u64 number = 0; number <= set_mask_; ++number) groups_.insert(groups_.end(), set.begin(), set.end());
+}
+
+TagArray::Outcome TagArray::touch_unusual(u64 line, bool write) {
+  if (lines_.empty() && !fits_tag(line)) keep_whole_lines();
+  u64 way = way_of(line);
+  const Outcome outcome = renew<true>(set_of(line), way, line, write);
+  if (outcome != Outcome::hit && !lines_.empty()) pushed_out_ = std::exchange(lines_[(line & set_mask_) * ways_ + way], line);
+  return outcome;
+}
+
+void TagArray::keep_whole_lines() {
+  end_of_usual_ = 0;
+  for (u64 set = 0; set <= set_mask_; ++set) {
+    for (u64 way = 0; way < ways_; ++way)
+      lines_.push_back(tag_in(set, way) == empty ? absent : u64{tag_in(set, way)} >> 1 << set_bits_ | set);
+  }
 }
 
 TagArray::State TagArray::clean(u64 line) {
-  const State state = state_of(line);
+  const u64 way = way_of(line);
+  const State state = state_in(line, way);
   if (state != State::dirty) return state;
-  tags_[(line & set_mask_) * ways_ + way_of(line)] = line << 1;
-  latest_[line & set_mask_] = empty;
+  tag_in(line, way) &= ~1U;
+  latest_[line & set_mask_] = absent;
   return state;
 }
 
-/// Its way becomes the oldest.
-TagArray::State TagArray::drop(u64 line) {
-  const State state = state_of(line);
-  if (state == State::absent) return state;
-  const u64 set = line & set_mask_;
-  const unsigned way = way_of(line);
-  latest_[set] = tags_[set * ways_ + way] = empty;
-  const Span<Group> groups = groups_of(set);
-  const u8 age = groups[way / lanes].ages[way % lanes];
-  const auto oldest = static_cast<u8>(ways_ - 1);
-  for (Group& group : groups) group.ages += reinterpret_cast<Bytes>((group.ages > age) & (group.ages <= oldest));
-  groups[way / lanes].ages[way % lanes] = oldest;
+/// It becomes the oldest.
+TagArray::State TagArray::drop_way(u64 line, u64 way) {
+  const State state = state_in(line, way);
+  latest_[line & set_mask_] = absent;
+  tag_in(line, way) = empty;
+  if (!lines_.empty()) lines_[(line & set_mask_) * ways_ + way] = absent;
+  const Span<Group> set = set_of(line);
+  const u8 own = set[way / lanes].ranks[way % lanes];
+  for (u64 other = 0; other < ways_; ++other) {
+    if (set[other / lanes].ranks[other % lanes] < own) ++set[other / lanes].ranks[other % lanes];
+  }
+  set[way / lanes].ranks[way % lanes] = 0;
   return state;
 }
 

@@ -3,8 +3,7 @@
 
 #include <mmusim/base/types.h>
 
-#include <algorithm>
-#include <optional>
+#include <array>
 #include <vector>
 
 namespace mmusim {
@@ -17,24 +16,28 @@ struct CacheLevelConfig {
   double bandwidth = 0;         ///< Lookups in a cycle. 0 is no limit.
 };
 
-/// Tags stay in their ways. Each way also has a byte of its tag and a byte for its age, so that sixteen at a time can
-/// be searched and aged.
+/// Tags stay in their ways, and each has a byte for its rank in the order of use. So a group of sixteen ways can be
+/// searched and reordered at once.
 class TagArray {
  public:
   /// The number of sets is a power of two, and there are at most 256 ways.
   TagArray(const CacheLevelConfig& config, PageSize line_size);
 
-  struct Outcome {
-    bool hit;
-    std::optional<u64> written_back;  ///< The dirty line that a miss has pushed out.
-  };
+  enum class Outcome : u8 { hit, miss, miss_with_write_back };
 
-  /// Makes `line` the most recent of its set, bringing it in if need be.
+  /// Makes `line` the most recent of its set, bringing it in if need be. Only an array that always `NotesLatest` can be
+  /// asked `is_latest`.
+  template <bool NotesLatest = false>
   Outcome touch(u64 line, bool write) {
-    return groups_in_set_ == 1 ? touch(line, write, 1) : touch_in_many_ways(line, write);
+    if (rarely(line >= end_of_usual_)) return touch_unusual(line, write);
+    Group& group = groups_[line & set_mask_];
+    const u64 matches = group.matches(tag_of(line));
+    u64 way = matches != 0 ? lowest(matches) / 4 : absent;
+    return renew<NotesLatest>({&group, 1}, way, line, write);
   }
 
-  bool holds(u64 line) const { return way_of(line) != absent; }
+  /// The dirty line that the last miss with a write-back has pushed out.
+  u64 pushed_out() const { return pushed_out_; }
 
   /// Whether the line is the most recent of its set, and is dirty already if it is to be written.
   bool is_latest(u64 line, bool write) const {
@@ -42,95 +45,109 @@ class TagArray {
   }
 
   enum class State : u8 { absent, clean, dirty };
-  State state_of(u64 line) const {
-    const unsigned way = way_of(line);
-    if (way == absent) return State::absent;
-    return (tags_[(line & set_mask_) * ways_ + way] & 1) != 0 ? State::dirty : State::clean;
-  }
-
+  State state_of(u64 line) { return state_in(line, way_of(line)); }
   /// These two return the state that the line had.
   State clean(u64 line);
   /// Forgets a line that has been overwritten elsewhere.
-  State drop(u64 line);
+  State drop(u64 line) {
+    const u64 way = way_of(line);
+    return way == absent ? State::absent : drop_way(line, way);
+  }
 
  private:
   static constexpr unsigned lanes = 16;
-  static constexpr unsigned absent = ~0U;
-  static constexpr u64 empty = ~u64{1};
+  static constexpr u64 absent = ~u64{0};
+  static constexpr u32 empty = ~u32{1};
+  using Ranks = u8 __attribute__((vector_size(lanes)));
+  using Tags = u32 __attribute__((vector_size(lanes)));
 
-  using Bytes = u8 __attribute__((vector_size(lanes)));
   struct Group {
-    Bytes signs;
-    Bytes ages;  ///< From 0 for the most recent. Lanes beyond the last way have the greatest.
+    Ranks ranks{};  ///< From 0 for the oldest. Those beyond the last way stay 0.
+    std::array<u32, lanes> tags;  ///< The rest of a line's number, over a dirty bit.
+
+    /// Four bits for each way that has it.
+    u64 matches(u32 tag) const {
+      const auto in = [&](unsigned quarter) { return (reinterpret_cast<const Tags*>(&tags)[quarter] & ~1U) == tag; };
+      if (bytes_in(in(0) | in(1) | in(2) | in(3)) == 0) return 0;
+      return bytes_in(in(0)) | bytes_in(in(1)) << 16 | bytes_in(in(2)) << 32 | bytes_in(in(3)) << 48;
+    }
   };
 
-  /// A bit for each lane that a comparison has set.
-  static unsigned lanes_in(Bytes compared) {
+  /// A bit for each byte that a comparison has set.
+  template <class Compared>
+  static u64 bytes_in(Compared compared) {
+    const auto bytes = reinterpret_cast<char __attribute__((vector_size(lanes)))>(compared);
 #ifdef __SSE2__
-    return static_cast<unsigned>(
-        __builtin_ia32_pmovmskb128(reinterpret_cast<char __attribute__((vector_size(lanes)))>(compared)));
+    return static_cast<unsigned>(__builtin_ia32_pmovmskb128(bytes));
 #else
-    unsigned bits = 0;
-    for (unsigned lane = 0; lane < lanes; ++lane) bits |= (compared[lane] & 1U) << lane;
+    u64 bits = 0;
+    for (unsigned byte = 0; byte < lanes; ++byte) bits |= (bytes[byte] & 1U) << byte;
     return bits;
 #endif
   }
 
-  u8 sign_of(u64 line) const { return static_cast<u8>(line >> set_bits_ ^ line >> set_bits_ >> 8); }
-  Span<Group> groups_of(u64 set) { return {&groups_[set * groups_in_set_], groups_in_set_}; }
+  static u64 lowest(u64 bits) { return static_cast<unsigned>(__builtin_ctzll(bits)); }
+  u32 tag_of(u64 line) const { return static_cast<u32>(line >> set_bits_ << 1); }
 
-  Outcome touch(u64 line, bool write, unsigned groups_in_set) {
-    const u64 set = line & set_mask_;
-    const Span<Group> groups(&groups_[set * groups_in_set], groups_in_set);
-    const unsigned found = way_among(groups.data(), groups_in_set, line);
-    const bool hit = found != absent;
-    const auto age = static_cast<u8>(hit ? groups[found / lanes].ages[found % lanes] : ways_ - 1);
-    const unsigned way = renew(groups, age, sign_of(line));
-    u64& tag = tags_[set * ways_ + way];
-    const u64 before = tag;
-    latest_[set] = tag = (hit ? before : line << 1) | (write ? 1 : 0);
-    return {hit, !hit && (before & 1) != 0 ? std::optional(before >> 1) : std::nullopt};
+  /// `way` holds the line, or is `absent` and becomes the one that takes it.
+  template <bool NotesLatest>
+  Outcome renew(Span<Group> set, u64& way, u64 line, bool write) {
+    const auto make_newest = [&](Group& own, u64 lane, u8 rank, u32 tag) {
+      if constexpr (NotesLatest) latest_[line & set_mask_] = line << 1 | (tag & 1);
+      own.tags[lane] = tag;
+      for (Group& group : set) group.ranks += reinterpret_cast<Ranks>(group.ranks > rank);
+      reinterpret_cast<u8*>(&own.ranks)[lane] = newest_;
+    };
+    if (way != absent) {
+      Group& own = set[set.size() == 1 ? 0 : way / lanes];
+      make_newest(own, way % lanes, own.ranks[way % lanes], own.tags[way % lanes] | (write ? 1 : 0));
+      return Outcome::hit;
+    }
+    Group* oldest = set.begin();
+    while (oldest + 1 != set.end() && bytes_in(oldest->ranks == 0) == 0) ++oldest;
+    const u64 lane = lowest(bytes_in(oldest->ranks == 0));
+    way = static_cast<u64>(oldest - set.begin()) * lanes + lane;
+    const u32 before = oldest->tags[lane];
+    make_newest(*oldest, lane, 0, tag_of(line) | (write ? 1 : 0));
+    if (!rarely((before & 1) != 0)) return Outcome::miss;
+    pushed_out_ = u64{before} >> 1 << set_bits_ | (line & set_mask_);
+    return Outcome::miss_with_write_back;
   }
 
-  [[gnu::noinline]] Outcome touch_in_many_ways(u64 line, bool write) { return touch(line, write, groups_in_set_); }
+  [[gnu::noinline, gnu::flatten]] Outcome touch_unusual(u64 line, bool write);
+  Span<Group> set_of(u64 line) { return {&groups_[(line & set_mask_) * groups_in_set_], groups_in_set_}; }
+  u32& tag_in(u64 line, u64 way) { return set_of(line)[way / lanes].tags[way % lanes]; }
+  bool fits_tag(u64 line) const { return line >> set_bits_ < empty / 2; }
+  [[gnu::noinline]] void keep_whole_lines();
+  State drop_way(u64 line, u64 way);
 
-  unsigned way_of(u64 line) const {
-    return way_among(&groups_[(line & set_mask_) * groups_in_set_], groups_in_set_, line);
-  }
-
-  unsigned way_among(const Group* groups, unsigned count, u64 line) const {
-    for (unsigned group = 0; group < count; ++group) {
-      for (unsigned left = lanes_in(reinterpret_cast<Bytes>(groups[group].signs == sign_of(line))); left != 0;
-           left &= left - 1) {
-        const unsigned way = group * lanes + static_cast<unsigned>(__builtin_ctz(left));
-        if (way < ways_ && tags_[(line & set_mask_) * ways_ + way] >> 1 == line) return way;
+  u64 way_of(u64 line) {
+    const Span<Group> set = set_of(line);
+    for (u64 group = 0; group < set.size(); ++group) {
+      for (u64 left = set[group].matches(tag_of(line)) & 0x1111111111111111; left != 0; left &= left - 1) {
+        const u64 way = group * lanes + lowest(left) / 4;
+        if (lines_.empty() ? fits_tag(line) : way < ways_ && lines_[(line & set_mask_) * ways_ + way] == line) return way;
       }
     }
     return absent;
   }
 
-  /// Makes the way of this age the most recent, gives it the sign, and returns it.
-  static unsigned renew(Span<Group> groups, u8 age, u8 sign) {
-    unsigned way = 0;
-    unsigned first = 0;
-    for (Group& group : groups) {
-      const auto chosen = reinterpret_cast<Bytes>(group.ages == age);
-      group.ages = (group.ages - reinterpret_cast<Bytes>(group.ages < age)) & ~chosen;
-      group.signs = (group.signs & ~chosen) | (chosen & sign);
-      if (groups.size() == 1 || lanes_in(chosen) != 0)
-        way = first + static_cast<unsigned>(__builtin_ctz(lanes_in(chosen)));
-      first += lanes;
-    }
-    return way;
+  State state_in(u64 line, u64 way) {
+    if (way == absent) return State::absent;
+    return (tag_in(line, way) & 1) != 0 ? State::dirty : State::clean;
   }
 
-  unsigned ways_;
-  unsigned groups_in_set_;
+  u64 ways_;
+  u8 newest_;
+  u64 groups_in_set_;
   unsigned set_bits_;
   u64 set_mask_;
-  std::vector<u64> tags_;    ///< A line number and a dirty bit.
-  std::vector<u64> latest_;  ///< For each set, a copy of its most recent tag, or `empty`.
+  u64 end_of_usual_;  ///< Of the lines that fit a tag. Zero once one has not, or with several groups in a set.
+
   std::vector<Group> groups_;
+  std::vector<u64> lines_;   ///< Each way's whole number, once one has not fitted.
+  std::vector<u64> latest_;  ///< For each set, its most recent line over a dirty bit, or `absent`.
+  u64 pushed_out_ = 0;
 };
 
 }  // namespace mmusim

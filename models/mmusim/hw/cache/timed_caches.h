@@ -14,9 +14,10 @@ struct CacheRequest {
   AccessKind kind;
   bool writes;
   bool trains = false;  ///< The prefetcher learns from it.
+  bool may_repeat = false;  ///< It is often for the latest line of its set.
 
   static CacheRequest of(const Access& access, PhysicalAddress address, unsigned bytes) {
-    return {address, bytes, access.kind, access.is_store(), !access.is_kernel() && access.kind != AccessKind::fetch};
+    return {address, bytes, access.kind, access.is_store(), !access.is_kernel() && access.kind != AccessKind::fetch, true};
   }
 };
 
@@ -27,35 +28,47 @@ class TimedCaches {
 
   CacheHierarchy tags;
 
-  /// Returns where the last line was found. `cross(address, bytes, is_write)` takes the time of a fill or a write-back.
-  template <class Cross>
-  MemoryLevel serve(const CacheRequest& request, Time& time, Cross cross) {
+  bool prefetches() const { return prefetches_; }
+
+  /// Returns where the last line was found. `below.cross(address, bytes, is_write, time)` takes the time of a fill or a
+  /// write-back.
+  template <class Below>
+  MemoryLevel serve(const CacheRequest& request, Time& time, Below& below) {
     time.catch_up();
     const unsigned shift = tags.line_size().shift();
     const u64 line = request.address.value >> shift;
-    const bool is_simple = line == (request.address.value + request.bytes - 1) >> shift && !prefetches_;
-    const CacheHierarchy::Found* const found =
-        is_simple ? tags.hit_latest(request.kind, line, request.writes) : nullptr;
-    if (found == nullptr)
-      return search({request.address, request.bytes, request.kind, request.writes, request.trains}, time, cross);
+    if (rarely(line != (request.address.value + request.bytes - 1) >> shift || prefetches_))
+      return serve_lines({request.address, request.bytes, request.kind, request.writes, request.trains}, time, below);
+    const CacheHierarchy::Found* const found = request.may_repeat ? tags.hit_latest(request.kind, line, request.writes) : nullptr;
+    if (found == nullptr) return search(request.kind, line, request.writes, time, below);
     time.pass(found->latency);
     return found->level;
   }
 
  private:
-  template <class Cross>
-  [[gnu::noinline, gnu::flatten]] MemoryLevel search(const CacheRequest& request, Time& time, Cross cross) {
-    const PageSize size = tags.line_size();
-    const auto cross_line = [&](u64 line, bool is_write) {
-      cross(PhysicalAddress{line << size.shift()}, static_cast<unsigned>(size.bytes()), is_write);
+  template <class Below>
+  [[gnu::noinline, gnu::flatten]] MemoryLevel search(AccessKind kind, u64 line, bool writes, Time& time, Below& below) {
+    const auto cross = [this, &time, &below](u64 crossing, bool is_write) {
+      const PageSize size = tags.line_size();
+      below.cross(PhysicalAddress{crossing << size.shift()}, static_cast<unsigned>(size.bytes()), is_write, time);
     };
-    for (u64 line = request.address.value >> size.shift();; ++line) {
+    const CacheHierarchy::Found& found = tags.search(kind, line, writes);
+    tags.take_write_backs([&](u64 dirty) { cross(dirty, true); });
+    if (found.level == MemoryLevel::memory) cross(line, false);
+    time.pass(found.latency);
+    return found.level;
+  }
+
+  template <class Below>
+  [[gnu::noinline]] MemoryLevel serve_lines(const CacheRequest& request, Time& time, Below& below) {
+    const unsigned shift = tags.line_size().shift();
+    for (u64 line = request.address.value >> shift;; ++line) {
       const Cycles start = time.now();
-      const auto found = tags.access(request.kind, line, request.writes, [&](u64 dirty) { cross_line(dirty, true); });
-      if (found.level == MemoryLevel::memory) cross_line(line, false);
-      time.pass(found.latency);
+      const CacheHierarchy::Found* const found = tags.hit_latest(request.kind, line, request.writes);
+      if (found != nullptr) time.pass(found->latency);
+      const MemoryLevel level = found != nullptr ? found->level : search(request.kind, line, request.writes, time, below);
       if (prefetches_) time.pass_until(meet_prefetcher(line, request.trains, start, time.now()));
-      if (line == (request.address.value + request.bytes - 1) >> size.shift()) return found.level;
+      if (line == (request.address.value + request.bytes - 1) >> shift) return level;
     }
   }
 

@@ -9,11 +9,13 @@ void InOrder::keep_pace(sc_core::sc_time& ahead) {
 
 bool InOrder::run(Program& program) {
   if (cpu_.config().path != CpuPath::burst || program.needs_payload()) return run_one(program);
-  Timeline time(state_.clock, state_.ahead, &state_.breakdown);
-  const u64 most = cpu_.trap_handler().interrupt_pending() ? 1 : state_.longest_burst();
-  const BurstResult* const result = bursts_.send(program, most, time, cpu_.config().instruction);
-  if (result == nullptr) return run_one(program);
-  bursts_.conclude(program, *result);
+  const BurstResult* result = nullptr;
+  do {
+    Timeline time(state_.clock, state_.ahead, &state_.breakdown);
+    const u64 most = cpu_.trap_handler().interrupt_pending() ? 1 : state_.longest_burst();
+    result = bursts_.send(program, most, time, cpu_.config().instruction);
+    if (result == nullptr) return run_one(program);
+  } while (bursts_.conclude(program, *result));
   if (result->next == BurstResult::Next::needs_payload) return run_one(program);
   if (result->next == BurstResult::Next::waits) return true;
 

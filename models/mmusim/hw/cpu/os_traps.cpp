@@ -16,7 +16,6 @@ void OsTraps::handle(Trap& frame, sc_core::sc_time& ahead) {
 /// Lets the OS preload a page. That takes no time and switches no process, so the CPU need not know of it.
 void OsTraps::announce(const Access& access) {
   CpuState& state = cpu_.state();
-  if (!state.running->note_page(access.address)) return;
   Trap frame;
   frame.cause = TrapCause::first_touch;
   frame.access = access;

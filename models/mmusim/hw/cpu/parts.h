@@ -47,7 +47,7 @@ class TrapHandler {
 
   virtual bool interrupt_pending() const = 0;
   virtual void await_interrupt() = 0;
-  /// With `CpuConfig::announce_first_touch`, before each access that is sent as a payload.
+  /// With `CpuConfig::announce_first_touch`, before the first access to each page.
   virtual void announce(const Access& /*access*/) {}
   /// Adds the trap's time to `ahead`, and leaves in `frame` what the CPU should do next.
   virtual void handle(Trap& frame, sc_core::sc_time& ahead) = 0;

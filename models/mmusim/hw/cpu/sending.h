@@ -5,13 +5,31 @@
 
 namespace mmusim::detail {
 
+inline void report(const EventHub& events, const event::Misses& misses) {
+  events.report([&] { return misses; });
+  if (!events.is_heard<event::TlbMiss, event::MissResolved>()) return;
+  for (const BurstMiss& miss : misses.list) {
+    const VirtualAddress address = misses.references[miss.index].address;
+    if (misses.is_in_tlb(miss))
+      events.report([&] { return event::TlbMiss{misses.process, address, misses.first_number + miss.index}; });
+    if (misses.are_resolved) events.report([&] { return event::MissResolved{miss.kind, miss.latency}; });
+  }
+}
+
+/// Lets the OS preload the page of an access, if that is the first there. False if there is nothing to do.
+inline bool announce_if_new(Cpu& cpu, Program& program, const Access& access) {
+  if (!cpu.config().announce_first_touch || !program.note_page(access.address)) return false;
+  cpu.trap_handler().announce(access);
+  return true;
+}
+
 class PayloadPort {
  public:
   explicit PayloadPort(Cpu& cpu) : cpu_(cpu), mmu_(cpu.mmu), state_(cpu.state()), data_(Reference::max_size) {}
 
   /// First, since the OS may preload the page.
-  void announce(const Program& program, const ReferencePart& part) {
-    if (cpu_.config().announce_first_touch) cpu_.trap_handler().announce(part.access);
+  void announce(Program& program, const ReferencePart& part) {
+    announce_if_new(cpu_, program, part.access);
     state_.events.report([&] { return event::AccessBegun{program.process(), part, {data_.data(), part.bytes}}; });
   }
 
@@ -49,15 +67,14 @@ class PayloadPort {
     const bool is_resolved = outcome.fault == Fault::none;
     const Cycles in_traps = flight.faulted && is_resolved ? start - flight.first_fault : Cycles{};
     const MissKind remedy = flight.faulted && is_resolved ? flight.worst : MissKind::none;
-    if (!flight.faulted && miss > MissKind::usage)
-      state_.events.report([&] { return event::TlbMiss{program.process(), part.recorded, flight.number}; });
+    const Reference piece{part.recorded};
+    const BurstMiss whole{0, std::max(miss, remedy), outcome.translation.size, in_traps + translation};
+    report(state_.events, {program.process(), flight.number, &piece, {&whole, 1}, !flight.faulted, is_resolved});
     state_.events.report([&] {
       return event::AccessDelayed{program.process(), program.id(), program.batch(), program.index(),
                                   part.recorded,     miss,         translation,     outcome.translation.size,
                                   flight.faulted,    remedy,       in_traps};
     });
-    if (is_resolved)
-      state_.events.report([&] { return event::MissResolved{std::max(miss, remedy), in_traps + translation}; });
   }
 
   Cpu& cpu_;
@@ -119,8 +136,9 @@ class BurstPort {
     return result;
   }
 
-  /// Counts the references that it has done, tells the listeners of them, and moves the program past them.
-  void conclude(Program& program, const BurstResult& result) {
+  /// Counts the references that it has done, tells the listeners of them, and moves the program past them. True if the
+  /// next has had to be announced, and can now be offered again.
+  bool conclude(Program& program, const BurstResult& result) {
     const std::size_t count = result.run.references;
     const u64 first = state_.issued + 1;
     const EventHub& events = state_.events;
@@ -131,27 +149,19 @@ class BurstPort {
       return event::Burst{program.process(), first, program.recorded().first(count), result.physical};
     });
     program.complete(count);
+    return result.next == BurstResult::Next::needs_payload && announce_if_new(cpu_, program, program.piece().access);
   }
 
  private:
-  void report_misses(const Program& program, Span<const BurstMiss> misses, u64 first) {
-    missed_.resize(std::max(missed_.size(), misses.size()));
-    resolved_.resize(missed_.size());
-    std::size_t missed = 0;
-    std::size_t resolved = 0;
-    const Span<const Reference> recorded = program.recorded();
-    for (const BurstMiss& miss : misses) {
-      if (miss.kind > MissKind::usage)
-        missed_[missed++] = {program.process(), recorded[miss.index].address, first + miss.index};
-      resolved_[resolved++] = {miss.kind, miss.latency};
-    }
+  void report_misses(const Program& program, Span<const BurstMiss> misses, u64 first) const {
     const EventHub& events = state_.events;
-    events.report_all<event::TlbMiss>({missed_.data(), missed});
-    events.report_all<event::MissResolved>({resolved_.data(), resolved});
+    const Span<const Reference> recorded = program.recorded();
+    const ProcessId process = program.process();
+    report(events, {process, first, recorded.data(), misses});
     if (!events.is_heard<event::AccessDelayed>()) return;
     for (const BurstMiss& miss : misses) {
       events.report([&] {
-        return event::AccessDelayed{program.process(),
+        return event::AccessDelayed{process,
                                     program.id(),
                                     program.batch(),
                                     program.index() + miss.index,
@@ -166,8 +176,6 @@ class BurstPort {
   Cpu& cpu_;
   CpuState& state_;
   u64 traps_seen_ = 0;
-  std::vector<event::TlbMiss> missed_;
-  std::vector<event::MissResolved> resolved_;
 };
 
 }  // namespace mmusim::detail

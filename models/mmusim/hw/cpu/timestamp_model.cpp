@@ -37,29 +37,34 @@ void TimestampModel::publish_time() {
 }
 
 bool TimestampModel::run_burst(Program& program) {
+  const BurstResult* result = nullptr;
+  do {
+    result = send_and_time(program);
+    if (result == nullptr) return run_plain(program);
+  } while (bursts_.conclude(program, *result));
+  if (result->next == BurstResult::Next::needs_payload) return run_plain(program);
+  if (result->next == BurstResult::Next::waits) return true;
+
+  issue_one(state_, program);
+  program.issue(state_.issued, state_.now());
+  if (result->next == BurstResult::Next::threw) std::rethrow_exception(result->error);
+  const ReferenceAttempt attempt(state_.events, program, false);
+  port_.conclude(program, attempt.first_part(), result->outcome, (result->misses.end() - 1)->latency, last_.issued);
+  attempt.end({Track::window, last_.issued, last_.issued}, false);
+  return false;
+}
+
+const BurstResult* TimestampModel::send_and_time(const Program& program) {
   const u64 until_poll = poll_interval - state_.issued % poll_interval;
   sc_core::sc_time unused = state_.ahead;
   Timeline untimed(state_.clock, unused, nullptr);
   timed_.log.open();
   BurstResult* const result = bursts_.send(program, std::min(state_.longest_burst(), until_poll), untimed, {});
   const Touch* const touches = timed_.log.close();
-  if (result == nullptr) return run_plain(program);
-
-  const bool has_faulted = result->next == BurstResult::Next::faulted;
-  const Span<BurstMiss> misses = result->misses;
-  time({program.ahead().first(result->run.references + (has_faulted ? 1 : 0)), program.operations(), touches, misses,
-        program.image().rule.has_fetches()});
-  bursts_.conclude(program, *result);
-  if (result->next == BurstResult::Next::needs_payload) return run_plain(program);
-  if (result->next == BurstResult::Next::waits) return true;
-
-  issue_one(state_, program);
-  program.issue(state_.issued, state_.now());
-  if (!has_faulted) std::rethrow_exception(result->error);
-  const ReferenceAttempt attempt(state_.events, program, false);
-  port_.conclude(program, attempt.first_part(), result->outcome, misses[misses.size() - 1].latency, last_.issued);
-  attempt.end({Track::window, last_.issued, last_.issued}, false);
-  return false;
+  if (result == nullptr) return nullptr;
+  const std::size_t tried = result->run.references + (result->next == BurstResult::Next::faulted ? 1 : 0);
+  time({program.ahead().first(tried), program.operations(), touches, result->misses, program.image().rule.has_fetches()});
+  return result;
 }
 
 bool TimestampModel::run_plain(Program& program) {
@@ -88,7 +93,7 @@ bool TimestampModel::perform(Program& program, const ReferencePart& part) {
 
   const Reference reference{part.access.address, 0, static_cast<u16>(part.bytes), part.access.kind};
   const PageSize size = done ? info.outcome.translation.size : config().remap.page_size;
-  BurstMiss miss{0, info.outcome.miss, {}, size};
+  BurstMiss miss{0, info.outcome.miss, size, {}};
   walk_steps_.clear();
   timed_.translation.trace_steps(&walk_steps_);
   time({{&reference, 1},

@@ -93,6 +93,7 @@ class TimestampModel : public TimingModel {
   }
 
   bool run_burst(Program& program);
+  const BurstResult* send_and_time(const Program& program);
   bool run_plain(Program& program);
   bool perform(Program& program, const ReferencePart& part);
   void publish_time();

@@ -12,14 +12,13 @@ class DirectMemory {
   DirectMemory(BusSchedule& bus, Ram& ram, PhysicalAddress base) : bus_(bus), ram_(ram), base_(base) {}
 
   BusSchedule& bus() const { return bus_; }
+  const SparseBytes& contents() const { return ram_.contents(); }
+  PhysicalAddress base() const { return base_; }
   bool holds(PhysicalAddress address, u64 bytes) const {
     return address - base_ < size_ && bytes <= size_ - (address - base_);
   }
 
-  // The bytes, in no time.
-  u64 word_at(PhysicalAddress address, unsigned bytes) const {
-    return ram_.contents().read_word(address - base_, bytes);
-  }
+  /// In no time.
   bool swap(PhysicalAddress address, unsigned bytes, u64 expected, u64 desired) {
     return ram_.swap(address - base_, bytes, expected, desired);
   }
@@ -39,10 +38,10 @@ class DirectMemory {
     return answer(address, bytes, true, ram_.answer(address - base_, bytes, false, start + bus_.reserve(start, bytes)));
   }
 
-  /// What each transaction of one beat takes from `now` on, if they all take the same.
-  std::optional<Cycles> uniform_time(Cycles now) const {
+  /// What each transaction of so many bytes takes from `now` on, if they all take the same.
+  std::optional<Cycles> uniform_time(Cycles now, u64 bytes) const {
     if (!ram_.is_uniform() || !bus_.is_quiet(now)) return std::nullopt;
-    return bus_.crossing(1) + ram_.latency_at(0);
+    return bus_.crossing(bytes) + ram_.latency_at(0);
   }
 
   /// Makes this one core's view of several nodes' memory.

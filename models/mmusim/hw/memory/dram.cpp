@@ -108,16 +108,16 @@ void Dram::drain(Channel& channel, Cycles start) {
   Cycles end = start;
   std::vector<Request>& writes = channel.writes;
   for (const bool may_conflict : {false, true}) {
-    for (auto write = writes.begin();
-         write != writes.end() && writes.size() * 4 >= config_.write_queue * std::size_t{3};) {
-      const Bank& bank = channel.banks[write->bank];
-      if (!may_conflict && bank.last_start >= start && bank.open_row != write->row) {
-        ++write;
-        continue;
-      }
-      end = std::max(end, serve(channel, *write, start, start + config_.turnaround));
-      write = writes.erase(write);
-    }
+    std::size_t left = writes.size();
+    const auto is_done = [&](const Request& write) {
+      const Bank& bank = channel.banks[write.bank];
+      if (left * 4 < config_.write_queue * std::size_t{3}) return false;
+      if (!may_conflict && bank.last_start >= start && bank.open_row != write.row) return false;
+      end = std::max(end, serve(channel, write, start, start + config_.turnaround));
+      --left;
+      return true;
+    };
+    writes.erase(std::remove_if(writes.begin(), writes.end(), is_done), writes.end());
   }
   std::rotate(channel.drains.begin(), channel.drains.begin() + 1, channel.drains.end());
   channel.drains.back() = {start, end};

@@ -11,7 +11,7 @@ namespace mmusim::detail {
 template <bool IsNested, class Format, class Memory>
 u8 find_run(const MmuParts& parts, const Format& format, const Translation& leaf, Walk& walk, Memory& memory) {
   const u64 group = parts.tlb.config().coalesce;
-  const auto peek = [&](const Walk& at, u64& word) { return memory.holds(at.step) && memory.peek(at.step, word); };
+  const auto peek = [&](const Walk& at, u64& word) { return memory.peek(at.step, word); };
   // Through two stages, the host's entries must have come in one line too, or be one entry.
   const u64 host_line = std::max(group * leaf.size.bytes(), walk.host_page_size.bytes());
   const u64 guest_physical = walk.guest_physical.value;

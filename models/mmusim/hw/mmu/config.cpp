@@ -13,7 +13,6 @@ void require_of_mmu(bool holds, const std::string& problem) {
 const MmuConfig& MmuConfig::checked() const {
   tlb.validate();
   require_of_mmu(!perfect_tlb || tlb.has(TlbLevel::first), "a perfect TLB needs entries.");
-  require_of_mmu(tlb.asid_bits + tlb.vmid_bits <= 16, "an ASID and a VMID have 16 bits between them.");
   require_of_mmu(is_power_of_two(tlb.coalesce) && tlb.coalesce <= 8, "an entry coalesces 1, 2, 4 or 8 pages.");
   require_of_mmu(walker.count >= 1 && walker.count <= 64, "walker.count is from 1 to 64.");
   require_of_mmu(prefetch.buffer_entries >= 1, "the prefetch buffer needs an entry.");

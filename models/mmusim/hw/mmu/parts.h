@@ -29,7 +29,8 @@ class MmuParts {
 
   /// Lets listeners compare a cached translation with the tables.
   void report_use(const Translation& cached, const Access& access) {
-    if (events.is_heard<event::CachedUse>()) compare_with_tables(cached, access);
+    if (rarely(events.is_heard<event::CachedUse>()))
+      compare_with_tables(cached, {access.address, access.kind, access.privilege, access.origin});
   }
 
   /// A fill that listeners hear of.

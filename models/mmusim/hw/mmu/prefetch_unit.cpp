@@ -44,7 +44,7 @@ bool PrefetchUnit::holds(VirtualAddress page, Asid asid) {
   const auto brings_it = [&](const Booked& walk) {
     return walk.found && walk.found->size.base(page) == walk.found->page && walk.found->asid == asid;
   };
-  return buffer_.match(page, asid).translation != nullptr || std::any_of(booked_.begin(), booked_.end(), brings_it);
+  return buffer_.match(page, asid).page != nullptr || std::any_of(booked_.begin(), booked_.end(), brings_it);
 }
 
 void PrefetchUnit::book(const Booked& walk) {
@@ -59,7 +59,7 @@ void PrefetchUnit::book(const Booked& walk) {
 void PrefetchUnit::settle(Cycles now) {
   auto walk = booked_.begin();
   for (; walk != booked_.end() && walk->end < now; ++walk) {
-    if (walk->found) buffer_.insert(*walk->found);
+    if (walk->found) buffer_.refill(*walk->found);
   }
   booked_.erase(booked_.begin(), walk);
 }

@@ -7,8 +7,8 @@ SecondStageCaches::SecondStageCaches(const WalkerConfig& config) : cache_(config
 }
 
 void SecondStageCaches::shorten(Walk& host, const TableFormat& format) {
-  const Translation* const hit = tlb_ ? tlb_->find_and_use(host.access.address, host.asid, true) : nullptr;
-  if (hit != nullptr && permits(hit->flags, host.access, {}) && has(hit->flags, host.needs)) {
+  const Translation* const hit = tlb_ ? tlb_->find(host.access.address, host.asid) : nullptr;
+  if (hit != nullptr && plain_rights.of(host.access).permit(hit->flags) && has(hit->flags, host.needs)) {
     copy_by_fields(host.leaf, *hit);
     host.step.kind = Step::Kind::leaf;
   } else if (cache_.exists()) {
@@ -16,15 +16,14 @@ void SecondStageCaches::shorten(Walk& host, const TableFormat& format) {
   }
 }
 
-void SecondStageCaches::remember(const Walk& host, unsigned level) {
-  if (host.cursor.level > level && cache_.exists()) cache_.remember(host);
-  if (host.step.kind != Step::Kind::leaf || !tlb_) return;
+void SecondStageCaches::remember_leaf(const Walk& host) {
+  if (!tlb_) return;
   // The page may be there already, without the D bit that this walk was for. No page of a host's is global.
   Translation leaf;
   copy_by_fields(leaf, host.leaf);
   leaf.flags &= ~PageFlags::global;
   tlb_->invalidate({leaf.page, leaf.asid});
-  tlb_->insert(leaf);
+  tlb_->refill(leaf);
 }
 
 void SecondStageCaches::invalidate(const Invalidation& which) {
@@ -33,7 +32,7 @@ void SecondStageCaches::invalidate(const Invalidation& which) {
 }
 
 StageCounts::StageCounts(Stats& stats)
-    : stats_(stats),
+    : cells_(stats.counters((Grid::data_row + 1) * columns * sources, name_of_cell)),
       reads_{&stats.counter("walker.stages.guest.reads"), &stats.counter("walker.stages.host.reads")},
       cycles_{&cycles_in(stats, 1), &cycles_in(stats, 2)},
       tlb_lookups_(stats.counter("host.tlb.lookups")),
@@ -41,13 +40,11 @@ StageCounts::StageCounts(Stats& stats)
       huge_leaves_(stats.counter("host.guest_huge_fills")),
       splinters_(stats.counter("host.splinters")) {}
 
-u64& StageCounts::new_counter(unsigned row, unsigned column, EntrySource source) {
-  const std::string row_name = row == Grid::data_row ? "data" : std::to_string(row);
-  const std::string column_name = column == Grid::guest_column ? "guest" : std::to_string(column);
-  u64& counter =
-      stats_.counter("walker.grid." + row_name + "." + column_name + "." + entry_source_names.at(raw(source)));
-  cells_.rows[row][column][raw(source)] = &counter;
-  return counter;
+std::string StageCounts::name_of_cell(std::size_t index) {
+  const std::size_t row = index / sources / columns;
+  const std::size_t column = index / sources % columns;
+  return "walker.grid." + (row == Grid::data_row ? "data" : std::to_string(row)) + "." +
+         (column == Grid::guest_column ? "guest" : std::to_string(column)) + "." + entry_source_names.at(index % sources);
 }
 
 }  // namespace mmusim::detail

@@ -5,6 +5,7 @@
 #include <mmusim/hw/mmu/config.h>
 #include <mmusim/paging/walk_cache.h>
 #include <mmusim/paging/walking.h>
+#include <mmusim/tlb/entry_array.h>
 
 namespace mmusim::detail {
 
@@ -15,8 +16,10 @@ class SecondStageCaches {
   bool has_tlb() const { return tlb_.has_value(); }
   /// Ends a new walk of the host's if the TLB has all that it needs, and otherwise moves it ahead.
   void shorten(Walk& host, const TableFormat& format);
-  /// After a step of the host's walk, which was at `level` before.
-  void remember(const Walk& host, unsigned level);
+  void remember_table(const Walk& host) {
+    if (cache_.exists()) cache_.remember(host, true);
+  }
+  void remember_leaf(const Walk& host);
   void invalidate(const Invalidation& which);
 
  private:
@@ -30,8 +33,7 @@ class StageCounts {
   explicit StageCounts(Stats& stats);
 
   void count_cell(unsigned row, unsigned column, EntrySource source) {
-    u64* const counter = cells_.rows[row][column][raw(source)];
-    ++(counter != nullptr ? *counter : new_counter(row, column, source));
+    ++cells_[(row * columns + column) * sources + raw(source)];
   }
   void count_read(unsigned stage, Cycles taken) {
     ++*reads_.at(stage - 1);
@@ -52,12 +54,13 @@ class StageCounts {
   }
 
  private:
-  using Grid = WalkGrid<std::array<u64*, entry_source_names.size()>>;
+  using Grid = WalkGrid<u8>;
+  static constexpr std::size_t columns = Grid::guest_column + 1;
+  static constexpr std::size_t sources = entry_source_names.size();
 
-  u64& new_counter(unsigned row, unsigned column, EntrySource source);
+  static std::string name_of_cell(std::size_t index);
 
-  Stats& stats_;
-  Grid cells_;  ///< Made on first use.
+  u64* cells_;
   std::array<u64*, 2> reads_;
   std::array<u64*, 2> cycles_;
   u64& tlb_lookups_;

@@ -27,12 +27,15 @@ struct MmuState {
   // What follows from the registers, as of the last `derive`.
   KnownFormat known_format;
   PermissionControls controls;
-  bool has_plain_walks = false;  ///< In hardware, through one stage of a known format at physical addresses.
+  RightsByAccess rights;
+  bool has_plain_walks = false;  ///< In hardware, through one stage at physical addresses.
 
   void derive() {
     if (!known_format.is_of(format)) known_format = KnownFormat(format);
+    const PermissionControls before = controls;
     controls = {(control & MmuControl::sum) != 0, (control & MmuControl::mxr) != 0, traits().supervisor_reaches_user};
-    has_plain_walks = known_format.exists() && !refills_by_software() && host.format == nullptr && table_window == 0;
+    if (!(controls == before)) rights = RightsByAccess(controls);
+    has_plain_walks = format != nullptr && !refills_by_software() && host.format == nullptr && table_window == 0;
   }
 
   bool refills_by_software() const { return (control & MmuControl::software_refill) != 0; }
@@ -46,7 +49,12 @@ struct MmuState {
     return which;
   }
 
-  bool is_kernels(VirtualAddress address) const { return kernel_start.value != 0 && address >= kernel_start; }
+  /// Whether an access may go ahead through an entry as it stands, with no A or D to set first.
+  bool is_ready_for(const Access& access, PageFlags flags) const {
+    return rights.of(access).permit(flags) && has(flags, usage_for(access.kind));
+  }
+
+  bool is_kernels(VirtualAddress address) const { return address.value > kernel_start.value - 1; }
 
   /// Makes a new walk the one that `access` calls for.
   void ask(Walk& walk, const Access& access) const {
@@ -54,7 +62,7 @@ struct MmuState {
     remake(walk.access, access.address, access.kind, access.privilege, access.origin);
     remake(walk.root, table.address, table.bound, table.system);
     walk.asid = asid;
-    remake(walk.controls, controls.sum, controls.mxr, controls.open);
+    walk.rights = rights.of(access);
     walk.needs = usage_for(access.kind);
     walk.may_update = (control & MmuControl::usage_faults) == 0;
   }

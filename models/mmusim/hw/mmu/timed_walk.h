@@ -11,18 +11,20 @@ class Walker::TimedWalk {
   TimedWalk(Walker& walker, const Format& format, WalkPurpose purpose, Memory& memory, Time& time)
       : walker_(walker), format_(format), purpose_(purpose), memory_(memory), time_(time) {}
 
-  /// `before_read(walk)` may fail the walk.
-  template <class BeforeRead = NoHook>
-  void run(Walk& walk, BeforeRead&& before_read = {}) {
+  void run(Walk& walk) {
+    run(walk, [](Walk& /*same*/) { return true; });
+  }
+
+  /// `may_read(walk)` comes before each read, and is false if it has failed the walk.
+  template <class MayRead>
+  void run(Walk& walk, MayRead&& may_read) {
     begin(walk);
     const auto perform = [&](Walk& /*same*/, u64& word) {
       if (rarely(walk.step.kind == Step::Kind::update)) return update(walk, word);
-      before_read(walk);
       EntryRead read;
-      return !walk.step.is_final() && read_entry(format_, walk, word, read);
+      return may_read(walk) && read_entry(format_, walk, word, read);
     };
-    finish_walk(format_, walk, perform, [this](const Walk& same, unsigned level) { remember(same, level); });
-    charge();
+    finish_walk(format_, walk, perform, [this](const Walk& same) { remember(same); });
   }
 
   void run_through(const SecondStage second, Walk& guest) {
@@ -41,24 +43,27 @@ class Walker::TimedWalk {
       record.note_read(walk, read.source, read.stage != 0 ? time_.now() - start : Cycles{});
       return true;
     };
-    const auto stepped = [&](const Walk& walk, unsigned level) {
-      if (walk.stage == 1) return remember(walk, level);
-      if (is_undisturbed()) host_caches.remember(walk, level);
+    const auto descended = [&](const Walk& walk) {
+      if (walk.stage == 1) return remember(walk);
+      if (is_undisturbed()) host_caches.remember_table(walk);
+    };
+    const auto found = [&](const Walk& host) {
+      if (is_undisturbed()) host_caches.remember_leaf(host);
     };
     const auto shorten = [&](Walk& host) {
       host_caches.shorten(host, *second.format);
       record.note_shortened(host, host_caches.has_tlb());
     };
-    finish_nested_walk(format_, guest, second, perform, stepped, shorten);
+    finish_nested_walk(format_, guest, second, perform, descended, shorten, found);
     charge();
     walker_.events_.report([&] { return event::NestedWalkEnded{time_.since(time_.now()), record.grid()}; });
     record.note_end(format_.geometry().page_size);
   }
 
-  void charge() { time_.charge(purpose_ == WalkPurpose::usage ? Cause::ad_update : Cause::walk); }
+  void charge() { time_.charge(cause_of(purpose_)); }
 
  private:
-  bool is_undisturbed() const { return invalidations_ == walker_.invalidations_; }
+  bool is_undisturbed() const { return !Memory::reports_steps || invalidations_ == walker_.invalidations_; }
 
   void begin(Walk& walk) {
     ++*walker_.counters_[raw(purpose_)].walks;
@@ -74,8 +79,8 @@ class Walker::TimedWalk {
     report([&] { return event::WalkCacheLookup{time_.walked_since(start), walk.cursor.level, walk.cursor.table}; });
   }
 
-  void remember(const Walk& walk, unsigned level) {
-    if (is_cached_ && walk.cursor.level > level && is_undisturbed()) walker_.cache_.remember(walk);
+  void remember(const Walk& walk) {
+    if (is_cached_ && is_undisturbed()) walker_.cache_.remember(walk, Memory::reports_steps);
   }
 
   bool read_entry(const TableFormat& format, const Walk& walk, u64& word, EntryRead& read) {
@@ -83,12 +88,11 @@ class Walker::TimedWalk {
     read.is_ahead = purpose_ == WalkPurpose::prefetch;
     read.is_first = read.is_ahead && !std::exchange(has_read_, true);
     read.page = walk.access.address;
-    if (rarely(!memory_.holds(walk.step))) {
-      const std::optional<u64> elsewhere = walker_.read_over_socket(walk.step.address, walk.step.bytes, time_);
+    if (rarely(!memory_.read(walk.step, word, read, time_))) {
+      const std::optional<u64> elsewhere =
+          memory_.holds(walk.step) ? std::nullopt : walker_.read_over_socket(walk.step.address, walk.step.bytes, time_);
       if (!elsewhere) return false;
       word = *elsewhere;
-    } else if (!memory_.read(walk.step, word, read, time_)) {
-      return false;
     }
     time_.pass(walker_.config_.step_latency);
     ++*walker_.counters_[raw(purpose_)].reads;

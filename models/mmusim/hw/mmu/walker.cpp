@@ -3,7 +3,7 @@
 namespace mmusim {
 
 Walker::Walker(const sc_core::sc_module_name& name, const WalkerConfig& config, AdLogic& ad_logic,
-               ModuleContext context, u16 vmid_mask)
+               ModuleContext context, u32 vmid_mask)
     : sc_module(name),
       config_(config),
       ad_logic_(ad_logic),
@@ -14,7 +14,10 @@ Walker::Walker(const sc_core::sc_module_name& name, const WalkerConfig& config, 
       counters_{{{&stats_.counter("walker.walks"), &stats_.counter("walker.reads")},
                  {&stats_.counter("ad.walks"), &stats_.counter("ad.reads")},
                  {&stats_.counter("kernel.walks"), &stats_.counter("kernel.walk_reads")},
-                 {&stats_.counter("prefetch.walks"), &stats_.counter("prefetch.reads")}}} {}
+                 {&stats_.counter("prefetch.walks"), &stats_.counter("prefetch.reads")}}},
+      by_level_(stats_.counters(most_levels * sources, [](std::size_t index) {
+        return "walker.levels." + std::to_string(index / sources) + "." + entry_source_names.at(index % sources);
+      })) {}
 
 void Walker::run_untimed(const MmuState& state, Walk& walk) {
   const auto perform = [this](const Walk& at, u64& word) {
@@ -45,12 +48,6 @@ void Walker::invalidate(const Invalidation& which) {
 void Walker::invalidate_host(const Invalidation& which) {
   if (host_caches_) host_caches_->invalidate(which);
   ++invalidations_;
-}
-
-u64& Walker::new_counter(unsigned level, EntrySource source) {
-  u64& counter = stats_.counter("walker.levels." + std::to_string(level) + "." + entry_source_names.at(raw(source)));
-  if (level < by_level_.size()) by_level_[level][raw(source)] = &counter;
-  return counter;
 }
 
 }  // namespace mmusim

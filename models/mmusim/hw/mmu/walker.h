@@ -10,6 +10,7 @@ namespace mmusim {
 
 /// Why a walk is made, which decides where it is counted and charged.
 enum class WalkPurpose : u8 { miss, usage, kernel, prefetch };
+constexpr Cause cause_of(WalkPurpose purpose) { return purpose == WalkPurpose::usage ? Cause::ad_update : Cause::walk; }
 
 /// Several threads may walk at once.
 class Walker : public sc_core::sc_module {
@@ -17,7 +18,7 @@ class Walker : public sc_core::sc_module {
   Initiator memory{"memory"};
 
   Walker(const sc_core::sc_module_name& name, const WalkerConfig& config, AdLogic& ad_logic, ModuleContext context,
-         u16 vmid_mask = 0);
+         u32 vmid_mask = 0);
 
   /// Makes walks through one memory. It is in hw/mmu/timed_walk.h.
   template <class Format, class Memory>
@@ -41,11 +42,10 @@ class Walker : public sc_core::sc_module {
   [[gnu::noinline]] std::optional<u64> read_over_socket(PhysicalAddress address, u8 bytes, Time& time);
   [[gnu::noinline]] void prepare_second_stage(bool counts);
 
-  void count_at_level(unsigned level, EntrySource source) {
-    u64* const counter = level < by_level_.size() ? by_level_[level][raw(source)] : nullptr;
-    ++(counter != nullptr ? *counter : new_counter(level, source));
-  }
-  [[gnu::noinline]] u64& new_counter(unsigned level, EntrySource source);
+  void count_at_level(unsigned level, EntrySource source) { ++by_level_[level % most_levels * sources + raw(source)]; }
+
+  static constexpr std::size_t most_levels = 64;
+  static constexpr std::size_t sources = bit(ceil_log2(entry_source_names.size()));
 
   WalkerConfig config_;
   AdLogic& ad_logic_;
@@ -56,8 +56,8 @@ class Walker : public sc_core::sc_module {
   std::optional<detail::SecondStageCaches> host_caches_;
   std::optional<detail::StageCounts> stage_counts_;
   u64 invalidations_ = 0;
-  std::array<Counters, 4> counters_;               ///< By WalkPurpose.
-  std::array<std::array<u64*, 8>, 8> by_level_{};  ///< And by EntrySource. Made on first use.
+  std::array<Counters, 4> counters_;  ///< By WalkPurpose.
+  u64* by_level_;
 };
 
 }  // namespace mmusim

@@ -12,7 +12,7 @@ namespace mmusim::detail {
 template <class Memory>
 class Walks {
  public:
-  Walks(MmuParts& parts, Memory& memory) : parts_(parts), state_(parts.state), memory_(memory) {}
+  Walks(MmuParts& parts, Memory& memory) : parts_(parts), memory_(memory) {}
 
   /// Through one stage, for a walk that is new.
   template <class Format>
@@ -25,37 +25,40 @@ class Walks {
   /// false if that faults.
   template <class Reach>
   void run_anyhow(const Access& access, WalkPurpose purpose, Time& time, Outcome& outcome, Reach&& reach) {
-    while (state_.format != nullptr) {
-      const u64 epoch = state_.epoch;
-      if (state_.host.format != nullptr) {
+    while (state().format != nullptr) {
+      const u64 epoch = state().epoch;
+      if (state().host.format != nullptr) {
         through_two_stages(access, purpose, time, outcome);
-      } else if (state_.table_window != 0 && !state_.is_kernels(access.address)) {
+      } else if (state().table_window != 0 && !state().is_kernels(access.address)) {
         through_window(access, purpose, time, outcome, reach);
-      } else if (!Memory::reports_steps && state_.known_format.exists()) {
-        state_.known_format.visit(
-            [&](const auto& format) { through_one_stage(format, access, purpose, time, outcome); });
+      } else if constexpr (Memory::reports_steps) {
+        through_one_stage(*state().format, access, purpose, time, outcome);
       } else {
-        through_one_stage(*state_.format, access, purpose, time, outcome);
+        state().known_format.visit(
+            [&](const auto& format) { through_one_stage(format, access, purpose, time, outcome); });
       }
-      if (epoch == state_.epoch) return;
+      if (epoch == state().epoch) return;
     }
     outcome = {{}, Fault::bad_address, MissKind::walk};
   }
 
   void run_untimed(const Access& access, Outcome& outcome) {
     Walk walk;
-    state_.ask(walk, access);
-    parts_.walker.run_untimed(state_, walk);
-    if (state_.host.format != nullptr) return conclude<true>(*state_.format, walk, false, outcome);
-    conclude<false>(*state_.format, walk, false, outcome);
+    state().ask(walk, access);
+    parts_.walker.run_untimed(state(), walk);
+    if (state().host.format != nullptr) return conclude<true>(*state().format, walk, false, outcome);
+    conclude<false>(*state().format, walk, false, outcome);
   }
 
  private:
+  const MmuState& state() const { return parts_.state; }
+
   /// A prefetch sets no A bit, and knows of no access that could be denied.
   void ask(Walk& walk, const Access& access, WalkPurpose purpose) const {
-    state_.ask(walk, access);
-    walk.checks_permission = purpose != WalkPurpose::prefetch;
-    if (purpose == WalkPurpose::prefetch) walk.needs = PageFlags::none;
+    state().ask(walk, access);
+    if (purpose != WalkPurpose::prefetch) return;
+    walk.rights = {};
+    walk.needs = PageFlags::none;
   }
 
   template <class Format>
@@ -63,33 +66,36 @@ class Walks {
                                                          WalkPurpose purpose, Time& time, Outcome& outcome) {
     Walk walk;
     run(format, walk, access, purpose, time);
+    time.charge(cause_of(purpose));
     conclude<false>(format, walk, purpose == WalkPurpose::miss, outcome);
   }
 
   [[gnu::noinline, gnu::flatten]] void through_two_stages(const Access& access, WalkPurpose purpose, Time& time,
                                                           Outcome& outcome) {
-    const TableFormat& format = *state_.format;
+    const TableFormat& format = *state().format;
     Walk walk;
     ask(walk, access, purpose);
     Walker::TimedWalk<TableFormat, Memory>(parts_.walker, format, purpose, memory_, time)
-        .run_through(state_.host, walk);
+        .run_through(state().host, walk);
     conclude<true>(format, walk, purpose == WalkPurpose::miss, outcome);
   }
 
   [[gnu::noinline]] void through_window(const Access& access, WalkPurpose purpose, Time& time, Outcome& outcome,
                                         const std::function<bool(VirtualAddress)>& reach) {
-    const TableFormat& format = *state_.format;
+    const TableFormat& format = *state().format;
     std::optional<VirtualAddress> unreached;
     Walk walk;
     ask(walk, access, purpose);
     Walker::TimedWalk<TableFormat, Memory> timed(parts_.walker, format, purpose, memory_, time);
     timed.run(walk, [&](Walk& /*same*/) {
       timed.charge();
-      const VirtualAddress entry{walk.step.address.value + state_.table_window};
-      if (reach(entry)) return;
+      const VirtualAddress entry{walk.step.address.value + state().table_window};
+      if (reach(entry)) return true;
       unreached = entry;
       walk.fail(Fault::not_present);
+      return false;
     });
+    timed.charge();
     conclude<false>(format, walk, purpose == WalkPurpose::miss, outcome);
     outcome.table_fault = unreached;
   }
@@ -102,14 +108,13 @@ class Walks {
     outcome.table_fault.reset();
     outcome.guest_physical.reset();
     if (IsNested && walk.stage == 2) outcome.guest_physical = walk.guest_physical;
-    const bool coalesces = parts_.coalesced != nullptr && walk.checks_permission;
+    const bool coalesces = parts_.coalesced != nullptr && walk.rights.are_checked();
     if (!coalesces || walk.fault != Fault::none || walk.leaf.size != parts_.tlb.page_size()) return;
     outcome.translation.run = find_run<IsNested>(parts_, format, outcome.translation, walk, memory_);
     if (counts) *parts_.coalesced += static_cast<unsigned>(__builtin_popcount(outcome.translation.run)) - 1;
   }
 
   MmuParts& parts_;
-  const MmuState& state_;
   Memory& memory_;
 };
 

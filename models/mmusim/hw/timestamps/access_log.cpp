@@ -4,6 +4,7 @@ namespace mmusim::detail {
 
 AccessLog::AccessLog(const sc_core::sc_module_name& name, CacheHierarchy* caches, DirectMemory& direct)
     : sc_module(name),
+      DirectTables(direct),
       caches_(caches),
       direct_(direct),
       line_size_(caches != nullptr ? caches->line_size() : PageSize{}) {
@@ -28,12 +29,11 @@ inline MemoryLevel AccessLog::note(Touch::Role role, AccessKind kind, PhysicalAd
     return MemoryLevel::memory;
   }
   const u64 line = address.value >> line_size_.shift();
-  const auto index = static_cast<std::size_t>(next_ - touches_.data());
-  append_line(role, line);
-  const auto found = caches_->access(kind, line, kind == AccessKind::store,
-                                     [this](u64 dirty) { append_line(Touch::Role::write_back, dirty); });
-  touches_[index].was_snooped = found.was_snooped;
-  return touches_[index].level = found.level;
+  const CacheHierarchy::Found* const latest = caches_->hit_latest(kind, line, kind == AccessKind::store);
+  const CacheHierarchy::Found found = latest != nullptr ? *latest : caches_->search(kind, line, kind == AccessKind::store);
+  append({line_size_.base(address), static_cast<u16>(line_size_.bytes()), 0, role, found.level, found.was_snooped});
+  caches_->take_write_backs([this](u64 dirty) { append_line(Touch::Role::write_back, dirty); });
+  return found.level;
 }
 
 [[gnu::flatten]] void AccessLog::note_data(AccessKind kind, PhysicalAddress address, unsigned bytes) {

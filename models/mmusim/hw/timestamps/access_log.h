@@ -5,11 +5,11 @@
 #include <mmusim/hw/memory/direct_memory.h>
 #include <mmusim/regs/initiator.h>
 
-#include <mmusim/hw/mmu/bulk_terms.h>
 #include <mmusim/hw/time.h>
 #include <mmusim/paging/walk.h>
 #include <mmusim/trace/record.h>
 #include <tlm_utils/passthrough_target_socket.h>
+#include <mmusim/hw/memory/direct_tables.h>
 
 namespace mmusim::detail {
 
@@ -29,7 +29,7 @@ struct Touch {
 };
 
 /// While it is closed, as when the OS runs, payloads pass through with their time.
-class AccessLog final : public sc_core::sc_module {
+class AccessLog final : public sc_core::sc_module, public DirectTables {
  public:
   tlm_utils::passthrough_target_socket<AccessLog> from_mmu{"from_mmu"};
   Initiator memory{"memory"};
@@ -54,15 +54,10 @@ class AccessLog final : public sc_core::sc_module {
 
   // As the MMU's memory. See hw/mmu/core.h.
   static constexpr bool keeps_time = false;
-  static constexpr bool reports_steps = false;
-  bool holds(const Step& step) const { return direct_.holds(step.address, step.bytes); }
-  bool peek(const Step& step, u64& word) const {
-    word = direct_.word_at(step.address, step.bytes);
-    return true;
-  }
   bool read(const Step& step, u64& word, EntryRead& read, Time& /*time*/) {
+    if (!peek(step, word)) return false;
     note_read(step.address, step.bytes, read);
-    return peek(step, word);
+    return true;
   }
   bool update(const Step& step, u64& seen, Time& time);
   void access(const Access& access, PhysicalAddress address, unsigned bytes, Time& /*time*/) {

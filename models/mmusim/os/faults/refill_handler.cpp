@@ -83,6 +83,7 @@ bool RefillHandler::refill(const FaultReport& report, AddressSpace* space) {
   walk.access = access;
   walk.root = access.is_kernel() ? kernel_table_->root() : space->table->root();
   walk.root.system = access.is_kernel();
+  walk.rights = plain_rights.of(access);
   walk.asid = mmu_.active_asid();
   walk.needs = lines_.is_active() ? PageFlags::none : usage_for(access.kind);
   walk.may_update = walker_marks(config_.paging.usage);
@@ -117,7 +118,7 @@ std::vector<Translation> RefillHandler::line_around(const Walk& found) {
     walk.access.address = line_size.base(found.leaf.page) + offset;
     if (walk.access.address == found.leaf.page) continue;
     walk.needs = PageFlags::none;
-    walk.checks_permission = false;
+    walk.rights = {};
     if (in_one_table) {
       format_.enter(walk);
     } else {

@@ -69,8 +69,8 @@ class ShadowPaging final : public GuestPaging, private PagingParts {
     walk.access = access;
     walk.root.system = kernel_start != 0 && access.address.value >= kernel_start;
     walk.root.address = PhysicalAddress{registers[walk.root.system ? MmuRegister::kernel_root : MmuRegister::root]};
-    walk.controls = {(control & MmuControl::sum) != 0, (control & MmuControl::mxr) != 0,
-                     format_.geometry().traits.supervisor_reaches_user};
+    walk.rights = Rights(access, {(control & MmuControl::sum) != 0, (control & MmuControl::mxr) != 0,
+                                  format_.geometry().traits.supervisor_reaches_user});
     walk.needs = usage_for(access.kind);
     walk.may_update = (control & MmuControl::usage_faults) == 0;
     format_.begin(walk);

@@ -21,9 +21,17 @@ PageMap::Iterator& PageMap::Iterator::operator--() {
   return *this = {*map_, leaf_, floor_log2(behind)};
 }
 
+/// A fault asks for the same leaf several times.
+PageMap::Leaves::const_iterator PageMap::leaf_from(u64 number) const {
+  if (recent_.leaf && (*recent_.leaf)->first == number) return *recent_.leaf;
+  const auto leaf = leaves_.lower_bound(number);
+  if (leaf != leaves_.end()) recent_.leaf = leaf;
+  return leaf;
+}
+
 PageMap::Iterator PageMap::lower_bound(VirtualAddress address) const {
   const u64 number = raw(page_size_.number(address)) + (page_size_.offset(address) != 0 ? 1 : 0);
-  const auto leaf = leaves_.lower_bound(number / leaf_pages);
+  const auto leaf = leaf_from(number / leaf_pages);
   const bool is_own_leaf = leaf != leaves_.end() && leaf->first == number / leaf_pages;
   return {*this, leaf, is_own_leaf ? static_cast<unsigned>(number % leaf_pages) : 0};
 }
@@ -46,7 +54,7 @@ Page* PageMap::at(VirtualAddress address) const {
 Page*& PageMap::operator[](VirtualAddress address) {
   if (page_size_.offset(address) != 0) fit_page_size_to(address);
   const u64 number = raw(page_size_.number(address));
-  Leaf& leaf = leaves_[number / leaf_pages];
+  Leaf& leaf = leaves_.try_emplace(leaf_from(number / leaf_pages), number / leaf_pages)->second;
   const auto index = static_cast<unsigned>(number % leaf_pages);
   size_ += (leaf.present & bit(index)) == 0 ? 1 : 0;
   leaf.present |= bit(index);
@@ -61,12 +69,15 @@ void PageMap::fit_page_size_to(VirtualAddress address) {
 }
 
 PageMap::Iterator PageMap::erase(Iterator place) {
-  const auto leaf = leaves_.find(place.leaf_->first);
+  const auto leaf = leaves_.erase(place.leaf_, place.leaf_);  // The same, but not const.
   const unsigned index = place.index_;
   ++place;
   leaf->second.pages[index] = nullptr;
   leaf->second.present &= ~bit(index);
-  if (leaf->second.present == 0) leaves_.erase(leaf);
+  if (leaf->second.present == 0) {
+    recent_.leaf.reset();
+    leaves_.erase(leaf);
+  }
   --size_;
   return place;
 }

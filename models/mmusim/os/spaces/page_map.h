@@ -5,6 +5,7 @@
 
 #include <array>
 #include <map>
+#include <optional>
 
 namespace mmusim {
 
@@ -37,6 +38,8 @@ class PageMap {
     pointer operator->() const { return &entry_; }
     Iterator& operator++() { return *this = {*map_, leaf_, index_ + 1}; }
     Iterator& operator--();
+    /// A page that is likely to come so much later, or null.
+    const Page* peek(unsigned distance) const { return leaf_->second.pages[(index_ + distance) % leaf_pages]; }
     bool operator==(const Iterator& other) const { return leaf_ == other.leaf_ && index_ == other.index_; }
     bool operator!=(const Iterator& other) const { return !(*this == other); }
 
@@ -69,10 +72,25 @@ class PageMap {
   void erase(Iterator first, const Iterator& last);
 
  private:
+  /// It stays neither with a copy nor with what has been moved.
+  struct Recent {
+    Recent() = default;
+    Recent(const Recent& other) { other.leaf.reset(); }
+    Recent& operator=(const Recent& other) {  // NOLINT(bugprone-unhandled-self-assignment)
+      leaf = other.leaf = std::nullopt;
+      return *this;
+    }
+    ~Recent() = default;
+
+    mutable std::optional<Leaves::const_iterator> leaf;
+  };
+
+  Leaves::const_iterator leaf_from(u64 number) const;
   void fit_page_size_to(VirtualAddress address);
 
   PageSize page_size_ = PageSize::from_shift(63);  ///< The largest to which every address is aligned.
   Leaves leaves_;
+  Recent recent_;
   std::size_t size_ = 0;
 };
 

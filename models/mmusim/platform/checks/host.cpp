@@ -33,9 +33,6 @@ void complete_tags_and_caches(MachineConfig& config, const Automatic& automatic)
   if (automatic.count("host.vmid_bits") != 0) host.vmid_bits = ceil_log2(host.guests);
   if (!host.exists()) return;
   tlb.vmid_bits = host.vmid_bits;
-  require(tlb.asid_bits + tlb.vmid_bits <= 16,
-          "host.vmid_bits: a tag has 16 bits for ASID and VMID together. Lower tlb.asid_bits to {}.",
-          16 - tlb.vmid_bits);
   require(!tlb.shares_second_level || config.cores.topology.cores == 1 || bit(tlb.vmid_bits) >= host.guests,
           "stlb.shared: each of {} guests needs a VMID of its own in it. Raise host.vmid_bits.", host.guests);
 }

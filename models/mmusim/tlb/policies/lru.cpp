@@ -1,26 +1,23 @@
 #include <mmusim/tlb/policies/builtin.h>
 #include <mmusim/tlb/policies/lru.h>
 
+#include <algorithm>
+
 namespace mmusim::detail {
 
-TlbLru::TlbLru(TlbPolicyHost& host) : host_(host) {
+TlbLru::TlbLru(TlbPolicyHost& host) : last_uses_(host.last_uses().data()), all_(host.set(0)) {
   host.watch_none();
   const ArrayConfig& config = host.config();
-  if (config.ways != config.entries || config.ways <= 8) return;
-  in_order_.resize(bit(ceil_log2(config.entries)));
-  mask_ = static_cast<unsigned>(in_order_.size() - 1);
-  for (unsigned entry = host.wired(); entry < config.entries; ++entry) in_order_[end_++] = entry;
-  others_.push(least_other_);
+  if (config.ways != config.entries || all_.end <= all_.first + 8) return;
+  uses_.resize(bit(ceil_log2(config.entries) + 2));
+  mask_ = uses_.size() - 1;
 }
 
-void TlbLru::push_other(u64 key) {
-  others_.push(key);
-  least_other_ = others_.top();
-}
-
-void TlbLru::pop_other() {
-  others_.pop();
-  least_other_ = others_.top();
+void TlbLru::sort_uses() {
+  std::vector<u64> sorted(last_uses_ + all_.first, last_uses_ + all_.end);
+  std::sort(sorted.begin(), sorted.end());
+  first_ = end_ = (sorted.back() >> 16) + 1 - sorted.size();
+  for (const u64 use : sorted) uses_[end_++ & mask_] = use;
 }
 
 std::unique_ptr<TlbReplacementPolicy> make_tlb_lru(TlbPolicyHost& host) { return std::make_unique<TlbLru>(host); }

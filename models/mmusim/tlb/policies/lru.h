@@ -3,57 +3,51 @@
 
 #include <mmusim/tlb/policy.h>
 
-#include <queue>
-
 namespace mmusim::detail {
 
+/// Small sets are scanned. One large set has a queue of uses, from the oldest, which is complete up to some stamp. The
+/// first there that is still its entry's last is the victim. If none is, the queue is made afresh.
 class TlbLru final : public TlbReplacementPolicy {
  public:
   explicit TlbLru(TlbPolicyHost& host);
 
   unsigned choose_victim(const TlbSet& set) override {
-    if (!in_order_.empty()) return oldest_in_queue();
-    u64 least = ~u64{0};
-    for (unsigned entry = set.first; entry < set.end; ++entry) least = std::min(least, age_key(entry));
-    return entry_in(least);
+    const unsigned victim = take_victim(set);
+    if (mask_ != 0) --first_;
+    return victim;
+  }
+
+  /// The same, for an entry that is then used.
+  unsigned take_victim(const TlbSet& set) {
+    while (mask_ != 0) {
+      if (rarely(first_ == end_)) sort_uses();
+      const u64 use = uses_[first_++ & mask_];
+      if (use == last_uses_[entry_in(use)]) return entry_in(use);
+    }
+    const u64* use = last_uses_ + set.first;
+    const u64* const end = last_uses_ + set.end;
+    u64 oldest = ~u64{0};
+    for (; end - use >= 4; use += 4) oldest = std::min({oldest, std::min(use[0], use[1]), std::min(use[2], use[3])});
+    while (rarely(use != end)) oldest = std::min(oldest, *use++);
+    return entry_in(oldest);
+  }
+
+  /// It may be left out, as for the memo's hits.
+  void note_use(u64 stamp, u64 use) {
+    if (stamp == end_ && stamp - first_ <= mask_ && entry_in(use) >= all_.first) uses_[end_++ & mask_] = use;
   }
 
  private:
-  /// Orders entries by last use, and then by number.
-  u64 age_key(unsigned entry) const { return host_.last_use(entry) << 16 | entry; }
-  static unsigned entry_in(u64 key) { return static_cast<u16>(key); }
+  static unsigned entry_in(u64 use) { return static_cast<u16>(use); }
 
-  /// For one large set. Each entry waits under the key that it had when it was last looked at. Keys only grow, so the
-  /// least one is the victim if it is still true, and is otherwise put back. Most go to the end of a queue.
-  unsigned oldest_in_queue() {
-    for (;;) {
-      const bool is_queued = first_ != end_ && in_order_[first_ & mask_] < least_other_;
-      const u64 least = is_queued ? in_order_[first_ & mask_] : least_other_;
-      const u64 key = age_key(entry_in(least));
-      if (key == least) return entry_in(key);
-      if (is_queued) {
-        ++first_;
-      } else {
-        pop_other();
-      }
-      if (first_ == end_ || key > in_order_[(end_ - 1) & mask_]) {
-        in_order_[end_++ & mask_] = key;
-      } else {
-        push_other(key);
-      }
-    }
-  }
+  [[gnu::noinline]] void sort_uses();
 
-  [[gnu::noinline]] void push_other(u64 key);
-  [[gnu::noinline]] void pop_other();
-
-  const TlbPolicyHost& host_;
-  std::vector<u64> in_order_;  ///< A ring. Empty where sets are small enough to scan.
-  unsigned mask_ = 0;
-  unsigned first_ = 0;
-  unsigned end_ = 0;
-  std::priority_queue<u64, std::vector<u64>, std::greater<>> others_;
-  u64 least_other_ = ~u64{0};
+  const u64* last_uses_;
+  TlbSet all_;
+  std::vector<u64> uses_;  ///< A ring.
+  u64 mask_ = 0;           ///< Zero without one.
+  u64 first_ = 0;
+  u64 end_ = 0;  ///< Also the stamp that the next use must have, if none is to be missing.
 };
 
 }  // namespace mmusim::detail

@@ -69,7 +69,8 @@ void compare_tags_with_lists(unsigned ways) {
       tags.clean(line);
       list.clean(line);
     } else if (const bool write = choice < 5; !tags.is_latest(line, write)) {
-      ASSERT_EQ(tags.touch(line, write).written_back, list.touch(line, write)) << step;
+      const bool writes_back = tags.touch<true>(line, write) == TagArray::Outcome::miss_with_write_back;
+      ASSERT_EQ(writes_back ? std::optional(tags.pushed_out()) : std::nullopt, list.touch(line, write)) << step;
     } else {
       list.touch(line, write);
     }

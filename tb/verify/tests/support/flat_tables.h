@@ -31,6 +31,7 @@ class FlatTables final : public TableMemory {
     Walk walk;
     walk.access = {VirtualAddress{address}, kind, privilege};
     walk.root = root;
+    walk.rights = plain_rights.of(walk.access);
     walk.needs = usage_for(kind);
     reads = 0;
     format.begin(walk);

@@ -35,7 +35,7 @@ BranchPredictor::Verdict BranchPredictor::predict(const Branch& branch) {
 
 /// Fetch sees a branch only if it is in the target buffer, which has a tag for each four bytes of code.
 bool BranchPredictor::knew_branch(const Branch& branch) {
-  return known_branches_.touch(branch.address.value / 4, false).hit;
+  return known_branches_.touch(branch.address.value / 4, false) == TagArray::Outcome::hit;
 }
 
 /// gshare (McFarling, 1993) picks the counter by the latest outcomes too.
