@@ -3,7 +3,25 @@ include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/mmusim)
 install(TARGETS mmusim DESTINATION bin)
-install(DIRECTORY models/mmusim DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} FILES_MATCHING PATTERN *.h PATTERN presets EXCLUDE)
+
+# The headers that docs/embedding.md lists, and those that they include.
+set(headers_to_install hw/mmu.h platform/simulate.h tlb/policy.h tlb/prefetcher.h paging/format.h paging/radix.h
+  policy/policy.h policy/slots.h trace/generate/generate.h base/histogram.h base/random.h base/events/mmu.h
+  base/events/cpu.h base/events/os.h base/events/cores.h)
+set(installed_headers)
+while(headers_to_install)
+  list(POP_FRONT headers_to_install header)
+  if(NOT header IN_LIST installed_headers)
+    list(APPEND installed_headers ${header})
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS models/mmusim/${header})
+    cmake_path(GET header PARENT_PATH folder)
+    install(FILES models/mmusim/${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/mmusim/${folder})
+    file(STRINGS models/mmusim/${header} included REGEX "^#include <mmusim/")
+    list(TRANSFORM included REPLACE "^#include <mmusim/([^>]*)>.*" "\\1")
+    list(APPEND headers_to_install ${included})
+  endif()
+endwhile()
+
 install(EXPORT mmusim NAMESPACE mmusim:: FILE mmusimTargets.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/mmusimConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/mmusimConfig.cmake ${PROJECT_BINARY_DIR}/mmusimConfigVersion.cmake cmake/Dependencies.cmake

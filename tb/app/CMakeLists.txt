@@ -27,7 +27,7 @@ target_include_directories(tb_record PUBLIC ${PROJECT_SOURCE_DIR}/traces)
 mmusim_tb_library(native tb_host mmusim::platform)
 
 find_library(MMUSIM_FDT fdt DOC "libfdt, from libfdt-dev" REQUIRED)
-mmusim_tb_library(boot tb_host mmusim::platform PkgConfig::MmusimElf ${MMUSIM_FDT})
+mmusim_tb_library(boot tb_symbols mmusim::platform ${MMUSIM_FDT})
 target_include_directories(tb_boot PUBLIC ${PROJECT_SOURCE_DIR}/traces)
 
 mmusim_tb_library(cli tb_boot tb_studies tb_record tb_native CLI11::CLI11)

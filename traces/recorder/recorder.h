@@ -65,9 +65,13 @@ extern Addr allocator_frame;  ///< A return that takes the stack pointer above t
 void leave_allocator(Addr stack_pointer, Addr result);
 void switch_allocating_thread(ThreadId thread);
 
+// calls_under_way.c: the system call that each thread is making.
+const struct SystemCall* system_call_of(ThreadId thread);
+void begin_system_call(ThreadId thread, UInt number, const UWord* arguments);
+void end_system_call(ThreadId thread);
+
 // system_calls.c: tells the other parts of each call.
 void follow_system_calls(void);
-const struct SystemCall* system_call_of(ThreadId thread);
 
 // kernel_touches.c: the program's memory that the kernel reads and writes.
 void follow_kernel_touches(void);

@@ -1,21 +1,7 @@
-// Keeps the system call that each thread is making, and tells the other parts of the calls that concern them.
-#include "core.h"
+// Tells the other parts of the system calls that concern them.
 #include "recorder.h"
 
-#include <pub_tool_libcbase.h>
 #include <pub_tool_vkiscnums.h>
-
-static struct SystemCall calls[most_threads];
-
-const struct SystemCall* system_call_of(ThreadId thread) { return &calls[thread]; }
-
-long call_host(long number, uint64_t first, uint64_t second, uint64_t third) {
-  const SysRes result = VG_(do_syscall)((UWord)number, first, second, third, 0, 0, 0, 0, 0);
-  return sr_isError(result) ? -1 : (long)sr_Res(result);
-}
-
-// NOLINTNEXTLINE(performance-no-int-to-ptr): the program's memory is ours.
-uint32_t word_at(uint64_t address) { return *(const uint32_t*)address; }
 
 static enum Meeting meeting_by(UInt number) {
   enum { call_close_range = 436 };
@@ -66,14 +52,10 @@ static enum Meeting meeting_by(UInt number) {
 // NOLINTNEXTLINE(readability-non-const-parameter): Valgrind fixes the type.
 static void before_system_call(ThreadId thread, UInt number, UWord* arguments, UInt count) {
   (void)count;
-  struct SystemCall* const call = &calls[thread];
-  // An exit has no end, and the thread's place may go to another.
-  call->is_under_way = number != __NR_exit;
-  call->number = number;
-  VG_(memcpy)(call->arguments, arguments, sizeof call->arguments);
+  begin_system_call(thread, number, arguments);
   forget_kernel_touches(thread);
   speak_for(thread);
-  before_thread_call(thread, call);
+  before_thread_call(thread, system_call_of(thread));
   before_meeting(meeting_by(number), arguments);
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
   if (number == __NR_execve) before_exec((const HChar*)arguments[0]);
@@ -86,9 +68,9 @@ static void after_system_call(ThreadId thread, UInt number, UWord* arguments, UI
   (void)count;
   speak_for(thread);
   after_meeting(meeting_by(number), arguments, sr_isError(result) ? -1 : (int64_t)sr_Res(result));
-  const Bool is_sent = after_thread_call(thread, &calls[thread], result);
-  add_kernel_touches(thread, &calls[thread], result);
-  calls[thread].is_under_way = False;
+  const Bool is_sent = after_thread_call(thread, system_call_of(thread), result);
+  add_kernel_touches(thread, system_call_of(thread), result);
+  end_system_call(thread);
   if (!is_sent && (sr_isError(result) || !send_memory_call(number, arguments, sr_Res(result))))
     send_event((struct RecorderHeader){.kind = recorder_system_call}, NULL);
   if (sr_isError(result)) return;

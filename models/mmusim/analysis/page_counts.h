@@ -3,9 +3,9 @@
 
 #include <mmusim/analysis/page_index.h>
 
+#include <array>
 #include <functional>
 #include <map>
-#include <array>
 
 namespace mmusim::detail {
 

@@ -13,7 +13,6 @@ enum class MissKind : u8 {
   usage,
   second_level,
   prefetched,
-  merged,
   walk,
   refill,
   host_fault,
@@ -22,9 +21,9 @@ enum class MissKind : u8 {
   zero_fill,
   disk
 };
-inline constexpr std::array miss_kind_names{"none",     "ad_update",   "second_level", "prefetched",
-                                            "merged",   "walk",        "refill",       "host_fault",
-                                            "ad_fault", "minor_fault", "zero_fill",    "disk_fault"};
+inline constexpr std::array miss_kind_names{"none",        "ad_update", "second_level", "prefetched",
+                                            "walk",        "refill",    "host_fault",   "ad_fault",
+                                            "minor_fault", "zero_fill", "disk_fault"};
 
 /// That of one reference in a burst.
 struct BurstMiss {

@@ -19,7 +19,8 @@ class SparseBytes {
   /// Up to 8 bytes, little-endian.
   u64 read_word(u64 address, unsigned bytes) const {
     const Recent& recent = recent_[address / chunk_bytes % recent_.size()];
-    if (rarely(recent.number != address / chunk_bytes || recent.bytes == nullptr || address % chunk_bytes > chunk_bytes - sizeof(u64)))
+    if (rarely(recent.number != address / chunk_bytes || recent.bytes == nullptr ||
+               address % chunk_bytes > chunk_bytes - sizeof(u64)))
       return read_other_word(address, bytes);
     u64 word = 0;
     std::memcpy(&word, recent.bytes + address % chunk_bytes, sizeof word);

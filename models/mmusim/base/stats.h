@@ -3,12 +3,12 @@
 
 #include <mmusim/base/events.h>
 
+#include <algorithm>
+#include <functional>
 #include <list>
 #include <map>
 #include <string>
 #include <vector>
-#include <algorithm>
-#include <functional>
 
 namespace mmusim {
 

@@ -27,7 +27,7 @@ struct BurstResult {
   enum class Next : u8 {
     waits,
     needs_payload,  ///< Or needs to be announced.
-    faulted,  ///< It has been tried, from `attempted_at`, and `outcome` says how that went.
+    faulted,        ///< It has been tried, from `attempted_at`, and `outcome` says how that went.
     threw,
   };
 

@@ -1,9 +1,25 @@
 #include <mmusim/hw/cpu.h>
 #include <mmusim/hw/cpu/os_traps.h>
-#include <mmusim/hw/cpu/timing_models.h>
+#include <mmusim/hw/cpu/out_of_order/core.h>
 #include <mmusim/hw/cpu/trace_feed.h>
 
 namespace mmusim {
+namespace {
+
+std::unique_ptr<InstructionSource> make_source(Cpu& cpu, Workload& workload, CpuMonitor& monitor) {
+  if (cpu.config().shared_source != nullptr) return nullptr;
+  if (cpu.config().make_source) return cpu.config().make_source(cpu);
+  return std::make_unique<TraceFeed>(cpu.config(), workload, monitor, cpu.state().events);
+}
+
+std::unique_ptr<TimingModel> make_timing_model(Cpu& cpu) {
+  auto* const timed = dynamic_cast<detail::TimedMemory*>(cpu.timed_memory.get_interface());
+  if (timed == nullptr) return detail::make_in_order(cpu);
+  if (cpu.config().model == CpuModel::out_of_order) return std::make_unique<detail::OutOfOrderCore>(cpu, *timed);
+  return detail::make_translation_window(cpu, *timed);
+}
+
+}  // namespace
 
 Cpu::Cpu(const sc_core::sc_module_name& name, const CpuConfig& config, Workload& workload, CpuMonitor& monitor,
          ModuleContext context)
@@ -12,9 +28,8 @@ Cpu::Cpu(const sc_core::sc_module_name& name, const CpuConfig& config, Workload&
       monitor_(monitor),
       state_(context),
       traps_(config.make_trap_handler ? config.make_trap_handler(*this) : std::make_unique<OsTraps>(*this)),
-      source_(config.make_source ? config.make_source(*this)
-                                 : std::make_unique<TraceFeed>(config, workload, monitor, state_.events)),
-      timing_(config.make_timing_model ? config.make_timing_model(*this) : nullptr),
+      own_source_(make_source(*this, workload, monitor)),
+      source_(own_source_ ? own_source_.get() : config.shared_source),
       kernel_references_(context.stats.counter("kernel.references")),
       interrupts_(context.stats.counter("cpu.interrupts")) {
   supervisor.register_b_transport(this, &Cpu::run_for_kernel);
@@ -23,9 +38,7 @@ Cpu::Cpu(const sc_core::sc_module_name& name, const CpuConfig& config, Workload&
   set_stack_size(bit(21));  // The OS and the trace decoders run on this thread too.
 }
 
-void Cpu::end_of_elaboration() {
-  if (!timing_) timing_ = make_timing_model(*this);
-}
+void Cpu::end_of_elaboration() { timing_ = make_timing_model(*this); }
 
 void Cpu::main() {
   detail::run_until_halt(monitor_, [this] { run(); });
@@ -33,7 +46,7 @@ void Cpu::main() {
 
 void Cpu::boot() {
   Trap frame;
-  frame.arrivals = source_->arrivals();
+  if (own_source_) frame.arrivals = source_->arrivals();
   take(frame);
 }
 
@@ -53,7 +66,7 @@ void Cpu::run() {
 
 /// False if a reference has faulted.
 inline bool Cpu::step(Program& program) {
-  if (!program.in_flight()) {
+  if (!program.flight.is_under_way()) {
     CpuMonitor::Orders& orders = state_.orders;
     // Orders that were given for another program do not allow for this one's bubbles.
     const bool is_due = state_.issued == orders.next_milestone || program.has_bubbles();
@@ -112,7 +125,7 @@ void Cpu::take(Trap& frame) {
   frame.account = &state_.breakdown;
   ++state_.traps;
   has_trapped_ = true;
-  const u64 culprit = running != nullptr && frame.cause == TrapCause::fault ? running->flight().number : 0;
+  const u64 culprit = running != nullptr && frame.cause == TrapCause::fault ? running->flight.number : 0;
   state_.events.report([&] { return event::TrapTaken{frame.cause, culprit}; });
   if (is_in_past()) {
     const Stats::Pause pause(state_.stats);
@@ -153,7 +166,7 @@ void Cpu::resume(const Trap& frame) {
   }
   resume_ = frame.resume;
   state_.running = runs ? &source_->program_of(frame.next) : nullptr;
-  if (runs) state_.running->note_remedy(frame.remedy);
+  if (runs) state_.running->flight.remedy = std::max(state_.running->flight.remedy, frame.remedy);
   // One access is attempted before the next interrupt, so that even the shortest time slice makes progress.
   just_resumed_ = true;
 }

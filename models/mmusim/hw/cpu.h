@@ -15,7 +15,7 @@ class Cpu : public sc_core::sc_module {
  public:
   Initiator mmu{"mmu"};
   OptionalPort<BurstTarget> bursts{"bursts"};
-  /// `Machine` binds this where accesses overlap. Without it, a window has no effect.
+  /// `Machine` binds this where accesses overlap. Without it, the CPU is in order.
   OptionalPort<sc_core::sc_interface> timed_memory{"timed_memory"};
   /// To the OS.
   Initiator trap{"trap"};
@@ -76,7 +76,8 @@ class Cpu : public sc_core::sc_module {
   CpuMonitor& monitor_;
   CpuState state_;
   std::unique_ptr<TrapHandler> traps_;
-  std::unique_ptr<InstructionSource> source_;
+  std::unique_ptr<InstructionSource> own_source_;
+  InstructionSource* source_;
   std::unique_ptr<TimingModel> timing_;
   Resume resume_ = Resume::halt;
   bool just_resumed_ = false;

@@ -1,9 +1,20 @@
 #include <mmusim/hw/mmu.h>
-#include <mmusim/hw/mmu/request.h>
 
 namespace mmusim {
 
 namespace {
+
+Access access_of(const tlm::tlm_generic_payload& payload, const AccessInfo& info) {
+  AccessKind kind = info.kind;
+  if (payload.is_write()) kind = AccessKind::store;
+  if (payload.is_read() && kind == AccessKind::store) kind = AccessKind::load;
+  return {VirtualAddress{payload.get_address()}, kind, info.privilege, info.origin};
+}
+
+Attempt attempt_of(const Access& access, const AccessInfo& info) {
+  if (access.counts_apart()) return info.retry ? Attempt::uncounted : Attempt::kernel;
+  return info.retry ? Attempt::retry : Attempt::first;
+}
 
 PageSize smallest_page(const MmuConfig& config) {
   const PageSize guests = make_format(config.paging)->geometry().page_size;
@@ -58,7 +69,7 @@ BurstResult* Mmu::run(const Burst& burst) {
   if (const auto status = validate(payload); status != tlm::TLM_OK_RESPONSE) return payload.set_response_status(status);
   AccessInfo& info = info_of(payload);
   Timeline time(clock_, delay, info.account, track);
-  const Access access = detail::access_of(payload, info);
+  const Access access = access_of(payload, info);
   untimed_.note_privilege(access.privilege);
   if (std::min(payload.get_data_length(), payload.get_streaming_width()) > page_size_.room(access.address)) {
     return serve_across_pages(payload, access, info, time);
@@ -91,7 +102,7 @@ void Mmu::translate(const Access& access, unsigned bytes, AccessInfo& info, Time
   if (access.origin == Origin::hart_untranslated) {
     info.outcome = {identity_at(access.address, page_size_)};
   } else if (state_.format != nullptr) {
-    path_->translate(access, bytes, detail::attempt_of(access, info), time, info.outcome);
+    path_->translate(access, bytes, attempt_of(access, info), time, info.outcome);
     info.translation_time = time.now() - start;
   }
   // Translation may also have been turned off during a walk.
@@ -133,7 +144,7 @@ std::optional<PhysicalAddress> Mmu::foresee(const Access& access) {
 }
 
 bool Mmu::direct(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& grant) {
-  return untimed_.grant(payload, detail::access_of(payload, info_of(payload)), grant);
+  return untimed_.grant(payload, access_of(payload, info_of(payload)), grant);
 }
 
 void Mmu::invalidate(const Invalidation& which, Timeline& time) {

@@ -10,7 +10,7 @@ MissCosts costs_of(const event::AccessDelayed& access) {
   costs.misses = !access.is_retry && access.miss > MissKind::usage ? 1 : 0;
   costs.faults = access.remedy >= MissKind::minor_fault ? 1 : 0;
   costs.translation_cycles = access.miss != MissKind::none ? access.translation.value : 0;
-  costs.walk_cycles = access.miss >= MissKind::merged ? access.translation.value : 0;
+  costs.walk_cycles = access.miss >= MissKind::walk ? access.translation.value : 0;
   if (access.remedy == MissKind::refill) costs.walk_cycles += access.in_traps.value;
   if (access.remedy == MissKind::refill || access.remedy == MissKind::usage_fault)
     costs.translation_cycles += access.in_traps.value;

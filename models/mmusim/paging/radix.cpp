@@ -1,6 +1,6 @@
 // The walker's side of a radix table.
-#include <mmusim/paging/radix.h>
 #include <mmusim/base/error.h>
+#include <mmusim/paging/radix.h>
 
 #include <fmt/format.h>
 
@@ -54,7 +54,8 @@ RadixFormat::RadixFormat(const RadixShape& shape, std::unique_ptr<EntryCodec> co
     shift -= bits;
     const unsigned entry_bits = floor_log2(shape.entry_bytes);
     --height;
-    levels_.at(level++) = {PageSize::from_shift(shift), static_cast<u8>(shift - entry_bits), height, low_bits(bits) << entry_bits};
+    levels_.at(level++) = {PageSize::from_shift(shift), static_cast<u8>(shift - entry_bits), height,
+                           low_bits(bits) << entry_bits};
   }
 }
 

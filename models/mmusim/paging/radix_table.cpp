@@ -117,7 +117,8 @@ class RadixTable final : public PageTable {
 
   unsigned level_of(PageSize size) const {
     const auto levels = format_.levels();
-    const auto* const found = std::find_if(levels.begin(), levels.end(), [&](const auto& level) { return level.maps == size; });
+    const auto* const found =
+        std::find_if(levels.begin(), levels.end(), [&](const auto& level) { return level.maps == size; });
     return static_cast<unsigned>(found - levels.begin());
   }
 

@@ -15,7 +15,8 @@ class RiscvCodec final : public EntryCodec {
     const auto flags = static_cast<PageFlags>(word >> 1) & PageFlags::all;
     const PhysicalAddress address{word >> frame_position << page_shift_};
     if ((word & checked_in_table) == valid)
-      return {DecodedEntry::Kind::table, ~PageFlags::global | flag_if((word & global) != 0, PageFlags::global), address};
+      return {DecodedEntry::Kind::table, ~PageFlags::global | flag_if((word & global) != 0, PageFlags::global),
+              address};
     if ((word & valid) == 0) return {};
     const bool write_only = (flags & (PageFlags::read | PageFlags::write)) == PageFlags::write;
     const bool is_leaf =

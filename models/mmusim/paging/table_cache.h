@@ -57,7 +57,9 @@ class TableCache {
 
   u16& bucket_of(u64 number) { return buckets_[number & bucket_mask_]; }
   bool is_in_guest(const Table& table, Asid asid) const { return ((raw(table.asid) ^ raw(asid)) & vmid_mask_) == 0; }
-  bool serves(const Table& table, Asid asid) const { return table.asid == asid || (table.global && is_in_guest(table, asid)); }
+  bool serves(const Table& table, Asid asid) const {
+    return table.asid == asid || (table.global && is_in_guest(table, asid));
+  }
 
   /// Where several entries match, the lowest answers.
   unsigned match(VirtualAddress address, Asid asid) {

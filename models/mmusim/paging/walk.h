@@ -70,8 +70,8 @@ struct Walk {
   Rights rights;
   PageFlags needs = PageFlags::none;  ///< The A and D bits that the leaf must have.
   bool may_update = true;             ///< Otherwise a leaf that lacks them is a fault.
-  bool only_looks = false;  ///< It finds what the tables could allow, and is for no TLB.
-  u8 stage = 1;             ///< 2 for a guest's physical address, and once the second stage has faulted.
+  bool only_looks = false;            ///< It finds what the tables could allow, and is for no TLB.
+  u8 stage = 1;                       ///< 2 for a guest's physical address, and once the second stage has faulted.
 
   // The progress, and the answer.
   WalkCursor cursor;

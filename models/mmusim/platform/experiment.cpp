@@ -49,7 +49,7 @@ std::optional<u64> Experiment::references_until(u64 count, u64 issued) const {
   if (!program.has_reference()) return count == 0 ? std::nullopt : std::optional<u64>(0);
   if (instructions < count)
     return program.has_bubbles() ? 1 : std::min<u64>(count - instructions, program.ahead().size());
-  const bool is_within_instruction = program.image().rule.has_fetches() && program.ahead()[0].kind != AccessKind::fetch;
+  const bool is_within_instruction = program.rule().has_fetches() && program.ahead()[0].kind != AccessKind::fetch;
   return is_within_instruction && count > 0 ? std::optional<u64>(1) : std::nullopt;
 }
 

@@ -40,8 +40,11 @@ struct MachineConfig {
   PageSize page_size() const { return PageSize::from_bytes(mmu.paging.page_bytes); }
 };
 
+/// The names of the keys that were left to be worked out.
+using Automatic = std::set<std::string>;
+
 /// Works out the keys that were left `automatic`, and passes shared facts to each part that needs them.
 /// Throws an InputError, naming a key, if the machine cannot be built.
-void complete(MachineConfig& config, const std::set<std::string>& automatic);
+void complete(MachineConfig& config, const Automatic& automatic);
 
 }  // namespace mmusim

@@ -1,4 +1,3 @@
-#include <mmusim/hw/cores/shared_source.h>
 #include <mmusim/platform/machine.h>
 #include <mmusim/platform/more_cores.h>
 
@@ -37,9 +36,7 @@ MoreCores::MoreCores(const sc_core::sc_module_name& name, Machine& machine, cons
   add_devices(machine.core, machine.timer.registers, context);
 
   MachineConfig further = config;
-  further.cpu.make_source = [&first = machine.core.cpu](Cpu& /*cpu*/) {
-    return std::make_unique<SharedSource>(first.source());
-  };
+  further.cpu.shared_source = &machine.core.cpu.source();
   if (config.mmu.tlb.shares_second_level) further.mmu.tlb.second_level_of = &machine.core.mmu.tlb();
   while (cores_.size() + 1 < config.cores.topology.cores) {
     const auto id = static_cast<CoreId>(cores_.size() + 1);

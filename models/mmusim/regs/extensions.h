@@ -57,6 +57,11 @@ struct AccessInfo : Extension<AccessInfo> {
   // The MMU's answer.
   Outcome outcome;
   Cycles translation_time;
+
+  /// For a cache behind the MMU: the access that has been translated to this address.
+  Access access_at(PhysicalAddress address) const {
+    return {outcome.translation.page + (address - outcome.translation.frame), kind, privilege};
+  }
 };
 
 /// What a walker and its memory tell each other of a table read.

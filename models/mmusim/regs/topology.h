@@ -8,7 +8,7 @@
 namespace mmusim {
 
 /// Cores, programs' frames and the memory for page tables are each cut into equal runs, one for each node. The
-/// kernel's own pages are on the first.
+/// kernel's own pages are on the first, and a slow tier is on the last.
 struct Topology {
   unsigned cores = 1;
   unsigned nodes = 1;

@@ -1,6 +1,7 @@
 // The description of a core's TLBs.
 #pragma once
 
+#include <mmusim/base/error.h>
 #include <mmusim/tlb/tlb_array.h>
 
 #include <functional>
@@ -47,5 +48,9 @@ struct TlbConfig {
   /// Throws an InputError if no such TLBs can be built.
   void validate() const;
 };
+
+inline void require_of_mmu(bool holds, const std::string& problem) {
+  if (!holds) throw InputError("MmuConfig: " + problem);
+}
 
 }  // namespace mmusim

@@ -76,9 +76,11 @@ unsigned EntryArray::fill_page(const Translation& translation) {
 unsigned EntryArray::fill_run(const Translation& translation) {
   const PageSize size = translation.size;
   const VirtualAddress group = PageSize::from_shift(size.shift() + subpage_bits_).base(translation.page);
-  const u64 run = translation.run != 0 ? translation.run : bit(static_cast<unsigned>((translation.page - group) >> size.shift()));
+  const u64 run =
+      translation.run != 0 ? translation.run : bit(static_cast<unsigned>((translation.page - group) >> size.shift()));
   const auto for_each_page = [&](const auto& visit) {
-    for (u64 left = run; left != 0; left &= left - 1) visit(group + size.bytes() * static_cast<u64>(__builtin_ctzll(left)));
+    for (u64 left = run; left != 0; left &= left - 1)
+      visit(group + size.bytes() * static_cast<u64>(__builtin_ctzll(left)));
   };
   for_each_page([&](VirtualAddress page) {
     const unsigned held = match(page, translation.asid).index;
@@ -147,8 +149,8 @@ void EntryArray::put(unsigned index, const Translation& translation) {
   tags_[index].held |= bit(subpage);
   store(pages_[(index << subpage_bits_) + subpage], translation, translation.size.bytes());
   replacement_.use(index, false);
-  if (invalid_count_ <= replacement_.wired() && spans_in_use_ == span && subpage_bits_ == 0 && replacement_.is_plain() &&
-      first_invalid_in({0, replacement_.wired(), config_.entries}) == none)
+  if (invalid_count_ <= replacement_.wired() && spans_in_use_ == span && subpage_bits_ == 0 &&
+      replacement_.is_plain() && first_invalid_in({0, replacement_.wired(), config_.entries}) == none)
     steady_shift_ = translation.size.shift();
 }
 

@@ -6,13 +6,11 @@ namespace mmusim {
 namespace {
 
 detail::Registry<TlbPolicyKind>& tlb_policies() {
-  static detail::Registry<TlbPolicyKind> kinds("TLB policy", {
-                                                                 {"lru", detail::make_tlb_lru},
-                                                                 {"fifo", detail::make_tlb_fifo},
-                                                                 {"random", detail::make_tlb_random},
-                                                                 {"plru", detail::make_tlb_plru},
-                                                                 {"bit_plru", detail::make_tlb_bit_plru},
-                                                             });
+  static detail::Registry<TlbPolicyKind> kinds("TLB policy", {{"lru", detail::make_tlb_lru},
+                                                              {"fifo", detail::make_tlb_fifo},
+                                                              {"random", detail::make_tlb_random},
+                                                              {"plru", detail::make_tlb_plru},
+                                                              {"bit_plru", detail::make_tlb_bit_plru}});
   return kinds;
 }
 

@@ -3,7 +3,6 @@
 
 #include <mmusim/base/types.h>
 
-#include <array>
 #include <functional>
 #include <memory>
 #include <string>
@@ -13,7 +12,6 @@ namespace mmusim {
 
 /// The built-in policies. `register_prefetch_policy` gives further values.
 enum class PrefetchKind : u8 { none, next, stride, distance };
-inline constexpr std::array prefetch_kind_names{"none", "next", "stride", "distance"};
 
 class PrefetchPolicy {
  public:

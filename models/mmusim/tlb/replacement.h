@@ -14,7 +14,9 @@ class Replacement {
   Replacement& operator=(const Replacement&) = delete;
   ~Replacement() = default;
 
-  const TlbSet& set_for(u64 line) const { return sets_[is_power_of_two(sets_.size()) ? line & set_mask_ : line % sets_.size()]; }
+  const TlbSet& set_for(u64 line) const {
+    return sets_[is_power_of_two(sets_.size()) ? line & set_mask_ : line % sets_.size()];
+  }
 
   /// See `TlbPolicyHost::last_uses`. The reference stays valid.
   u64& last_use(unsigned index) { return host_.last_use_[index]; }

@@ -96,7 +96,8 @@ class Tlb {
 
   Cycles hit_latency(AccessKind kind) const { return first_level(kind).hit_latency; }
   Cycles latency_of(HitRun run) const {
-    return hit_latency(AccessKind::fetch) * run.fetches + hit_latency(AccessKind::load) * (run.references - run.fetches);
+    return hit_latency(AccessKind::fetch) * run.fetches +
+           hit_latency(AccessKind::load) * (run.references - run.fetches);
   }
   Cycles worst_hit_latency() const { return std::max(hit_latency(AccessKind::fetch), hit_latency(AccessKind::load)); }
 
@@ -133,8 +134,7 @@ class Tlb {
     const bool is_hit = attempt == Attempt::first || attempt == Attempt::kernel;
     const Translation* const found = level.models[0] != nullptr ? level.models[0]->find(address, asid, is_hit)
                                                                 : search_foreign(level, address, asid);
-    return found != nullptr || level.models[1] == nullptr ? found
-                                                          : level.models[1]->find(address, asid, is_hit);
+    return found != nullptr || level.models[1] == nullptr ? found : level.models[1]->find(address, asid, is_hit);
   }
 
   [[gnu::noinline]] const Translation* search_foreign(Level& level, VirtualAddress address, Asid asid);
@@ -153,7 +153,8 @@ class Tlb {
   }
 
   const Translation* refill(Level& level, const Translation& translation, bool is_replayed) {
-    EntryArray* const model = rarely(translation.size != page_size_) ? level.models[slot_for(level, translation.size)] : level.models[0];
+    EntryArray* const model =
+        rarely(translation.size != page_size_) ? level.models[slot_for(level, translation.size)] : level.models[0];
     if (rarely(model == nullptr)) {
       fill(level, copy_of(translation));
       return nullptr;
@@ -167,7 +168,7 @@ class Tlb {
   HitMemo memo_;
   std::array<Level, 3> levels_;
   std::array<Level*, 3> first_;  ///< By AccessKind.
-  Level* second_;  ///< Null if absent.
+  Level* second_;                ///< Null if absent.
   std::vector<TlbArray*> all_arrays_;
   Translation foreign_hit_;  ///< The last answer of an array that is not the model.
   u64 uncounted_ = 0;

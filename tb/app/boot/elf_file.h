@@ -1,15 +1,13 @@
 // What is needed of a 64-bit RISC-V ELF file: what to load, and its symbols.
 #pragma once
 
+#include <symbols/elf_object.h>
+
 #include <mmusim/platform/boot.h>
 
 namespace mmusim::guest {
 
-struct Symbol {
-  u64 address;
-  u64 bytes;  ///< Zero if that is not known.
-  std::string name;
-};
+using Symbol = symbols::ElfObject::Symbol;
 
 struct ElfFile {
   std::vector<GuestSetup::Segment> segments;  ///< At their physical addresses.

@@ -2,15 +2,13 @@
 #include <recorder/protocol.h>
 
 #include <host/files.h>
+#include <symbols/elf_object.h>
 
 #include <mmusim/base/error.h>
 #include <mmusim/base/text.h>
 
-#include <elf.h>
+#include <fcntl.h>
 #include <fmt/format.h>
-
-#include <cstring>
-#include <fstream>
 
 namespace mmusim::record {
 namespace {
@@ -22,27 +20,13 @@ struct ForeignProgram {
   std::string loader;  ///< Empty for a static program.
 };
 
-template <class Plain>
-Plain read_at(std::istream& file, u64 offset) {
-  Plain value{};
-  file.seekg(static_cast<std::streamoff>(offset)).read(reinterpret_cast<char*>(&value), sizeof value);
-  return value;
-}
-
 std::optional<ForeignProgram> as_foreign(const std::string& path) {
-  std::ifstream file(path, std::ios::binary);
-  const auto header = read_at<Elf64_Ehdr>(file, 0);
-  const bool is_riscv = header.e_machine == EM_RISCV;
-  if (std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0 || header.e_ident[EI_CLASS] != ELFCLASS64 ||
-      (!is_riscv && header.e_machine != EM_AARCH64))
-    return std::nullopt;
-  ForeignProgram program{path, is_riscv ? "riscv64" : "aarch64", is_riscv ? "riscv64" : "arm64", ""};
-  for (u64 index = 0; index < header.e_phnum; ++index) {
-    const auto segment = read_at<Elf64_Phdr>(file, header.e_phoff + index * sizeof(Elf64_Phdr));
-    if (segment.p_type == PT_INTERP)
-      std::getline(file.seekg(static_cast<std::streamoff>(segment.p_offset)), program.loader, '\0');
-  }
-  return program;
+  const symbols::ElfObject program(host::Descriptor::open(path, O_RDONLY));
+  const std::optional<GElf_Ehdr> header = program.header();
+  if (!header || header->e_ident[EI_CLASS] != ELFCLASS64) return std::nullopt;
+  if (header->e_machine == EM_RISCV) return ForeignProgram{path, "riscv64", "riscv64", program.loader()};
+  if (header->e_machine == EM_AARCH64) return ForeignProgram{path, "aarch64", "arm64", program.loader()};
+  return std::nullopt;
 }
 
 /// The folder in which QEMU looks first for each file that the program opens.

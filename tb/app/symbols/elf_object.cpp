@@ -6,7 +6,6 @@
 #include <elfutils/libdwelf.h>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <gelf.h>
 
 #include <algorithm>
 #include <tuple>
@@ -28,6 +27,29 @@ void for_each_section(Elf* elf, Visit&& visit) {
   }
 }
 
+Elf* begin_elf(std::string& contents) {
+  elf_version(EV_CURRENT);
+  return elf_memory(contents.data(), contents.size());
+}
+
+/// Those that the file gives a place, and that `is_wanted(symbol, name)` takes.
+template <class IsWanted>
+std::vector<ElfObject::Symbol> symbols_of(Elf* elf, IsWanted&& is_wanted) {
+  std::vector<ElfObject::Symbol> found;
+  for_each_section(elf, [&](Elf_Scn* section, const GElf_Shdr& header) {
+    if (header.sh_type != SHT_SYMTAB && header.sh_type != SHT_DYNSYM) return;
+    Elf_Data* const data = elf_getdata(section, nullptr);
+    GElf_Sym symbol;
+    for (int index = 0; gelf_getsym(data, index, &symbol) != nullptr; ++index) {
+      const char* const name = elf_strptr(elf, header.sh_link, symbol.st_name);
+      const bool is_placed = symbol.st_shndx != SHN_UNDEF && symbol.st_shndx != SHN_ABS;
+      if (name != nullptr && is_placed && is_wanted(symbol, name))
+        found.push_back({symbol.st_value, symbol.st_size, name});
+    }
+  });
+  return found;
+}
+
 auto plainness(const ElfObject::Symbol& symbol) {
   return std::tuple(~symbol.name.find_first_not_of('_'), ~symbol.name.size(), std::string_view(symbol.name));
 }
@@ -41,12 +63,38 @@ std::string_view section_name(Elf* elf, const GElf_Shdr& header) {
 
 }  // namespace
 
-ElfObject::ElfObject(host::Descriptor file) : file_(std::move(file)), elf_(begin_elf(file_.get()), elf_end) {
-  GElf_Phdr segment;
-  for (int index = 0; gelf_getphdr(elf(), index, &segment) != nullptr; ++index) {
+ElfObject::ElfObject(host::Descriptor file) : ElfObject(begin_elf(file.get()), std::move(file)) {}
+ElfObject::ElfObject(std::string& contents) : ElfObject(begin_elf(contents), {}) {}
+
+ElfObject::ElfObject(Elf* elf, host::Descriptor&& file) : file_(std::move(file)), elf_(elf, elf_end) {
+  for (const GElf_Phdr& segment : segments()) {
     if (segment.p_type == PT_LOAD && (segment.p_flags & PF_X) != 0)
       shifts_.assign(segment.p_offset, segment.p_filesz, segment.p_vaddr - segment.p_offset);
   }
+}
+
+std::optional<GElf_Ehdr> ElfObject::header() const {
+  GElf_Ehdr read;
+  return gelf_getehdr(elf(), &read) != nullptr ? std::optional(read) : std::nullopt;
+}
+
+std::vector<GElf_Phdr> ElfObject::segments() const {
+  std::vector<GElf_Phdr> found;
+  GElf_Phdr segment;
+  for (int index = 0; gelf_getphdr(elf(), index, &segment) != nullptr; ++index) found.push_back(segment);
+  return found;
+}
+
+std::string ElfObject::loader() const {
+  for (const GElf_Phdr& segment : segments()) {
+    if (segment.p_type != PT_INTERP) continue;
+    const Elf_Data* const path =
+        elf_getdata_rawchunk(elf(), static_cast<int64_t>(segment.p_offset), segment.p_filesz, ELF_T_BYTE);
+    if (path == nullptr || path->d_buf == nullptr) break;
+    const std::string_view text(static_cast<const char*>(path->d_buf), path->d_size);
+    return std::string(text.substr(0, text.find('\0')));
+  }
+  return {};
 }
 
 std::optional<u64> ElfObject::address_of(u64 offset) const {
@@ -75,20 +123,19 @@ bool ElfObject::ends_its_debug_strings() const {
 }
 
 std::vector<ElfObject::Symbol> ElfObject::symbols(unsigned type) const {
-  std::vector<Symbol> found;
-  for_each_section(elf(), [&](Elf_Scn* section, const GElf_Shdr& header) {
-    if (header.sh_type != SHT_SYMTAB && header.sh_type != SHT_DYNSYM) return;
-    Elf_Data* const data = elf_getdata(section, nullptr);
-    GElf_Sym symbol;
-    for (int index = 0; gelf_getsym(data, index, &symbol) != nullptr; ++index) {
-      const char* const name = elf_strptr(elf(), header.sh_link, symbol.st_name);
-      const bool is_placed = symbol.st_shndx != SHN_UNDEF && symbol.st_shndx != SHN_ABS && symbol.st_size > 0;
-      if (name != nullptr && is_placed && GELF_ST_TYPE(symbol.st_info) == type)
-        found.push_back({symbol.st_value, symbol.st_size, name});
-    }
+  std::vector<Symbol> found = symbols_of(elf(), [&](const GElf_Sym& symbol, const char* /*name*/) {
+    return symbol.st_size > 0 && GELF_ST_TYPE(symbol.st_info) == type;
   });
   std::sort(found.begin(), found.end(), [](const Symbol& a, const Symbol& b) { return plainness(a) < plainness(b); });
   return found;
+}
+
+std::vector<ElfObject::Symbol> ElfObject::labels() const {
+  return symbols_of(elf(), [](const GElf_Sym& symbol, const char* name) {
+    const unsigned type = GELF_ST_TYPE(symbol.st_info);
+    const bool is_assemblers_own = *name == '\0' || *name == '$' || *name == '.';
+    return !is_assemblers_own && (type == STT_FUNC || type == STT_NOTYPE);
+  });
 }
 
 std::string ElfObject::build_id() const {

@@ -156,9 +156,9 @@ struct CountsRestarted {};
 
 namespace detail {
 using CpuChannels =
-    Channels<event::Misses, event::TlbMiss, event::MissResolved, event::AccessDelayed, event::BatchLoaded, event::BatchFinished,
-             event::CallRead, event::ReferenceBegun, event::AccessBegun, event::AccessCompleted, event::AccessTimed,
-             event::ReferenceEnded, event::Burst, event::TrapTaken, event::TrapReturned, event::Idle, event::SystemCall,
-             event::ProcessEnded, event::CountsRestarted>;
+    Channels<event::Misses, event::TlbMiss, event::MissResolved, event::AccessDelayed, event::BatchLoaded,
+             event::BatchFinished, event::CallRead, event::ReferenceBegun, event::AccessBegun, event::AccessCompleted,
+             event::AccessTimed, event::ReferenceEnded, event::Burst, event::TrapTaken, event::TrapReturned,
+             event::Idle, event::SystemCall, event::ProcessEnded, event::CountsRestarted>;
 }  // namespace detail
 }  // namespace mmusim

@@ -22,8 +22,9 @@ void Caches::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& dela
   if (payload.get_data_length() == 0 || payload.get_streaming_width() < payload.get_data_length())
     return payload.set_response_status(tlm::TLM_BURST_ERROR_RESPONSE);
   const auto* const info = payload.get_extension<AccessInfo>();
-  const Access access =
-      info != nullptr ? Access{{}, info->kind, info->privilege} : Access{{}, AccessKind::load, Privilege::supervisor};
+  const Access access = info != nullptr
+                            ? info->access_at(address)
+                            : Access{VirtualAddress{address.value}, AccessKind::load, Privilege::supervisor};
   auto request = detail::CacheRequest::of(access, address, payload.get_data_length());
   request.writes = request.writes || payload.is_write() || payload.get_extension<CompareAndSwap>() != nullptr;
   Timeline line(clock_, delay, nullptr);

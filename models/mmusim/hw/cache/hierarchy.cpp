@@ -4,13 +4,14 @@ namespace mmusim::detail {
 
 CacheHierarchy::CacheHierarchy(const CacheConfig& config, Stats& stats, SnoopFilter* filter)
     : line_size_(config.line_size()),
+      page_size_(config.page_size),
       writebacks_(stats.counter("cache.writebacks")),
       filter_(filter),
       coherence_latency_(config.coherence_latency) {
   const auto add = [&](const CacheLevelConfig& level, const std::string& label, MemoryLevel source, Level* next) {
     return &levels_.emplace_back(Level{TagArray(level, line_size_),
                                        {source, level.latency},
-{MemoryLevel::memory, level.latency},
+                                       {MemoryLevel::memory, level.latency},
                                        next,
                                        stats.counter("cache." + label + ".hits"),
                                        stats.counter("cache." + label + ".misses")});
@@ -26,6 +27,10 @@ CacheHierarchy::CacheHierarchy(const CacheConfig& config, Stats& stats, SnoopFil
   }
   const bool split = config.instruction.bytes > 0 && data != nullptr;
   first_ = {split ? add(config.instruction, "l1i", MemoryLevel::l1, data->next) : data, data, data};
+  for (Level* first : first_) {
+    if (config.indexing == CacheIndexing::vipt && first->tags.index_virtually(page_size_.bytes() / config.line_bytes))
+      has_colours_ = true;
+  }
   if (filter != nullptr) join_other_cores();
   if (config.prefetch == LinePrefetch::none) return;
   prefetcher_.emplace(config);

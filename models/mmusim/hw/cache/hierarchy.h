@@ -27,6 +27,13 @@ class CacheHierarchy {
   /// For fetches from the line that a split first level has used last.
   void count_repeated_fetches(u64 count) { first_[raw(AccessKind::fetch)]->hits += count; }
 
+  /// Whether a first level takes bits of its index from the virtual page. Each access must then name its address first.
+  bool has_colours() const { return has_colours_; }
+  void index_by(u64 address) {
+    if (!rarely(has_colours_)) return;
+    for (Level* first : first_) first->tags.index_by(page_size_.number(VirtualAddress{address}));
+  }
+
   /// Counts a hit, if the line is the latest of its set in the first level and is ready for this access. Otherwise
   /// null.
   const Found* hit_latest(AccessKind kind, u64 line, bool write) {
@@ -37,7 +44,9 @@ class CacheHierarchy {
   }
 
   /// For any other access. Brings the line in.
-  const Found& search(AccessKind kind, u64 line, bool write) { return bring_coherently<true>(*first_[raw(kind)], line, write); }
+  const Found& search(AccessKind kind, u64 line, bool write) {
+    return bring_coherently<true>(*first_[raw(kind)], line, write);
+  }
 
   /// After that, calls `written_back(line)` for each dirty line that has left the last level.
   template <class WrittenBack>
@@ -106,6 +115,8 @@ class CacheHierarchy {
   [[gnu::noinline]] void write_back(Level* level, u64 line);
 
   PageSize line_size_;
+  PageSize page_size_;
+  bool has_colours_ = false;
   std::deque<Level> levels_;
   std::array<Level*, 3> first_{};  ///< By AccessKind.
   std::optional<LinePrefetcher> prefetcher_;

@@ -2,8 +2,8 @@
 // frame holds something unrelated.
 #pragma once
 
+#include <mmusim/base/hashing.h>
 #include <mmusim/hw/cache/config.h>
-#include <mmusim/hw/memory/hashing.h>
 
 namespace mmusim::detail {
 

@@ -19,11 +19,32 @@ TagArray::TagArray(const CacheLevelConfig& config, PageSize line_size)
   for (u64 number = 0; number <= set_mask_; ++number) groups_.insert(groups_.end(), set.begin(), set.end());
 }
 
+bool TagArray::index_virtually(u64 lines_in_page) {
+  if (set_mask_ < lines_in_page) return false;
+  colouring_ = {floor_log2(lines_in_page), set_bits_ - floor_log2(lines_in_page)};
+  end_of_usual_ = 0;
+  return true;
+}
+
+/// The one under which it is held, or else that which it would get.
+u64 TagArray::find_colour(u64 line) {
+  for (u64 colour = colour_ + 1; colour < colour_ + bit(colouring_.bits); ++colour) {
+    if (way_of(colouring_.with_colour(line, colour)) != absent) return colouring_.with_colour(line, colour);
+  }
+  return colouring_.with_colour(line, colour_);
+}
+
 TagArray::Outcome TagArray::touch_unusual(u64 line, bool write) {
+  const u64 held = held_as(line);
+  line = colouring_.with_colour(line, colour_);
+  if (held != line && drop_way(held, way_of(held)) == State::dirty) write = true;
   if (lines_.empty() && !fits_tag(line)) keep_whole_lines();
   u64 way = way_of(line);
   const Outcome outcome = renew<true>(set_of(line), way, line, write);
-  if (outcome != Outcome::hit && !lines_.empty()) pushed_out_ = std::exchange(lines_[(line & set_mask_) * ways_ + way], line);
+  if (colouring_.bits != 0) latest_[line & set_mask_] = absent;
+  if (outcome == Outcome::hit) return outcome;
+  if (!lines_.empty()) pushed_out_ = std::exchange(lines_[(line & set_mask_) * ways_ + way], line);
+  pushed_out_ = colouring_.without_colour(pushed_out_);
   return outcome;
 }
 
@@ -36,6 +57,7 @@ void TagArray::keep_whole_lines() {
 }
 
 TagArray::State TagArray::clean(u64 line) {
+  line = held_as(line);
   const u64 way = way_of(line);
   const State state = state_in(line, way);
   if (state != State::dirty) return state;

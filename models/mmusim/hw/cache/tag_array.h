@@ -23,6 +23,11 @@ class TagArray {
   /// The number of sets is a power of two, and there are at most 256 ways.
   TagArray(const CacheLevelConfig& config, PageSize line_size);
 
+  /// From now on, a touch chooses its set by the virtual page that `index_by` has last named. A line that is held for
+  /// another colour moves, and misses. False if the ways are no larger than a page, so that this changes nothing.
+  bool index_virtually(u64 lines_in_page);
+  void index_by(PageNumber page) { colour_ = raw(page); }
+
   enum class Outcome : u8 { hit, miss, miss_with_write_back };
 
   /// Makes `line` the most recent of its set, bringing it in if need be. Only an array that always `NotesLatest` can be
@@ -45,11 +50,12 @@ class TagArray {
   }
 
   enum class State : u8 { absent, clean, dirty };
-  State state_of(u64 line) { return state_in(line, way_of(line)); }
+  State state_of(u64 line) { return state_in(held_as(line), way_of(held_as(line))); }
   /// These two return the state that the line had.
   State clean(u64 line);
   /// Forgets a line that has been overwritten elsewhere.
   State drop(u64 line) {
+    line = held_as(line);
     const u64 way = way_of(line);
     return way == absent ? State::absent : drop_way(line, way);
   }
@@ -61,8 +67,21 @@ class TagArray {
   using Ranks = u8 __attribute__((vector_size(lanes)));
   using Tags = u32 __attribute__((vector_size(lanes)));
 
+  /// The bits of a virtual index above the page's offset are its colour. They go between that offset and the frame.
+  struct Colouring {
+    unsigned offset_bits = 0;  ///< Of a line in its page.
+    unsigned bits = 0;
+
+    u64 with_colour(u64 line, u64 colour) const {
+      return (line >> offset_bits << bits | (colour & low_bits(bits))) << offset_bits | (line & low_bits(offset_bits));
+    }
+    u64 without_colour(u64 line) const {
+      return line >> bits >> offset_bits << offset_bits | (line & low_bits(offset_bits));
+    }
+  };
+
   struct Group {
-    Ranks ranks{};  ///< From 0 for the oldest. Those beyond the last way stay 0.
+    Ranks ranks{};                ///< From 0 for the oldest. Those beyond the last way stay 0.
     std::array<u32, lanes> tags;  ///< The rest of a line's number, over a dirty bit.
 
     /// Four bits for each way that has it.
@@ -118,6 +137,8 @@ class TagArray {
   Span<Group> set_of(u64 line) { return {&groups_[(line & set_mask_) * groups_in_set_], groups_in_set_}; }
   u32& tag_in(u64 line, u64 way) { return set_of(line)[way / lanes].tags[way % lanes]; }
   bool fits_tag(u64 line) const { return line >> set_bits_ < empty / 2; }
+  u64 held_as(u64 line) { return rarely(colouring_.bits != 0) ? find_colour(line) : line; }
+  [[gnu::noinline]] u64 find_colour(u64 line);
   [[gnu::noinline]] void keep_whole_lines();
   State drop_way(u64 line, u64 way);
 
@@ -126,7 +147,8 @@ class TagArray {
     for (u64 group = 0; group < set.size(); ++group) {
       for (u64 left = set[group].matches(tag_of(line)) & 0x1111111111111111; left != 0; left &= left - 1) {
         const u64 way = group * lanes + lowest(left) / 4;
-        if (lines_.empty() ? fits_tag(line) : way < ways_ && lines_[(line & set_mask_) * ways_ + way] == line) return way;
+        if (lines_.empty() ? fits_tag(line) : way < ways_ && lines_[(line & set_mask_) * ways_ + way] == line)
+          return way;
       }
     }
     return absent;
@@ -142,7 +164,9 @@ class TagArray {
   u64 groups_in_set_;
   unsigned set_bits_;
   u64 set_mask_;
-  u64 end_of_usual_;  ///< Of the lines that fit a tag. Zero once one has not, or with several groups in a set.
+  u64 end_of_usual_;  ///< Of the lines that fit a tag. Zero once one has not, with colours or with several groups.
+  Colouring colouring_;
+  u64 colour_ = 0;
 
   std::vector<Group> groups_;
   std::vector<u64> lines_;   ///< Each way's whole number, once one has not fitted.

@@ -1,9 +1,9 @@
 // What an access takes in a core's caches, when it is waited for.
 #pragma once
 
+#include <mmusim/base/reservations/units.h>
 #include <mmusim/hw/cache/hierarchy.h>
 #include <mmusim/hw/memory/direct_memory.h>
-#include <mmusim/hw/memory/reservations.h>
 #include <mmusim/hw/time.h>
 
 namespace mmusim::detail {
@@ -13,11 +13,13 @@ struct CacheRequest {
   unsigned bytes;
   AccessKind kind;
   bool writes;
-  bool trains = false;  ///< The prefetcher learns from it.
+  bool trains = false;      ///< The prefetcher learns from it.
   bool may_repeat = false;  ///< It is often for the latest line of its set.
+  u64 indexed_by = address.value;
 
   static CacheRequest of(const Access& access, PhysicalAddress address, unsigned bytes) {
-    return {address, bytes, access.kind, access.is_store(), !access.is_kernel() && access.kind != AccessKind::fetch, true};
+    const bool trains = !access.is_kernel() && access.kind != AccessKind::fetch;
+    return {address, bytes, access.kind, access.is_store(), trains, true, access.address.value};
   }
 };
 
@@ -37,9 +39,12 @@ class TimedCaches {
     time.catch_up();
     const unsigned shift = tags.line_size().shift();
     const u64 line = request.address.value >> shift;
-    if (rarely(line != (request.address.value + request.bytes - 1) >> shift || prefetches_))
-      return serve_lines({request.address, request.bytes, request.kind, request.writes, request.trains}, time, below);
-    const CacheHierarchy::Found* const found = request.may_repeat ? tags.hit_latest(request.kind, line, request.writes) : nullptr;
+    if (rarely(line != (request.address.value + request.bytes - 1) >> shift || is_unusual_))
+      return serve_lines(
+          {request.address, request.bytes, request.kind, request.writes, request.trains, true, request.indexed_by},
+          time, below);
+    const CacheHierarchy::Found* const found =
+        request.may_repeat ? tags.hit_latest(request.kind, line, request.writes) : nullptr;
     if (found == nullptr) return search(request.kind, line, request.writes, time, below);
     time.pass(found->latency);
     return found->level;
@@ -62,11 +67,13 @@ class TimedCaches {
   template <class Below>
   [[gnu::noinline]] MemoryLevel serve_lines(const CacheRequest& request, Time& time, Below& below) {
     const unsigned shift = tags.line_size().shift();
+    tags.index_by(request.indexed_by);
     for (u64 line = request.address.value >> shift;; ++line) {
       const Cycles start = time.now();
       const CacheHierarchy::Found* const found = tags.hit_latest(request.kind, line, request.writes);
       if (found != nullptr) time.pass(found->latency);
-      const MemoryLevel level = found != nullptr ? found->level : search(request.kind, line, request.writes, time, below);
+      const MemoryLevel level =
+          found != nullptr ? found->level : search(request.kind, line, request.writes, time, below);
       if (prefetches_) time.pass_until(meet_prefetcher(line, request.trains, start, time.now()));
       if (line == (request.address.value + request.bytes - 1) >> shift) return level;
     }
@@ -76,6 +83,7 @@ class TimedCaches {
 
   DirectMemory& direct_;
   bool prefetches_;
+  bool is_unusual_ = prefetches_ || tags.has_colours();
   Arrivals prefetched_;
 };
 

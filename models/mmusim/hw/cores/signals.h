@@ -1,7 +1,7 @@
 // A core's way to the others: interrupts between processors, and broadcast invalidations.
 #pragma once
 
-#include <mmusim/base/busy_times.h>
+#include <mmusim/base/reservations/busy_times.h>
 #include <mmusim/hw/cores/config.h>
 #include <mmusim/hw/cores/turns.h>
 #include <mmusim/hw/mmu.h>

@@ -12,7 +12,6 @@ namespace mmusim {
 
 class Cpu;
 class InstructionSource;
-class TimingModel;
 class TrapHandler;
 
 /// How references travel. All three give the same counts and cycles.
@@ -43,10 +42,10 @@ struct CpuConfig {
   bool check = false;                 ///< Asks for a `DataCheck`,
   u64 seed = 1;                       ///< whose stores draw their bytes from this.
 
-  // Each puts a part of one's own in place of the CPU's. They are called in this order.
+  // Each puts another part in place of the CPU's own, as a machine that boots does. They are called in this order.
   std::function<std::unique_ptr<TrapHandler>(Cpu&)> make_trap_handler;
   std::function<std::unique_ptr<InstructionSource>(Cpu&)> make_source;
-  std::function<std::unique_ptr<TimingModel>(Cpu&)> make_timing_model;
+  InstructionSource* shared_source = nullptr;  ///< The first core's, so that a thread can go from one to another.
 
   CpuModel model = CpuModel::in_order;
   OutOfOrderConfig core{};

@@ -93,7 +93,8 @@ void HartSource::report_translation(const Access& access, std::optional<Physical
 }
 
 void HartSource::run(Batch& batch, const Access& like, bool keeps_answers) {
-  program_.take_executed(batch, like, context_.as_process(), keeps_answers);
+  program_.take_executed(batch, like, context_.as_process());
+  program_.answers = keeps_answers ? std::optional(Program::Answers{}) : std::nullopt;
   cpu_.run_at_once(program_);
   if (state_.running == nullptr) throw Stopped{};
 }
@@ -109,13 +110,13 @@ std::array<riscv::Surroundings::Answer, 2> HartSource::perform(Batch& single, co
       state_.events.is_heard<event::HartReferences>() ? std::optional(single) : std::nullopt;
   const bool crosses = single.references[0].size > riscv::base_page.room(like.address);
   run(single, like, true);
-  const bool has_faulted = program_.in_flight();
-  if (has_faulted) program_.abandon();
+  const bool has_faulted = program_.flight.is_under_way();
+  if (has_faulted) program_.leave_reference();
   if (kept) state_.events.report([&] { return event::HartReferences{*kept, satp_, like.origin, read_entry_}; });
   std::array<Answer, 2> answers;
   Access part = like;
   for (std::size_t index = 0; index < (crosses ? 2 : 1) && answers[0].fault == Fault::none; ++index) {
-    const auto [fault, physical] = program_.answers().at(index);
+    const auto [fault, physical] = program_.answers->at(index);
     answers.at(index) = {fault, physical};
     if (fault != Fault::bus_error)
       report_translation(part, fault == Fault::none ? std::optional(physical) : std::nullopt);

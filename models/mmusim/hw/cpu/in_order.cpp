@@ -1,6 +1,24 @@
-#include <mmusim/hw/cpu/in_order.h>
+// The in-order timing model: an instruction takes its base cost, and then each access in turn.
+#include <mmusim/hw/cpu/sending.h>
 
 namespace mmusim::detail {
+
+class InOrder final : public TimingModel {
+ public:
+  explicit InOrder(Cpu& cpu) : cpu_(cpu), state_(cpu.state()), port_(cpu), bursts_(cpu) {}
+
+  bool run(Program& program) override;
+  void keep_pace(sc_core::sc_time& ahead) override;
+
+ private:
+  bool run_one(Program& program);
+  bool perform(Program& program, const ReferencePart& part);
+
+  Cpu& cpu_;
+  CpuState& state_;
+  PayloadPort port_;
+  BurstPort bursts_;
+};
 
 void InOrder::keep_pace(sc_core::sc_time& ahead) {
   if (cpu_.config().path == CpuPath::lockstep) synchronise(ahead);
@@ -20,7 +38,6 @@ bool InOrder::run(Program& program) {
   if (result->next == BurstResult::Next::waits) return true;
 
   const Cycles start = result->attempted_at - cpu_.config().instruction * issue_one(state_, program);
-  program.issue(state_.issued, start);
   if (result->next == BurstResult::Next::threw) std::rethrow_exception(result->error);
   const ReferenceAttempt attempt(state_.events, program, false);
   port_.conclude(program, attempt.first_part(), result->outcome, state_.now() - result->attempted_at,
@@ -31,14 +48,11 @@ bool InOrder::run(Program& program) {
 
 [[gnu::flatten]] bool InOrder::run_one(Program& program) {
   const Cycles start = state_.now();
-  const bool is_retry = program.in_flight();
-  if (!is_retry) {
-    state_.spend(Cause::execute, cpu_.config().instruction * issue_one(state_, program));
-    program.issue(state_.issued, start);
-  }
+  const bool is_retry = program.flight.is_under_way();
+  if (!is_retry) state_.spend(Cause::execute, cpu_.config().instruction * issue_one(state_, program));
   const ReferenceAttempt attempt(state_.events, program, is_retry);
   bool done = perform(program, attempt.first_part());
-  while (done && program.in_flight()) done = perform(program, program.piece());
+  while (done && program.flight.is_under_way()) done = perform(program, program.piece());
   attempt.end({Track::cpu, start, state_.now()}, done);
   return done;
 }
@@ -53,5 +67,7 @@ bool InOrder::perform(Program& program, const ReferencePart& part) {
   port_.conclude(program, part, info.outcome, info.translation_time, start);
   return done;
 }
+
+std::unique_ptr<TimingModel> make_in_order(Cpu& cpu) { return std::make_unique<InOrder>(cpu); }
 
 }  // namespace mmusim::detail

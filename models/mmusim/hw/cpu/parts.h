@@ -1,4 +1,4 @@
-// The three parts of a CPU, and the state that they share. `CpuConfig` can replace each alone.
+// The three parts of a CPU, and the state that they share.
 #pragma once
 
 #include <mmusim/hw/cpu/monitor.h>

@@ -18,7 +18,9 @@ inline void report(const EventHub& events, const event::Misses& misses) {
 
 /// Lets the OS preload the page of an access, if that is the first there. False if there is nothing to do.
 inline bool announce_if_new(Cpu& cpu, Program& program, const Access& access) {
-  if (!cpu.config().announce_first_touch || !program.note_page(access.address)) return false;
+  if (!cpu.config().announce_first_touch ||
+      !program.announced.add(program.placement.page_size().number(access.address)))
+    return false;
   cpu.trap_handler().announce(access);
   return true;
 }
@@ -38,7 +40,7 @@ class PayloadPort {
     info.kind = part.access.kind;
     info.privilege = part.access.privilege;
     info.origin = part.access.origin;
-    info.retry = program.has_attempted();
+    info.retry = program.flight.has_faulted;
     const auto command = part.access.is_store() ? tlm::TLM_WRITE_COMMAND : tlm::TLM_READ_COMMAND;
     const Transfer transfer{command, part.access.address.value, {data_.data(), part.bytes}};
     if (!mmu_.send(transfer, Timeline(state_.clock, delay, nullptr), &info)) {
@@ -52,28 +54,30 @@ class PayloadPort {
   /// Reports what an attempt that began at `start` has missed, and moves the program past it or notes its fault.
   void conclude(Program& program, const ReferencePart& part, const Outcome& outcome, Cycles translation,
                 Cycles start) const {
-    if (outcome.miss != MissKind::none || program.has_attempted())
+    if (outcome.miss != MissKind::none || program.flight.has_faulted)
       report_misses(program, part, outcome, translation, start);
-    program.note_answer(outcome.fault, outcome.translation.physical(part.access.address));
-    if (outcome.fault != Fault::none) return program.note_fault(start);
+    if (program.answers)
+      (*program.answers)[program.flight.done_bytes > 0 ? 1 : 0] = {outcome.fault,
+                                                                   outcome.translation.physical(part.access.address)};
+    if (outcome.fault != Fault::none) return program.flight.note_fault(start);
     program.complete(part);
   }
 
  private:
   void report_misses(const Program& program, const ReferencePart& part, const Outcome& outcome, Cycles translation,
                      Cycles start) const {
-    const Program::Flight& flight = program.flight();
+    const Flight& flight = program.flight;
     const MissKind miss = outcome.miss;
     const bool is_resolved = outcome.fault == Fault::none;
-    const Cycles in_traps = flight.faulted && is_resolved ? start - flight.first_fault : Cycles{};
-    const MissKind remedy = flight.faulted && is_resolved ? flight.worst : MissKind::none;
+    const Cycles in_traps = flight.has_faulted && is_resolved ? start - flight.first_fault : Cycles{};
+    const MissKind remedy = flight.has_faulted && is_resolved ? flight.remedy : MissKind::none;
     const Reference piece{part.recorded};
     const BurstMiss whole{0, std::max(miss, remedy), outcome.translation.size, in_traps + translation};
-    report(state_.events, {program.process(), flight.number, &piece, {&whole, 1}, !flight.faulted, is_resolved});
+    report(state_.events, {program.process(), flight.number, &piece, {&whole, 1}, !flight.has_faulted, is_resolved});
     state_.events.report([&] {
-      return event::AccessDelayed{program.process(), program.id(), program.batch(), program.index(),
-                                  part.recorded,     miss,         translation,     outcome.translation.size,
-                                  flight.faulted,    remedy,       in_traps};
+      return event::AccessDelayed{program.process(),  program.id(), program.batch(), program.index(),
+                                  part.recorded,      miss,         translation,     outcome.translation.size,
+                                  flight.has_faulted, remedy,       in_traps};
     });
   }
 
@@ -89,7 +93,7 @@ class ReferenceAttempt {
   ReferenceAttempt(const EventHub& events, Program& program, bool is_retry)
       : events_(events),
         thread_(program.id()),
-        number_(program.flight().number),
+        number_(program.flight.number),
         first_(program.piece()),
         is_retry_(is_retry) {
     events_.report([&] { return event::ReferenceBegun{thread_, number_}; });
@@ -111,11 +115,11 @@ class ReferenceAttempt {
   bool is_retry_;
 };
 
-/// Counts the program's next reference as issued, and returns how many instructions that is.
-inline u64 issue_one(CpuState& state, const Program& program) {
-  const u64 instructions =
-      program.image().rule.instructions(1, HitRun::of(program.ahead()[0]).fetches) + program.bubbles();
+/// Puts the program's next reference in flight, and returns how many instructions that is.
+inline u64 issue_one(CpuState& state, Program& program) {
+  const u64 instructions = program.rule().instructions(1, HitRun::of(program.ahead()[0]).fetches) + program.bubbles();
   state.count_issue(1, instructions);
+  program.flight = {state.issued};
   return instructions;
 }
 
@@ -128,10 +132,9 @@ class BurstPort {
     // A burst moves no data, so data can be checked only by a listener that moves it.
     const bool loses_data = cpu_.config().check && !state_.events.is_heard<event::Burst>();
     if (program.needs_payload() || cpu_.bursts.size() == 0 || loses_data || state_.orders.plain) return nullptr;
-    BurstResult* const result =
-        cpu_.bursts->run({program.ahead().first(most), time, instruction, program.image().rule.has_fetches(),
-                          traps_seen_ != state_.traps, program.privilege(), program.origin(),
-                          cpu_.config().announce_first_touch ? &program.noted_pages() : nullptr});
+    BurstResult* const result = cpu_.bursts->run(
+        {program.ahead().first(most), time, instruction, program.rule().has_fetches(), traps_seen_ != state_.traps,
+         program.privilege(), program.origin(), cpu_.config().announce_first_touch ? &program.announced : nullptr});
     if (result != nullptr) traps_seen_ = state_.traps;
     return result;
   }
@@ -142,7 +145,7 @@ class BurstPort {
     const std::size_t count = result.run.references;
     const u64 first = state_.issued + 1;
     const EventHub& events = state_.events;
-    state_.count_issue(count, program.image().rule.instructions(count, result.run.fetches));
+    state_.count_issue(count, program.rule().instructions(count, result.run.fetches));
     const std::size_t resolved = result.misses.size() - (result.next == BurstResult::Next::faulted ? 1 : 0);
     if (resolved > 0) report_misses(program, {result.misses.data(), resolved}, first);
     events.report([&] {
@@ -161,14 +164,9 @@ class BurstPort {
     if (!events.is_heard<event::AccessDelayed>()) return;
     for (const BurstMiss& miss : misses) {
       events.report([&] {
-        return event::AccessDelayed{process,
-                                    program.id(),
-                                    program.batch(),
-                                    program.index() + miss.index,
-                                    recorded[miss.index].address,
-                                    miss.kind,
-                                    miss.latency,
-                                    miss.page_size};
+        return event::AccessDelayed{
+            process,   program.id(), program.batch(), program.index() + miss.index, recorded[miss.index].address,
+            miss.kind, miss.latency, miss.page_size};
       });
     }
   }
@@ -177,5 +175,7 @@ class BurstPort {
   CpuState& state_;
   u64 traps_seen_ = 0;
 };
+
+std::unique_ptr<TimingModel> make_in_order(Cpu& cpu);
 
 }  // namespace mmusim::detail

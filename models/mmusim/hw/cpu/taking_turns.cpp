@@ -16,7 +16,7 @@ void Cpu::take_turn(Cycles end, u64 stretch) {
     }
     if (!has_trapped_) continue;
     // As on one core, nothing comes between a fault's remedy and the access that needed it.
-    while (state_.running != nullptr && state_.running->in_flight() && !timing_->run(*state_.running))
+    while (state_.running != nullptr && state_.running->flight.is_under_way() && !timing_->run(*state_.running))
       take(TrapCause::fault);
     has_trapped_ = false;
     end = std::min(end, state_.clock.next_activity());

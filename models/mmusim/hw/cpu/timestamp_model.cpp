@@ -46,7 +46,6 @@ bool TimestampModel::run_burst(Program& program) {
   if (result->next == BurstResult::Next::waits) return true;
 
   issue_one(state_, program);
-  program.issue(state_.issued, state_.now());
   if (result->next == BurstResult::Next::threw) std::rethrow_exception(result->error);
   const ReferenceAttempt attempt(state_.events, program, false);
   port_.conclude(program, attempt.first_part(), result->outcome, (result->misses.end() - 1)->latency, last_.issued);
@@ -63,21 +62,20 @@ const BurstResult* TimestampModel::send_and_time(const Program& program) {
   const Touch* const touches = timed_.log.close();
   if (result == nullptr) return nullptr;
   const std::size_t tried = result->run.references + (result->next == BurstResult::Next::faulted ? 1 : 0);
-  time({program.ahead().first(tried), program.operations(), touches, result->misses, program.image().rule.has_fetches()});
+  time({program.ahead().first(tried), program.operations(), touches, result->misses, program.rule().has_fetches()});
   return result;
 }
 
 bool TimestampModel::run_plain(Program& program) {
-  const bool is_retry = program.in_flight();
+  const bool is_retry = program.flight.is_under_way();
   if (!is_retry) {
     if (program.bubbles() > 0) time_bubbles(program.bubbles());
     issue_one(state_, program);
-    program.issue(state_.issued, state_.now());
   }
   const ReferenceAttempt attempt(state_.events, program, is_retry);
   bool done = perform(program, attempt.first_part());
   const Interval issued{Track::window, last_.issued, last_.issued};
-  while (done && program.in_flight()) done = perform(program, program.piece());
+  while (done && program.flight.is_under_way()) done = perform(program, program.piece());
   attempt.end(issued, done);
   return done;
 }
@@ -100,13 +98,13 @@ bool TimestampModel::perform(Program& program, const ReferencePart& part) {
         program.operations(),
         touches,
         {&miss, 1},
-        program.image().rule.has_fetches(),
-        program.has_begun()});
+        program.rule().has_fetches(),
+        program.flight.has_begun()});
   timed_.translation.trace_steps(nullptr);
   last_.walk_steps = walk_steps_;
   state_.events.report([&] { return last_; });
 
-  port_.conclude(program, part, info.outcome, miss.latency, std::max(last_.issued, program.flight().first_fault));
+  port_.conclude(program, part, info.outcome, miss.latency, std::max(last_.issued, program.flight.first_fault));
   return done;
 }
 

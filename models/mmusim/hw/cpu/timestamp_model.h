@@ -110,4 +110,6 @@ class TimestampModel : public TimingModel {
   u64& assumed_loads_;
 };
 
+std::unique_ptr<TimingModel> make_translation_window(Cpu& cpu, TimedMemory& timed);
+
 }  // namespace mmusim::detail

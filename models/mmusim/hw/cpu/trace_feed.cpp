@@ -74,7 +74,7 @@ bool TraceFeed::call(Program& program, TraceEvent event, Trap& frame) {
   if (event.kind == TraceEventKind::fork) {
     event.shared = event.shared && follows_.vforks;
     event.child = workload_.fork(program.id(), event);
-    program_of(event.child).inherit(program, event.shared);
+    program_of(event.child).become_child_of(program, event.shared);
   }
   // The end of a further thread is not its process's.
   const ProcessId caller = event.kind == TraceEventKind::exit ? program.id() : program.process();
@@ -85,9 +85,9 @@ bool TraceFeed::call(Program& program, TraceEvent event, Trap& frame) {
   if (!simplify(event)) return false;
 
   calls_.clear();
-  for (const TraceEvent& rounded : program.round(event)) {
+  for (const TraceEvent& rounded : program.placement.round(event)) {
     events_.report([&] { return event::SystemCall{caller, rounded}; });
-    for (TraceEvent& piece : program.place(rounded)) calls_.push_back(std::move(piece));
+    for (TraceEvent& piece : program.placement.place(rounded)) calls_.push_back(std::move(piece));
   }
   if (event.kind == TraceEventKind::exit && caller == program.process()) workload_.exit(caller, frame.time);
   tell(workload_.take_news(trace), frame);

@@ -1,7 +1,7 @@
 // A hypervisor's swap: a second disk, at which cores queue and wait.
 #pragma once
 
-#include <mmusim/base/busy_times.h>
+#include <mmusim/base/reservations/busy_times.h>
 #include <mmusim/hw/devices/blocking_disk.h>
 #include <mmusim/hw/devices/disk_timing.h>
 

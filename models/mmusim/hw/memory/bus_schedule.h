@@ -1,8 +1,8 @@
 // Who has the bus when: the reservation model.
 #pragma once
 
+#include <mmusim/base/reservations/beat_calendar.h>
 #include <mmusim/base/stats.h>
-#include <mmusim/hw/memory/beat_calendar.h>
 
 #include <algorithm>
 

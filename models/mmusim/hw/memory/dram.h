@@ -1,9 +1,9 @@
 // The timing of DRAM: channels, banks with an open row, refresh, and a controller that puts reads before writes.
 #pragma once
 
+#include <mmusim/base/reservations/units.h>
 #include <mmusim/base/stats.h>
 #include <mmusim/hw/memory/dram_config.h>
-#include <mmusim/hw/memory/reservations.h>
 
 namespace mmusim::detail {
 

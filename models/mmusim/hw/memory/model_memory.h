@@ -90,7 +90,8 @@ class ModelMemory : public DirectTables {
   DirectMemory& direct_;
 
   // While the bus is quiet and RAM is uniform, transactions of one line, or else one beat, need only be counted.
-  unsigned unit_ = caches_ != nullptr ? static_cast<unsigned>(caches_->tags.line_size().bytes()) : direct_.bus().width();
+  unsigned unit_ =
+      caches_ != nullptr ? static_cast<unsigned>(caches_->tags.line_size().bytes()) : direct_.bus().width();
   Cycles last_start_;
   Cycles uniform_until_;
   Cycles plain_until_;  ///< The same, where there are no caches and an entry is one beat. Otherwise zero.

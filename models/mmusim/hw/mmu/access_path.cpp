@@ -6,34 +6,14 @@
 namespace mmusim::detail {
 namespace {
 
-class DirectPath final : public AccessPath {
- public:
-  DirectPath(MmuParts& parts, Initiator& memory) : parts_(parts), memory_(memory) {}
-
-  void translate(const Access& access, unsigned /*bytes*/, Attempt attempt, Timeline& time, Outcome& outcome) override {
-    return translate_over_socket(parts_, access, attempt, time, outcome);
-  }
-
-  void transfer(tlm::tlm_generic_payload& payload, const Access& /*access*/, const Translation& /*translation*/,
-                Timeline& time) override {
-    memory_->b_transport(payload, time.delay());
-  }
-
-  bool is_direct() const override { return true; }
-
- private:
-  MmuParts& parts_;
-  Initiator& memory_;
-};
-
 class VirtuallyCachedPath final : public AccessPath {
  public:
   VirtuallyCachedPath(const CacheConfig& config, MmuParts& parts, Initiator& memory, Stats& stats)
-      : state_(parts.state), parts_(parts), memory_(memory), cache_(config, memory, stats) {}
+      : AccessPath(parts, memory), cache_(config, memory, stats) {}
 
   void translate(const Access& access, unsigned bytes, Attempt attempt, Timeline& time, Outcome& outcome) override {
-    const std::optional<Translation> cached = cache_.find(access, bytes, state_.asid, state_.controls);
-    if (!cached) return translate_over_socket(parts_, access, attempt, time, outcome);
+    const std::optional<Translation> cached = cache_.find(access, bytes, parts_.state.asid, parts_.state.controls);
+    if (!cached) return AccessPath::translate(access, bytes, attempt, time, outcome);
     parts_.report_use(*cached, access);
     outcome = {*cached};
   }
@@ -41,7 +21,7 @@ class VirtuallyCachedPath final : public AccessPath {
   /// The cache holds only tags, so the bytes go by debug transport.
   void transfer(tlm::tlm_generic_payload& payload, const Access& access, const Translation& translation,
                 Timeline& time) override {
-    cache_.use(access, payload.get_data_length(), translation, state_.asid, time);
+    cache_.use(access, payload.get_data_length(), translation, parts_.state.asid, time);
     const bool moved = memory_->transport_dbg(payload) == payload.get_data_length();
     payload.set_response_status(moved ? tlm::TLM_OK_RESPONSE : tlm::TLM_ADDRESS_ERROR_RESPONSE);
   }
@@ -52,18 +32,15 @@ class VirtuallyCachedPath final : public AccessPath {
   bool is_direct() const override { return false; }
 
  private:
-  const MmuState& state_;
-  MmuParts& parts_;
-  Initiator& memory_;
   VirtualCache cache_;
 };
 
 }  // namespace
 
-[[gnu::flatten]] void translate_over_socket(MmuParts& parts, const Access& access, Attempt attempt, Timeline& line,
+[[gnu::flatten]] void AccessPath::translate(const Access& access, unsigned /*bytes*/, Attempt attempt, Timeline& line,
                                             Outcome& outcome) {
   Time time(line);
-  const Answer answer = MmuCore(parts, parts.walker.socket(), outcome).translate(access, attempt, time);
+  const Answer answer = MmuCore(parts_, parts_.walker.socket(), outcome).translate(access, attempt, time);
   if (answer.fault != Fault::none) return;
   outcome.translation = *answer.page;
   outcome.fault = Fault::none;
@@ -73,7 +50,7 @@ class VirtuallyCachedPath final : public AccessPath {
 std::unique_ptr<AccessPath> make_access_path(const MmuConfig& config, MmuParts& parts, Initiator& memory,
                                              Stats& stats) {
   if (config.make_external) return std::make_unique<ExternalPath>(config, parts, memory, stats);
-  if (!config.cache.is_virtual()) return std::make_unique<DirectPath>(parts, memory);
+  if (!config.cache.is_virtual()) return std::make_unique<AccessPath>(parts, memory);
   return std::make_unique<VirtuallyCachedPath>(config.cache, parts, memory, stats);
 }
 

@@ -6,22 +6,27 @@
 
 namespace mmusim::detail {
 
+/// This one is the straight way: by the model's own TLB and walker, with a payload for each table entry.
 class AccessPath {
  public:
+  AccessPath(MmuParts& parts, Initiator& memory) : parts_(parts), memory_(memory) {}
   virtual ~AccessPath() = default;
 
-  virtual void translate(const Access& access, unsigned bytes, Attempt attempt, Timeline& time, Outcome& outcome) = 0;
+  virtual void translate(const Access& access, unsigned bytes, Attempt attempt, Timeline& line, Outcome& outcome);
   /// Moves the data of a payload that has its physical address.
-  virtual void transfer(tlm::tlm_generic_payload& payload, const Access& access, const Translation& translation,
-                        Timeline& time) = 0;
+  virtual void transfer(tlm::tlm_generic_payload& payload, const Access& /*access*/, const Translation& /*translation*/,
+                        Timeline& time) {
+    memory_->b_transport(payload, time.delay());
+  }
   /// For translations that the path holds itself.
   virtual void invalidate(const Invalidation& /*which*/, Timeline& /*time*/) {}
   /// Whether memory sees each access as it came, which byte enables, streaming and bursts all rely on.
-  virtual bool is_direct() const = 0;
-};
+  virtual bool is_direct() const { return true; }
 
-/// By the model's own TLB and walker, with a payload for each table entry.
-void translate_over_socket(MmuParts& parts, const Access& access, Attempt attempt, Timeline& line, Outcome& outcome);
+ protected:
+  MmuParts& parts_;
+  Initiator& memory_;
+};
 
 std::unique_ptr<AccessPath> make_access_path(const MmuConfig& config, MmuParts& parts, Initiator& memory, Stats& stats);
 

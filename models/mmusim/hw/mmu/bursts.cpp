@@ -83,8 +83,7 @@ class BurstRunnerOver final : public BurstRunner {
     if (burst.origin == Origin::hart_untranslated) return false;
     const Span<const Reference> references = burst.references.first(Batch::capacity).from(result_.run.references);
     const std::optional<BulkTerms> terms = memory_.bulk_terms(time.now());
-    const HitRun hits =
-        terms ? take_in_bulk(references, burst, *terms, time) : take_in_turn(references, burst, time);
+    const HitRun hits = terms ? take_in_bulk(references, burst, *terms, time) : take_in_turn(references, burst, time);
     time.charge(Cause::execute, issue_time(hits));
     time.charge(Cause::tlb_lookup, tlb().latency_of(hits));
     time.charge(Cause::memory);
@@ -110,12 +109,13 @@ class BurstRunnerOver final : public BurstRunner {
     const std::array<Cycles, 3> leads{lead_of({1, 1}), lead_of({1, 0}), lead_of({1, 0})};  // By AccessKind.
     const Privilege privilege = burst.privilege;
     PhysicalAddress* noted = next_address();
-    return tlb().memo().take(references, Reference::max_size, [&](const Reference& reference, PhysicalAddress physical) {
-      if (noted != nullptr) *noted++ = physical;
-      time.pass(leads[raw(reference.kind)]);
-      memory_.access({reference.address, reference.kind, privilege}, physical, reference.size, time);
-      return time.now() < due_;
-    });
+    return tlb().memo().take(
+        references, Reference::max_size, [&](const Reference& reference, PhysicalAddress physical) {
+          if (noted != nullptr) *noted++ = physical;
+          time.pass(leads[raw(reference.kind)]);
+          memory_.access({reference.address, reference.kind, privilege}, physical, reference.size, time);
+          return time.now() < due_;
+        });
   }
 
   template <class Format>
@@ -141,7 +141,9 @@ class BurstRunnerOver final : public BurstRunner {
     return complete(reference, access, physical, time);
   }
 
-  [[gnu::noinline]] bool is_held(const Access access) { return tlb().in_first_level(access, parts_.state.asid) != nullptr; }
+  [[gnu::noinline]] bool is_held(const Access access) {
+    return tlb().in_first_level(access, parts_.state.asid) != nullptr;
+  }
 
   [[gnu::noinline]] void learn_hit(const Access access) {
     tlb().learn_hit(access, parts_.state.asid, parts_.state.controls);
@@ -171,7 +173,7 @@ class BurstRunnerOver final : public BurstRunner {
   BurstResult result_;
   MmuCore<Memory> core_;
   Cycles due_;
-  u64 misses_in_a_row_ = 0;  ///< After two, the memo is not worth asking.
+  u64 misses_in_a_row_ = 0;            ///< After two, the memo is not worth asking.
   std::array<Cycles, 3> issue_times_;  ///< By AccessKind.
   std::vector<PhysicalAddress> addresses_;
   std::array<BurstMiss, 256> misses_{};  ///< So few that they are still in the host's cache for the listeners.

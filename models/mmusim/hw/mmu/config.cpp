@@ -1,14 +1,6 @@
-#include <mmusim/base/error.h>
 #include <mmusim/hw/mmu/config.h>
 
 namespace mmusim {
-namespace {
-
-void require_of_mmu(bool holds, const std::string& problem) {
-  if (!holds) throw InputError("MmuConfig: " + problem);
-}
-
-}  // namespace
 
 const MmuConfig& MmuConfig::checked() const {
   tlb.validate();

@@ -24,8 +24,7 @@ template <class Memory>
 class MmuCore {
  public:
   /// It works in `kept`, which holds the whole of any answer that is a fault.
-  MmuCore(MmuParts& parts, Memory& memory, Outcome& kept)
-      : parts_(parts), memory_(memory), kept_(kept) {}
+  MmuCore(MmuParts& parts, Memory& memory, Outcome& kept) : parts_(parts), memory_(memory), kept_(kept) {}
 
   /// It may wait, and it may fault. Where all misses are plain, the caller may give the tables' format by its own type.
   template <class Format = void>
@@ -104,8 +103,7 @@ class MmuCore {
     }
     if (kept_.fault != Fault::none) return kept();
     const Answer filled = fill(access, attempt, kept_.translation, kept_.miss, time, fills != parts_.fills);
-    return state().is_ready_for(access, filled.page->flags) ? filled
-                                                                     : make_ready(access, attempt, time, filled);
+    return state().is_ready_for(access, filled.page->flags) ? filled : make_ready(access, attempt, time, filled);
   }
 
   /// A perfect TLB is a real one that is filled for free. False if it misses still, as when all its entries are wired.

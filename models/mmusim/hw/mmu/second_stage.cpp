@@ -44,7 +44,8 @@ std::string StageCounts::name_of_cell(std::size_t index) {
   const std::size_t row = index / sources / columns;
   const std::size_t column = index / sources % columns;
   return "walker.grid." + (row == Grid::data_row ? "data" : std::to_string(row)) + "." +
-         (column == Grid::guest_column ? "guest" : std::to_string(column)) + "." + entry_source_names.at(index % sources);
+         (column == Grid::guest_column ? "guest" : std::to_string(column)) + "." +
+         entry_source_names.at(index % sources);
 }
 
 }  // namespace mmusim::detail

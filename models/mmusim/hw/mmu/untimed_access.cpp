@@ -4,18 +4,14 @@
 namespace mmusim {
 
 UntimedAccess::UntimedAccess(const MmuConfig& config, MmuParts& parts, Initiator& memory, std::function<void()> revoke)
-    : state_(parts.state),
-      parts_(parts),
-      memory_(memory),
-      offers_pointers_(config.translated_dmi),
-      revoke_(std::move(revoke)) {
+    : parts_(parts), memory_(memory), offers_pointers_(config.translated_dmi), revoke_(std::move(revoke)) {
   memory.on_pointers_revoked([this] { this->revoke(); });
 }
 
 /// The TLB's answer comes first, since that is the one which a real access would get.
 std::optional<Translation> UntimedAccess::find(const Access& access) {
-  if (state_.format == nullptr) return identity_at(access.address, parts_.tlb.page_size());
-  if (const auto held = parts_.tlb.peek(access, state_.asid)) return held;
+  if (parts_.state.format == nullptr) return identity_at(access.address, parts_.tlb.page_size());
+  if (const auto held = parts_.tlb.peek(access, parts_.state.asid)) return held;
   const Walk walk = parts_.inspect(access);
   return walk.fault == Fault::none ? std::optional(walk.leaf) : std::nullopt;
 }
@@ -45,8 +41,8 @@ bool UntimedAccess::grant(const tlm::tlm_generic_payload& payload, const Access&
   grant.set_end_address(access.address.value);
   const std::optional<Translation> page = find(access);
   const auto allows = [&](AccessKind kind) {
-    if (state_.format == nullptr) return true;
-    return is_ready_for(page->flags, {access.address, kind, access.privilege}, state_.controls);
+    if (parts_.state.format == nullptr) return true;
+    return is_ready_for(page->flags, {access.address, kind, access.privilege}, parts_.state.controls);
   };
   if (!page || !allows(access.kind)) return false;
 

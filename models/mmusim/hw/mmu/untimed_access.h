@@ -26,7 +26,6 @@ class UntimedAccess {
  private:
   std::optional<Translation> find(const Access& access);
 
-  const MmuState& state_;
   MmuParts& parts_;
   Initiator& memory_;
   bool offers_pointers_;

@@ -30,13 +30,21 @@ inline MemoryLevel AccessLog::note(Touch::Role role, AccessKind kind, PhysicalAd
   }
   const u64 line = address.value >> line_size_.shift();
   const CacheHierarchy::Found* const latest = caches_->hit_latest(kind, line, kind == AccessKind::store);
-  const CacheHierarchy::Found found = latest != nullptr ? *latest : caches_->search(kind, line, kind == AccessKind::store);
+  const CacheHierarchy::Found found =
+      latest != nullptr ? *latest : caches_->search(kind, line, kind == AccessKind::store);
   append({line_size_.base(address), static_cast<u16>(line_size_.bytes()), 0, role, found.level, found.was_snooped});
   caches_->take_write_backs([this](u64 dirty) { append_line(Touch::Role::write_back, dirty); });
   return found.level;
 }
 
-[[gnu::flatten]] void AccessLog::note_data(AccessKind kind, PhysicalAddress address, unsigned bytes) {
+inline MemoryLevel AccessLog::note_entry(Touch::Role role, PhysicalAddress address, unsigned bytes) {
+  if (caches_ != nullptr) caches_->index_by(address.value);
+  return note(role, role == Touch::Role::table_update ? AccessKind::store : AccessKind::load, address, bytes);
+}
+
+[[gnu::flatten]] void AccessLog::note_data(const Access& access, PhysicalAddress address, unsigned bytes) {
+  const AccessKind kind = access.kind;
+  if (caches_ != nullptr) caches_->index_by(access.address.value);
   note(Touch::Role::data, kind, address, bytes);
   if (caches_ == nullptr) return;
   const u64 last = (address.value + bytes - 1) >> line_size_.shift();
@@ -72,7 +80,7 @@ inline MemoryLevel AccessLog::note(Touch::Role role, AccessKind kind, PhysicalAd
       fetched_line = line_size_.base(reference.last_byte());
       fetched_bytes = line_bytes;
     }
-    note_data(reference.kind, physical[&reference - references.data()], reference.size);
+    note_data({reference.address, reference.kind}, physical[&reference - references.data()], reference.size);
   }
   end_repeats();
 }
@@ -80,13 +88,12 @@ inline MemoryLevel AccessLog::note(Touch::Role role, AccessKind kind, PhysicalAd
 [[gnu::flatten]] void AccessLog::note_read(PhysicalAddress address, unsigned bytes, EntryRead& read) {
   if (read.is_first) append({PhysicalAddress{read.page.value}, 0, 0, Touch::Role::walk_ahead});
   const auto index = static_cast<std::size_t>(next_ - touches_.data());
-  read.source =
-      note(read.is_ahead ? Touch::Role::read_ahead : Touch::Role::table_read, AccessKind::load, address, bytes);
+  read.source = note_entry(read.is_ahead ? Touch::Role::read_ahead : Touch::Role::table_read, address, bytes);
   touches_[index].stage = std::exchange(read.stage, 0);
 }
 
 bool AccessLog::update(const Step& step, u64& seen, Time& /*time*/) {
-  note(Touch::Role::table_update, AccessKind::store, step.address, step.bytes);
+  note_entry(Touch::Role::table_update, step.address, step.bytes);
   peek(step, seen);
   direct_.swap(step.address, step.bytes, step.expected, step.desired);
   return true;
@@ -98,11 +105,11 @@ void AccessLog::transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& d
   const unsigned bytes = payload.get_data_length();
   if (!is_open_ || !direct_.holds(address, bytes)) return memory->b_transport(payload, delay);
   if (const auto* const info = payload.get_extension<AccessInfo>()) {
-    note_data(info->kind, address, bytes);
+    note_data(info->access_at(address), address, bytes);
   } else if (auto* const served = payload.get_extension<ServedBy>()) {
     note_read(address, bytes, *served);
   } else {
-    note(Touch::Role::table_update, AccessKind::store, address, bytes);
+    note_entry(Touch::Role::table_update, address, bytes);
   }
   debug(payload);
   payload.set_response_status(tlm::TLM_OK_RESPONSE);

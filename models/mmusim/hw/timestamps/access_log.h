@@ -5,11 +5,11 @@
 #include <mmusim/hw/memory/direct_memory.h>
 #include <mmusim/regs/initiator.h>
 
+#include <mmusim/hw/memory/direct_tables.h>
 #include <mmusim/hw/time.h>
 #include <mmusim/paging/walk.h>
 #include <mmusim/trace/record.h>
 #include <tlm_utils/passthrough_target_socket.h>
-#include <mmusim/hw/memory/direct_tables.h>
 
 namespace mmusim::detail {
 
@@ -61,7 +61,7 @@ class AccessLog final : public sc_core::sc_module, public DirectTables {
   }
   bool update(const Step& step, u64& seen, Time& time);
   void access(const Access& access, PhysicalAddress address, unsigned bytes, Time& /*time*/) {
-    note_data(access.kind, address, bytes);
+    note_data(access, address, bytes);
   }
   static std::optional<BulkTerms> bulk_terms(Cycles /*now*/) { return BulkTerms{{}, Reference::max_size}; }
   void access_in_bulk(Span<const Reference> references, const PhysicalAddress* physical);
@@ -70,7 +70,8 @@ class AccessLog final : public sc_core::sc_module, public DirectTables {
   void transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
   unsigned debug(tlm::tlm_generic_payload& payload) { return memory->transport_dbg(payload); }
   void note_read(PhysicalAddress address, unsigned bytes, EntryRead& read);
-  void note_data(AccessKind kind, PhysicalAddress address, unsigned bytes);
+  void note_data(const Access& access, PhysicalAddress address, unsigned bytes);
+  MemoryLevel note_entry(Touch::Role role, PhysicalAddress address, unsigned bytes);
   MemoryLevel note(Touch::Role role, AccessKind kind, PhysicalAddress address, unsigned bytes);
   void append_line(Touch::Role role, u64 line, MemoryLevel level = MemoryLevel::memory);
 

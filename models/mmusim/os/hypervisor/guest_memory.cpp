@@ -28,6 +28,8 @@ GuestMemory::GuestMemory(Host& host, GuestTlbs& tlbs, Watcher watcher)
       peak_frames_(host.stats.gauge("peak_frames")) {
   mapper_.keep_in_step(*this);
   swap_disk_.swap_to(processor_, DeviceMap::host_swap);
+  const Topology& seen = host.guest_os.cores.topology;
+  if (seen.nodes > 1) frames_.choose_nodes_by(host.layout.divide(seen, host.os), [this] { return wanted_node_; });
 }
 
 /// In advance, a page is backed in no time when the guest's OS first touches it, as it does before it maps one. Only
@@ -81,12 +83,23 @@ Page& GuestMemory::page_at(Holder& guest, VirtualAddress start) {
   return *page;
 }
 
+/// From the node and tier in which the guest takes that address to lie, as long as they have any free.
+std::optional<PhysicalAddress> GuestMemory::take_frames_for(VirtualAddress start, u64 frames) {
+  const PhysicalAddress address{start.value};
+  const PhysicalAddress end_of_slow = host_.guest_layout.kernel;
+  const bool is_fast =
+      address >= end_of_slow || (end_of_slow - address) > host_.guest_os.tiers.slow_frames * page_size_.bytes();
+  wanted_node_ = host_.guest_os.cores.topology.node_of(address);
+  const std::optional<PhysicalAddress> alike = frames_.take_from_tier(is_fast, frames);
+  return alike ? alike : frames_.take_from_tier(!is_fast, frames);
+}
+
 /// Only where the guest has touched nothing yet, and frames are free in one run.
 bool GuestMemory::back_with_huge_page(Holder& guest, VirtualAddress address) {
   const PageSize size = host_.os.huge.size();
   const VirtualAddress start = size.base(address);
   if (!host_.config.has_huge_pages || guest.space.has_touched_any(start, size)) return false;
-  const std::optional<PhysicalAddress> run = frames_.take_run(size.bytes() >> page_size_.shift());
+  const std::optional<PhysicalAddress> run = take_frames_for(start, size.bytes() >> page_size_.shift());
   if (!run) return false;
   const Cycles begun = processor_.now();
   clear(*run, size.bytes());
@@ -109,7 +122,7 @@ void GuestMemory::bring_in(Page& page, VirtualAddress address) {
   pool_.note_fault(page);
   if (frames_.free() == 0) evict(*pool_.choose_victim());
   const Cycles begun = processor_.now();
-  frames_.assign(page);
+  frames_.place(page, take_frames_for(address, 1).value());
   if (page.swap_slot) {
     transfer(DiskCommand::read, page);
   } else {

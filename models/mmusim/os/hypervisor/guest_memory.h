@@ -40,6 +40,7 @@ class GuestMemory final : private OtherTlbs {
 
   GuestId guest_of(const Page& page) const;
   Page& page_at(Holder& guest, VirtualAddress start);
+  std::optional<PhysicalAddress> take_frames_for(VirtualAddress start, u64 frames);
   bool back_with_huge_page(Holder& guest, VirtualAddress address);
   void bring_in(Page& page, VirtualAddress address);
   void clear(PhysicalAddress frame, u64 bytes);
@@ -60,6 +61,7 @@ class GuestMemory final : private OtherTlbs {
   TlbLines lines_;
   PageStore pages_;
   FrameTable frames_;
+  unsigned wanted_node_ = 0;
   SwapSpace swap_;
   Mapper mapper_;
   PoolServices services_;

@@ -1,13 +1,14 @@
 #include <mmusim/os/hypervisor/host.h>
 
 namespace mmusim::detail {
-namespace {
 
-OsConfig for_hosts_parts(const HostConfig& host, const OsConfig& guests, const Geometry& geometry) {
+OsConfig Host::os_for(const HostConfig& host, const OsConfig& guests, const Geometry& geometry) {
   constexpr u64 plenty = bit(31);
   OsConfig os;
   os.paging = host.tables;
   os.frames = host.frames != 0 ? host.frames : plenty;
+  os.tiers.slow_frames =
+      static_cast<u64>(static_cast<double>(os.frames) * ratio(guests.tiers.slow_frames, guests.frames));
   os.swap_bytes = bit(50);
   os.swap_device = guests.swap_device;
   os.disk_retries = 0;  // A guest's own driver tries again.
@@ -20,15 +21,13 @@ OsConfig for_hosts_parts(const HostConfig& host, const OsConfig& guests, const G
   return os;
 }
 
-}  // namespace
-
 Host::Host(HostConfig host, const OsConfig& guests, Initiator& bus, Initiator& core, Stats& machines_stats)
     : config(std::move(host)),
       guest_os(guests),
       guest_format(make_format(guests.paging)),
       guest_layout(guest_format->geometry(), guests),
       format(make_host_format(config.tables)),
-      os(for_hosts_parts(config, guests, format->geometry())),
+      os(os_for(config, guests, format->geometry())),
       layout(format->geometry(), os),
       stats(machines_stats.add_section("host.")),
       drivers(bus, core, os, layout, machines_stats),

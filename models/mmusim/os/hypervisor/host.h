@@ -12,6 +12,9 @@ class Host {
   /// The sockets are the first core's.
   Host(HostConfig host, const OsConfig& guests, Initiator& bus, Initiator& core, Stats& machines_stats);
 
+  /// How the OS's parts are set up for the host.
+  static OsConfig os_for(const HostConfig& host, const OsConfig& guests, const Geometry& geometry);
+
   /// Pays for a guest's way out and back in.
   void take_exit(ExitReason reason);
   std::size_t core() const { return raw(processor.core()); }
@@ -22,7 +25,7 @@ class Host {
   const std::unique_ptr<TableFormat> guest_format;
   const MemoryLayout guest_layout;
   const std::unique_ptr<TableFormat> format;
-  const OsConfig os;  ///< How the OS's parts are set up for the host.
+  const OsConfig os;
   const MemoryLayout layout;
 
   Stats& stats;  ///< Its names start with `host.`

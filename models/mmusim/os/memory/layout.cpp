@@ -35,4 +35,17 @@ MemoryLayout::MemoryLayout(const Geometry& geometry, const OsConfig& config)
   if (geometry.sign_extended) kernel_start = VirtualAddress{sign_extend(kernel_start.value, geometry.address_bits)};
 }
 
+Topology MemoryLayout::divide(Topology topology, const OsConfig& config) const {
+  if (topology.nodes == 1) return topology;
+  const u64 page = page_size.bytes();
+  const u64 share = std::max<u64>((config.frames - config.tiers.slow_frames) / topology.nodes, 1) * page;
+  const u64 huge = config.huge.bytes;
+  topology.frames = ram;
+  topology.frame_bytes_per_node = share >= huge && huge >= page ? share - share % huge : share;
+  topology.end_of_frames = kernel;
+  topology.tables = tables;
+  topology.table_bytes_per_node = (end_of_tables - tables) / topology.nodes / page * page;
+  return topology;
+}
+
 }  // namespace mmusim

@@ -24,6 +24,9 @@ struct MemoryLayout {
   MemoryLayout(const Geometry& geometry, const OsConfig& config);
   static u64 most_frames(const Geometry& geometry);
 
+  /// Gives each of the topology's nodes its share of the fast frames and of the tables.
+  Topology divide(Topology topology, const OsConfig& config) const;
+
   /// Added to the physical address of a table, gives its place in the kernel's virtual memory.
   u64 table_window() const { return kernel_page(kernel_pages).value - tables.value; }
   VirtualAddress kernel_page(unsigned index) const { return kernel_start + index * page_size.bytes(); }

@@ -1,8 +1,8 @@
 // One process's view of memory: its regions, the pages that it has touched, and its table.
 #pragma once
 
-#include <mmusim/base/busy_times.h>
 #include <mmusim/base/core_set.h>
+#include <mmusim/base/reservations/busy_times.h>
 #include <mmusim/os/spaces/page_map.h>
 #include <mmusim/os/spaces/regions.h>
 

@@ -1,4 +1,4 @@
-// The steps that work out automatic keys and refuse what cannot be built. Each throws an InputError that names a key.
+// The checks that refuse a machine which cannot be built. Each throws an InputError that names a key.
 #pragma once
 
 #include <mmusim/base/error.h>
@@ -10,31 +10,27 @@
 
 namespace mmusim {
 
-using Automatic = std::set<std::string>;
-
 template <class... Arguments>
 void require(bool holds, fmt::format_string<Arguments...> message, Arguments&&... arguments) {
   if (!holds) throw InputError(fmt::format(message, std::forward<Arguments>(arguments)...));
 }
 
-void complete_core(MachineConfig& config, const Automatic& automatic);
-void complete_dram(DramConfig& dram);
-void complete_tlb(MachineConfig& config, const Automatic& automatic);
-void complete_miss_handling(MachineConfig& config);
-void complete_coalescing(const MachineConfig& config, const Geometry& geometry);
-void complete_caches(MachineConfig& config);
+/// All of the others.
+void check(const MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
 
-void complete_paging(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
-void complete_segments(MachineConfig& config, const Geometry& geometry);
-
-void complete_huge_pages(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
-void complete_memory(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
-void complete_watermarks(OsConfig& os, const Automatic& automatic);
-void complete_pressure(MachineConfig& config);
-void complete_cores(MachineConfig& config, const Geometry& geometry);
-/// The most frames that the second stage lets a guest have.
-u64 most_guest_frames(const MachineConfig& config, const Geometry& geometry);
-void complete_host(MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
-void complete_linux(MachineConfig& config, const Geometry& geometry);
+void check_paging(const MachineConfig& config, const Geometry& geometry);
+void check_segments(const MachineConfig& config, const Geometry& geometry);
+void check_tlb(const MachineConfig& config);
+void check_core(const MachineConfig& config);
+void check_miss_handling(const MachineConfig& config);
+void check_caches(const MachineConfig& config);
+void check_huge_pages(const MachineConfig& config, const Geometry& geometry);
+void check_memory(const MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
+void check_pressure(const MachineConfig& config);
+void check_linux(const MachineConfig& config, const Geometry& geometry);
+void check_devices(const MachineConfig& config);
+void check_cores(const MachineConfig& config, const Geometry& geometry);
+void check_coalescing(const MachineConfig& config, const Geometry& geometry);
+void check_host(const MachineConfig& config, const Geometry& geometry);
 
 }  // namespace mmusim

@@ -1,11 +1,9 @@
-// The out-of-order core, and DRAM.
+// The out-of-order core.
 #include <mmusim/platform/checks/checks.h>
 
 namespace mmusim {
 
-void complete_core(MachineConfig& config, const Automatic& automatic) {
-  if (automatic.count("walker.count") != 0)
-    config.mmu.walker.count = config.cpu.model == CpuModel::out_of_order ? 2 : 1;
+void check_core(const MachineConfig& config) {
   const u64 decoded = config.cpu.core.decoded_bytes;
   require(decoded == 0 || (is_power_of_two(decoded) && decoded >= 64),
           "core.decoded_cache: choose 0, or a power of two from 64 bytes.");
@@ -14,13 +12,6 @@ void complete_core(MachineConfig& config, const Automatic& automatic) {
   require(config.cpu.window <= 1, "cpu.window: an out-of-order core's window is core.reorder_buffer. Set this to 0.");
   require(!config.mmu.cache.is_virtual(),
           "cache.indexing: an out-of-order core times its misses in physical caches only. Choose vipt or physical.");
-}
-
-void complete_dram(DramConfig& dram) {
-  dram.burst = std::max(dram.burst, Cycles{1});
-  require(dram.row_bytes % DramConfig::burst_bytes == 0, "dram.row_size: a row is a whole number of 64-byte bursts.");
-  require(dram.refresh_interval == Cycles{} || dram.refresh < dram.refresh_interval,
-          "dram.refresh: it must be shorter than dram.refresh_interval.");
 }
 
 }  // namespace mmusim

@@ -1,41 +1,9 @@
 // The hypervisor and its second stage.
-#include <mmusim/base/text.h>
-#include <mmusim/paging/walk_cache.h>
 #include <mmusim/platform/checks/checks.h>
+#include <mmusim/platform/completion/completion.h>
 
 namespace mmusim {
 namespace {
-
-PagingConfig second_stage_tables(const MachineConfig& config, const Geometry& guests) {
-  PagingConfig tables = config.host.tables;
-  tables.page_bytes = guests.page_size.bytes();
-  tables.svnapot = config.mmu.paging.svnapot;
-  tables.svpbmt = config.mmu.paging.svpbmt;
-  try {
-    require_pair(config.mmu.paging.format, tables.format);
-    tables.address_bits = make_host_format(tables)->geometry().address_bits;
-    return tables;
-  } catch (const InputError& error) {
-    constexpr std::string_view guests_key = "paging.";
-    const std::string problem = error.what();
-    throw InputError(starts_with(problem, guests_key) ? "host." + problem.substr(guests_key.size())
-                                                      : "host.format: " + problem);
-  }
-}
-
-void complete_tags_and_caches(MachineConfig& config, const Automatic& automatic) {
-  HostConfig& host = config.host;
-  WalkerConfig& walker = config.mmu.walker;
-  TlbConfig& tlb = config.mmu.tlb;
-  if (automatic.count("host.cache_entries") != 0) walker.host_cache_entries = walker.cache_entries;
-  if (automatic.count("host.tlb_entries") != 0)
-    walker.host_tlb_entries = WalkCache(walker.cache_entries).exists() ? 16 : 0;
-  if (automatic.count("host.vmid_bits") != 0) host.vmid_bits = ceil_log2(host.guests);
-  if (!host.exists()) return;
-  tlb.vmid_bits = host.vmid_bits;
-  require(!tlb.shares_second_level || config.cores.topology.cores == 1 || bit(tlb.vmid_bits) >= host.guests,
-          "stlb.shared: each of {} guests needs a VMID of its own in it. Raise host.vmid_bits.", host.guests);
-}
 
 void check_backing(const MachineConfig& config, const Geometry& first_stage) {
   const HostConfig& host = config.host;
@@ -74,35 +42,17 @@ void refuse_what_no_guest_has(const MachineConfig& config) {
           "tlb.wired: the host may move any page of a guest's, so none can be wired. Set it and itlb.wired to auto.");
   require(!os.mapped_tables, "paging.mapped_tables: a guest's tables lie at its physical addresses. Set it to false.");
   require(!config.mmu.cache.is_virtual(), "cache.indexing: a virtual cache has no VMIDs. Choose vipt or physical.");
-  require(config.cores.topology.nodes == 1 && os.tiers.slow_frames == 0,
-          "host.format: the host chooses a guest's frames, and knows no nodes or tiers. Set numa.nodes to 1 and "
-          "memory.slow_share to 0.");
 }
 
 }  // namespace
 
-/// Its tables lie above them, and get about half of the addresses.
-u64 most_guest_frames(const MachineConfig& config, const Geometry& geometry) {
-  const u64 half = bit(second_stage_tables(config, geometry).address_bits - 1);
-  const u64 taken = geometry.ram_start().value / 2 + MemoryLayout::kernel_pages * geometry.page_size.bytes();
-  require(half > taken, "host.address_bits: these do not reach a guest's memory, which starts at 1 GiB. Raise it.");
-  return (half - taken) >> geometry.page_size.shift();
-}
-
-void complete_host(MachineConfig& config, const Geometry& geometry, const Automatic& automatic) {
-  HostConfig& host = config.host;
-  const PageSize entries_in_table = PageSize::from_shift(geometry.page_size.shift() - 3);
-  if (automatic.count("host.huge_page_size") != 0)
-    host.huge_bytes = geometry.page_size.bytes() * entries_in_table.bytes();
-  complete_tags_and_caches(config, automatic);
-  if (!host.exists()) {
-    if (automatic.count("host.address_bits") != 0) host.tables.address_bits = 48;
-    return;
-  }
-  config.mmu.host = host.tables = second_stage_tables(config, geometry);
+void check_host(const MachineConfig& config, const Geometry& geometry) {
+  const TlbConfig& tlb = config.mmu.tlb;
+  if (!config.host.exists()) return;
+  require(!tlb.shares_second_level || config.cores.topology.cores == 1 || bit(tlb.vmid_bits) >= config.host.guests,
+          "stlb.shared: each of {} guests needs a VMID of its own in it. Raise host.vmid_bits.", config.host.guests);
   refuse_what_no_guest_has(config);
   check_backing(config, geometry);
-  config.cpu.guests = host.guests;
 }
 
 }  // namespace mmusim

@@ -3,12 +3,10 @@
 
 namespace mmusim {
 
-void complete_linux(MachineConfig& config, const Geometry& geometry) {
+void check_linux(const MachineConfig& config, const Geometry& geometry) {
   const OsConfig& os = config.os;
   const u64 page = geometry.page_size.bytes();
   const bool has_buddy = os.frame_allocator == FrameAllocator::buddy;
-  config.cpu.follows.vforks = os.fork == ForkKind::linux_like;
-  config.cpu.follows.calls = config.cpu.follows.calls || os.isolates_tables;
 
   const std::initializer_list<std::pair<bool, const char*>> by_pages{
       {os.has_zero_page, "os.zero_page"},       {os.page_cache.fault_around > 1, "os.fault_around"},

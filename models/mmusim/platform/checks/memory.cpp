@@ -1,46 +1,33 @@
-// How much memory the machine has.
+// Memory and the disk.
+#include <mmusim/base/units.h>
 #include <mmusim/platform/checks/checks.h>
+#include <mmusim/platform/completion/completion.h>
 
 namespace mmusim {
-namespace {
 
-/// Frames that are never touched cost the host nothing, so there are more than it could keep the records of. Where
-/// they do cost, since they shape a table or are drawn from at random, there are as many as a desktop has.
-u64 ample_frames(const MachineConfig& config, const Geometry& geometry) {
-  const OsConfig& os = config.os;
-  const bool all_count = geometry.traits.table_grows_with_memory || os.scatters_frames || os.fragmentation > 0;
-  const u64 frames = std::min({all_count ? bit(22) : bit(26), MachineConfig::most_memory >> geometry.page_size.shift(),
-                               MemoryLayout::most_frames(geometry)});
-  return config.host.exists() ? std::min(frames, most_guest_frames(config, geometry)) : frames;
+void check_memory(const MachineConfig& config, const Geometry& geometry, const Automatic& automatic) {
+  require(!config.host.exists() || most_guest_frames(config, geometry) > 0,
+          "host.address_bits: these do not reach a guest's memory, which starts at 1 GiB. Raise it.");
+  if (automatic.count("os.frames") != 0 && automatic.count("memory.size") == 0) {
+    const u64 taken = set_aside_for_swap(config);
+    require(taken < config.memory_bytes, "os.swap_size: compressed, it would take {} of a memory.size of {}. Lower it.",
+            format_rough_size(taken), format_size(config.memory_bytes));
+    require(config.os.frames > 0, "memory.size: {} is too few frames to finish one access, with pages of {}. Raise it.",
+            format_size(config.memory_bytes), format_size(geometry.page_size.bytes()));
+  }
+  require(config.os.frames > 0, "os.frames: 0 is too few frames to finish one access. Give at least 1.");
 }
 
-/// What compressed swap takes of RAM.
-u64 set_aside(const MachineConfig& config) {
-  if (config.os.swap_device != SwapDevice::compressed) return 0;
-  return static_cast<u64>(static_cast<double>(config.os.swap_bytes) / config.compressed_swap.ratio);
-}
-
-u64 frames_that_fill_memory(const MachineConfig& config, const Geometry& geometry) {
-  const u64 taken = set_aside(config);
-  require(taken < config.memory_bytes, "os.swap_size: compressed, it would take {} of a memory.size of {}. Lower it.",
-          format_rough_size(taken), format_size(config.memory_bytes));
-  const u64 frames = (config.memory_bytes - taken) >> geometry.page_size.shift();
-  require(frames > 0, "memory.size: {} is too few frames to finish one access, with pages of {}. Raise it.",
-          format_size(config.memory_bytes), format_size(geometry.page_size.bytes()));
-  return std::min(frames, MemoryLayout::most_frames(geometry));
-}
-
-}  // namespace
-
-void complete_memory(MachineConfig& config, const Geometry& geometry, const Automatic& automatic) {
-  const bool is_sized = automatic.count("memory.size") == 0;
-  u64& frames = config.os.frames;
-  if (automatic.count("os.frames") != 0)
-    frames = is_sized ? frames_that_fill_memory(config, geometry) : ample_frames(config, geometry);
-  require(frames > 0, "os.frames: 0 is too few frames to finish one access. Give at least 1.");
-  if (is_sized) return;
-  config.memory_bytes = std::clamp(frames * geometry.page_size.bytes() + set_aside(config), MachineConfig::least_memory,
-                                   MachineConfig::most_memory);
+void check_devices(const MachineConfig& config) {
+  const DiskConfig& disk = config.disk;
+  require(disk.track_seek <= disk.full_seek, "disk.track_seek: it cannot be longer than disk.full_seek.");
+  require(config.os.swap_bytes <= disk.capacity, "os.swap_size: {} does not fit a disk.capacity of {}.",
+          format_size(config.os.swap_bytes), format_size(disk.capacity));
+  if (config.ram.kind != RamKind::dram) return;
+  const DramConfig& dram = config.ram.dram;
+  require(dram.row_bytes % DramConfig::burst_bytes == 0, "dram.row_size: a row is a whole number of 64-byte bursts.");
+  require(dram.refresh_interval == Cycles{} || dram.refresh < dram.refresh_interval,
+          "dram.refresh: it must be shorter than dram.refresh_interval.");
 }
 
 }  // namespace mmusim

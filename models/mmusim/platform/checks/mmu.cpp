@@ -5,24 +5,19 @@
 namespace mmusim {
 namespace {
 
-void complete_ways(const std::string& prefix, unsigned entries, unsigned& ways) {
-  if (ways == 0 || entries == 0) ways = entries;
+void check_ways(const std::string& prefix, unsigned entries, unsigned ways) {
   require(entries == 0 || entries % ways == 0,
           "{0}ways: {1} ways do not divide {2} entries. Choose a divisor of {0}entries, or auto for a fully "
           "associative array.",
           prefix, ways, entries);
 }
 
-unsigned complete_wired(const std::string& level, const ArrayConfig& array, unsigned wired, unsigned useful,
-                        const Automatic& automatic) {
-  const bool fully_associative = array.ways == array.entries;
-  if (automatic.count(level + ".wired") != 0) return fully_associative ? std::min(useful, array.entries / 4) : 0;
+void check_wired(const std::string& level, const ArrayConfig& array, unsigned wired) {
   require(wired == 0 || wired < array.entries,
           "{0}.wired: {1} wired entries leave none of {2} for programs. Lower it, set it to auto or raise {0}.entries.",
           level, wired, array.entries);
-  require(wired == 0 || fully_associative,
+  require(wired == 0 || array.ways == array.entries,
           "{0}.wired: only a fully associative TLB has wired entries. Set it to 0, or {0}.ways to auto.", level);
-  return wired;
 }
 
 void check_cache_level(const std::string& name, const CacheLevelConfig& level, u64 line_bytes) {
@@ -35,37 +30,26 @@ void check_cache_level(const std::string& name, const CacheLevelConfig& level, u
 
 }  // namespace
 
-void complete_tlb(MachineConfig& config, const Automatic& automatic) {
-  TlbConfig& tlb = config.mmu.tlb;
+void check_tlb(const MachineConfig& config) {
+  const TlbConfig& tlb = config.mmu.tlb;
   for (const TlbLevel level : {TlbLevel::first, TlbLevel::instruction, TlbLevel::second}) {
     const std::string name = tlb_level_names.at(raw(level));
-    complete_ways(name + ".", tlb[level].array.entries, tlb[level].array.ways);
-    complete_ways(name + ".huge_", tlb[level].huge_entries, tlb[level].huge_ways);
-    require(tlb.has(level) || tlb[level].huge_entries == 0 || level != TlbLevel::second,
-            "stlb.huge_entries: there is no second level. Set stlb.entries too.");
-    if (!tlb.has(level)) tlb[level].huge_entries = tlb[level].huge_ways = 0;
+    check_ways(name + ".", tlb[level].array.entries, tlb[level].array.ways);
+    check_ways(name + ".huge_", tlb[level].huge_entries, tlb[level].huge_ways);
   }
+  require(tlb.has(TlbLevel::second) || tlb[TlbLevel::second].huge_entries == 0,
+          "stlb.huge_entries: there is no second level. Set stlb.entries too.");
   require(!config.mmu.perfect_tlb || tlb.has(TlbLevel::first),
           "tlb.perfect: tlb.entries = 0 says that there is no TLB. Choose one baseline.");
-  TlbDescription& facts = config.os.tlb;
-  facts.asid_bits = tlb.asid_bits;
-  facts.entries = tlb[TlbLevel::first].array.entries;
-  facts.split = tlb.has(TlbLevel::instruction);
-  facts.subpages = tlb[TlbLevel::first].array.subpages;
+  const TlbDescription& facts = config.os.tlb;
   require(is_power_of_two(facts.subpages), "tlb.subpages: {} is not a power of two.", facts.subpages);
-  tlb[TlbLevel::instruction].array.subpages = facts.subpages;
-  const unsigned useful =
-      config.os.kernel_references && !config.mmu.perfect_tlb && !config.host.exists() ? MemoryLayout::kernel_pages : 0;
-  const unsigned useful_entries =
-      useful / std::min(std::max(facts.subpages, facts.split ? 2U : 1U), MemoryLayout::kernel_pages);
-  facts.wired = complete_wired("tlb", tlb[TlbLevel::first].array, facts.wired, useful_entries, automatic);
-  facts.wired_instruction =
-      complete_wired("itlb", tlb[TlbLevel::instruction].array, facts.wired_instruction, useful_entries, automatic);
+  check_wired("tlb", tlb[TlbLevel::first].array, facts.wired);
+  check_wired("itlb", tlb[TlbLevel::instruction].array, facts.wired_instruction);
 }
 
-void complete_miss_handling(MachineConfig& config) {
+void check_miss_handling(const MachineConfig& config) {
   const MmuConfig& mmu = config.mmu;
-  const bool software = config.os.software_refill = config.walker_kind == WalkerKind::software;
+  const bool software = config.os.software_refill;
   const bool prefetches = mmu.prefetch.kind != PrefetchKind::none;
   const bool overlaps = config.cpu.window > 1;
   require(!software || mmu.tlb.has(TlbLevel::first),
@@ -73,7 +57,6 @@ void complete_miss_handling(MachineConfig& config) {
   require(!software || !WalkCache(mmu.walker.cache_entries).exists(),
           "walker.cache_entries: software refill has no walker to cache for. Set it to 0.");
   require(!software || !prefetches, "tlb.prefetch: prefetching needs a hardware walker, and walker.kind is software.");
-  require(!software || !overlaps, "cpu.window: a software refill is a trap, which empties the window. Set it to 0.");
   if (mmu.paging.usage == UsageMode::tlb) {
     const ArrayConfig& array = mmu.tlb[TlbLevel::first].array;
     const bool one_array =
@@ -84,17 +67,16 @@ void complete_miss_handling(MachineConfig& config) {
             "one fully associative TLB, "
             "with no huge pages, mapped tables or virtual cache.");
   }
-  config.mmu.prefetch.is_timed_later = config.cpu.uses_timestamps();
   require(!overlaps || !mmu.cache.is_virtual(),
           "cpu.window: a virtual cache translates only on a miss, so there is nothing to translate ahead.");
   require(!config.os.mapped_tables || config.os.kernel_references,
           "paging.mapped_tables: tables lie in the kernel's memory. Set os.kernel_references=true.");
-  require(!config.os.mapped_tables || (!prefetches && !overlaps),
-          "paging.mapped_tables: a walk ahead of time could fault on the table itself. Turn off tlb.prefetch and "
-          "cpu.window.");
+  require(
+      !config.os.mapped_tables || !prefetches,
+      "paging.mapped_tables: a prefetch could miss on the table itself, and a VAX has none. Turn off tlb.prefetch.");
 }
 
-void complete_coalescing(const MachineConfig& config, const Geometry& geometry) {
+void check_coalescing(const MachineConfig& config, const Geometry& geometry) {
   const MmuConfig& mmu = config.mmu;
   const unsigned pages = mmu.tlb.coalesce;
   if (pages == 1) return;
@@ -108,7 +90,7 @@ void complete_coalescing(const MachineConfig& config, const Geometry& geometry) 
   require(!config.os.software_refill, "tlb.coalesce: it is the walker that finds runs. Set walker.kind to hardware.");
 }
 
-void complete_caches(MachineConfig& config) {
+void check_caches(const MachineConfig& config) {
   const CacheConfig& cache = config.mmu.cache;
   const CacheLevelConfig& first = cache.levels[0];
   require(is_power_of_two(cache.line_bytes), "cache.line_size: {} is not a power of two.", cache.line_bytes);
@@ -130,17 +112,6 @@ void complete_caches(MachineConfig& config) {
   require(
       cache.prefetch == LinePrefetch::none || (first.bytes > 0 && !cache.is_virtual()),
       "cache.prefetch: it fills a physical first level. Set cache.l1_size, and cache.indexing to physical or vipt.");
-  config.mmu.cache.page_size = config.page_size();
-  if (cache.indexing != CacheIndexing::vipt) return;
-  for (const CacheLevelConfig* level : {&first, &cache.instruction}) {
-    require(
-        level->bytes / level->ways <= config.page_size().bytes(),
-        "cache.indexing: with vipt, a way of {} is larger than a page, so one line could lie in two sets. Add ways.",
-        format_size(level->bytes / level->ways));
-  }
-  TlbConfig& tlb = config.mmu.tlb;
-  tlb[TlbLevel::first].overlapped = first.latency;
-  tlb[TlbLevel::instruction].overlapped = cache.instruction.bytes > 0 ? cache.instruction.latency : first.latency;
 }
 
 }  // namespace mmusim

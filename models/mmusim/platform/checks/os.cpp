@@ -3,12 +3,10 @@
 
 namespace mmusim {
 
-void complete_huge_pages(MachineConfig& config, const Geometry& geometry, const Automatic& automatic) {
-  HugeConfig& huge = config.os.huge;
+void check_huge_pages(const MachineConfig& config, const Geometry& geometry) {
+  const HugeConfig& huge = config.os.huge;
   const std::vector<PageSize>& sizes = geometry.huge_sizes;
-  if (automatic.count("os.huge_page_size") != 0) huge.bytes = (sizes.empty() ? geometry.page_size : sizes[0]).bytes();
   if (huge.mode == HugeMode::never) return;
-  huge.is_contiguous_run = is_power_of_two(huge.bytes) && geometry.contiguous_size == huge.size();
   require(!sizes.empty() || huge.is_contiguous_run, "os.huge_pages: the {} format has no huge pages. Set it to never.",
           config.mmu.paging.format);
   require(huge.is_contiguous_run ||
@@ -20,29 +18,19 @@ void complete_huge_pages(MachineConfig& config, const Geometry& geometry, const 
           "os.huge_pages: opt knows only the pages that the trace touches. Set it to never.");
 }
 
-void complete_watermarks(OsConfig& os, const Automatic& automatic) {
-  DaemonConfig& daemon = os.daemon;
-  const bool derive_low = automatic.count("os.low_watermark") != 0;
-  if (derive_low) daemon.low_watermark = os.frames < 4 ? 0 : std::max<u64>(os.frames / 32, 1);
-  if (automatic.count("os.high_watermark") != 0)
-    daemon.high_watermark = std::min(2 * daemon.low_watermark, os.frames - 1);
-  if (derive_low) daemon.low_watermark = std::min(daemon.low_watermark, daemon.high_watermark);
+void check_pressure(const MachineConfig& config) {
+  const OsConfig& os = config.os;
+  const DaemonConfig& daemon = os.daemon;
   require(!daemon.enabled || std::max(daemon.low_watermark, daemon.high_watermark) < os.frames,
           "os.high_watermark: the watermarks must be below os.frames, which is {}. Lower them, or set them to auto.",
           os.frames);
   require(!daemon.enabled || daemon.low_watermark <= daemon.high_watermark,
           "os.low_watermark: {} is above os.high_watermark, which is {}.", daemon.low_watermark, daemon.high_watermark);
-}
-
-void complete_pressure(MachineConfig& config) {
-  OsConfig& os = config.os;
-  os.tiers.slow_frames = static_cast<u64>(static_cast<double>(os.frames) * config.slow_share);
   require(os.allocation.grow_below <= os.allocation.shrink_above,
           "os.pff_grow_below: it cannot be longer than os.pff_shrink_above.");
   require(!os.fetch.reload || os.load.swapper,
           "os.reload: only the swapper suspends and resumes a process. Set os.swapper=true.");
   if (find_policy(os.policy.name).input != PolicyInput::future) return;
-  os.fetch.hints = false;
   require(os.fetch.kind == FetchKind::demand,
           "os.fetch: opt is the optimum for demand paging alone. Set it to demand.");
   require(os.allocation.kind != AllocationKind::pff && !os.allocation.trim,

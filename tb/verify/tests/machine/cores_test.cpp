@@ -221,6 +221,24 @@ TEST(Nodes, EachAccessPaysItsDistanceAndItsNodesOwnLatency) {
   EXPECT_NEAR(static_cast<double>(memory("numa.remote_latency=7 numa.node_latency=5+100") - flat), 12 * 5000, 20);
 }
 
+TEST(Nodes, AGuestsPageIsBackedOnTheNodeThatItChose) {
+  const auto memory = [](const std::string& latency, bool first_touches_first) {
+    const std::string keys = "host.format=sv48x4 host.backing=in_advance numa.remote_latency=";
+    return static_cast<double>(of_core(on_two_nodes(keys + latency, first_touches_first), 1, "breakdown.memory"));
+  };
+  EXPECT_NEAR(memory("7", false) - memory("0", false), 0, 20);
+  EXPECT_NEAR(memory("7", true) - memory("0", true), 7 * 5000, 20);
+}
+
+TEST(Nodes, TheSlowTierLiesOnTheLast) {
+  const References lap = sweep(AccessKind::load, 60);
+  const auto memory = [&](const std::string& latency) {
+    const std::string keys = "numa.nodes=2 os.frames=64 memory.slow_share=0.25 os.migrations=0 memory.latency=3 ";
+    return run_after(cores(2, keys + "memory.slow_latency=" + latency), lap, lap)["breakdown.memory"];
+  };
+  EXPECT_EQ(memory("1003") - memory("3"), 12 * 1000);
+}
+
 TEST(Nodes, CopiesOfTheTablesMakeEveryWalkLocal) {
   const auto walking = [](const std::string& keys) { return of_core(on_two_nodes(keys, true), 1, "breakdown.walk"); };
   const u64 flat = walking("numa.remote_latency=0");

@@ -83,28 +83,6 @@ TEST(Extending, NameCannotBeRegisteredTwice) {
   EXPECT_THAT(error_of([&] { register_tlb_policy(second); }), HasSubstr("'lru' already"));
 }
 
-/// Takes seven cycles over each reference, and never asks the MMU.
-struct FlatRate final : TimingModel {
-  explicit FlatRate(CpuState& cpu) : state(cpu) {}
-  bool run(Program& program) override {
-    state.count_issue(1, 1);
-    state.spend(Cause::execute, Cycles{7});
-    program.complete(1);
-    return true;
-  }
-  CpuState& state;
-};
-
-TEST(CpuParts, TimingModelCanBeReplacedAlone) {
-  RunOptions options;
-  options.configure = [](MachineConfig& config) {
-    config.cpu.make_timing_model = [](Cpu& cpu) { return std::make_unique<FlatRate>(cpu.state()); };
-  };
-  const Result result = run(costed(), sweep(AccessKind::load, 10), options);
-  EXPECT_EQ(result["breakdown.execute"], 70);
-  EXPECT_EQ(result["tlb.lookups"], 0);
-}
-
 struct CountedTraps final : OsTraps {
   CountedTraps(Cpu& cpu, u64& count) : OsTraps(cpu), faults(count) {}
   void handle(Trap& frame, sc_core::sc_time& ahead) override {

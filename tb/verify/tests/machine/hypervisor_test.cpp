@@ -142,6 +142,22 @@ TEST(Guests, WithVmidsTheyKeepTheirEntriesAcrossASwitch) {
   }
 }
 
+TEST(Guests, ATagHoldsSixteenBitsEachOfAsidAndVmid) {
+  const std::vector<Batch> trace{batch_of(sweep(AccessKind::store, 10) + sweep(AccessKind::load, 10, 2000))};
+  const Result result =
+      run(guest("host.guests=2 host.time_slice=20000 tlb.asid_bits=16 host.vmid_bits=16"), {trace, trace});
+  EXPECT_GT(result["host.guest_switches"], 10);
+  EXPECT_EQ(result["tlb.misses"], 2 * 10);
+}
+
+TEST(Guests, APageIsBackedInTheTierThatItsGuestChose) {
+  const auto memory = [](const std::string& latency) {
+    const std::string keys = "os.frames=64 memory.slow_share=0.5 os.migrations=0 memory.latency=3 memory.slow_latency=";
+    return second_lap(guest(keys + latency), 48)["breakdown.memory"];
+  };
+  EXPECT_EQ(memory("1003") - memory("3"), 16 * 1000);
+}
+
 TEST(Guests, EachHasItsOwnFiles) {
   const std::vector<Batch> trace{
       batch_of(sweep(AccessKind::store, 8) + sweep(AccessKind::load, 8, 500), {map_file("data", 0, 8 * page, true)})};
@@ -182,9 +198,7 @@ TEST(Hypervisor, RefusesWhatNoGuestCanHaveByItsKey) {
                                     {"host.frames=15", "at least 16"},
                                     {"host.frames=99 host.backing=in_advance", "never swapped"},
                                     {"host.policy=lru", "host.policy"},
-                                    {"host.guests=4 tlb.asid_bits=15", "Lower tlb.asid_bits to 14"},
-                                    {"host.huge_pages=true host.huge_page_size=64K", "host.huge_page_size"},
-                                    {"cpu.cores=2 numa.nodes=2", "numa.nodes"}})
+                                    {"host.huge_pages=true host.huge_page_size=64K", "host.huge_page_size"}})
     EXPECT_THAT(error_of([keys = keys] { guest(keys).build(); }), HasSubstr(named));
 }
 

@@ -116,8 +116,18 @@ TEST(Caches, ViptHidesTheLookupBehindTheFirstLevel) {
   };
   EXPECT_EQ(hit(""), Cost::instruction + Cost::lookup + 2);
   EXPECT_EQ(hit("cache.indexing=vipt"), Cost::instruction + std::max<u64>(Cost::lookup, 2));
-  EXPECT_THAT(error_of([] { costed("cache.indexing=vipt cache.l1_size=64K").build(); }),
-              HasSubstr("larger than a page"));
+}
+
+/// A way is two pages, and frames are given out in the order of first touches.
+TEST(Caches, ViptChoosesTheSetByTheVirtualPage) {
+  const auto misses = [](const std::string& indexing, u64 second_page) {
+    const References pair{load(0), load(second_page * page)};
+    const Settings settings = costed("tlb.entries=8 cache.l1_size=8K cache.l1_ways=1 cache.indexing=" + indexing);
+    return run_after(settings, pair + pair, pair)["cache.l1.misses"];
+  };
+  EXPECT_EQ(misses("vipt", 1), 0);
+  EXPECT_EQ(misses("vipt", 2), 2);
+  EXPECT_EQ(misses("physical", 2), 0);
 }
 
 TEST(Caches, AVirtualCacheTranslatesOnlyOnAMissAndIsFlushedByAnEviction) {
@@ -314,6 +324,14 @@ TEST(Designs, TheBuddyAllocatorFillsTheFastTierFirst) {
       "os.frames=64 memory.slow_share=0.5 memory.slow_latency=1003 memory.latency=3 os.frame_allocator=buddy";
   EXPECT_EQ(run_after(machine("textbook", keys), lap, lap)["breakdown.memory"], 48 * (1 + 1 + 3) + 16 * 1000)
       << "a beat, the bus and RAM";
+}
+
+TEST(Designs, AWindowCannotHideASoftwareRefill) {
+  const References lap = sweep(AccessKind::load, 100);
+  const Result plain = run_after(costed("walker.kind=software"), lap, lap);
+  const Result windowed = run_after(costed("walker.kind=software cpu.window=8"), lap, lap);
+  EXPECT_EQ(windowed["tlb.misses"], 100);
+  EXPECT_EQ(windowed["breakdown.refill"], plain["breakdown.refill"]);
 }
 
 TEST(Designs, EveryPresetRunsInOrder) {

@@ -51,13 +51,14 @@ class ListedSet {
   Lines lines_;
 };
 
-void compare_tags_with_lists(unsigned ways) {
+/// Lines come in pairs that differ only in the bit `far`.
+void compare_tags_with_lists(unsigned ways, unsigned far) {
   constexpr u64 sets = 2;
   TagArray tags({sets * ways * 64, ways, {}}, PageSize::from_bytes(64));
   std::vector<ListedSet> lists(sets, ListedSet(ways));
   Random random(ways);
   for (int step = 0; step < 10'000; ++step) {
-    const u64 line = random.below(sets * ways) + (random.below(2) << 40);  // Pairs that differ only far up.
+    const u64 line = random.below(sets * ways) + (random.below(2) << far);
     ListedSet& list = lists[line % sets];
     const TagArray::State before = list.state_of(line);
     const u64 choice = random.below(10);
@@ -80,8 +81,26 @@ void compare_tags_with_lists(unsigned ways) {
 TEST(TagArray, KeepsTheOrderOfUseAtAnyNumberOfWays) {
   for (const unsigned ways : {1, 2, 12, 16, 17, 40, 256}) {
     SCOPED_TRACE(ways);
-    compare_tags_with_lists(ways);
+    compare_tags_with_lists(ways, 20);
+    compare_tags_with_lists(ways, 40);
   }
+}
+
+TEST(TagArray, ALineMovesWhenItIsUsedByAnotherColour) {
+  using Outcome = TagArray::Outcome;
+  TagArray tags({8 * 64, 1, {}}, PageSize::from_bytes(64));
+  ASSERT_TRUE(tags.index_virtually(4));
+  const auto touch = [&](u64 virtual_page, u64 line, bool write) {
+    tags.index_by(PageNumber{virtual_page});
+    return tags.touch(line, write);
+  };
+  EXPECT_EQ(touch(0, 41, true), Outcome::miss);
+  EXPECT_EQ(touch(2, 41, false), Outcome::hit);
+  EXPECT_EQ(touch(1, 41, false), Outcome::miss);
+  EXPECT_EQ(touch(0, 81, false), Outcome::miss) << "its old place is free";
+  EXPECT_EQ(tags.state_of(41), TagArray::State::dirty);
+  EXPECT_EQ(touch(1, 101, false), Outcome::miss_with_write_back);
+  EXPECT_EQ(tags.pushed_out(), 41);
 }
 
 }  // namespace

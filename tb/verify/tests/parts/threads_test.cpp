@@ -1,10 +1,10 @@
 // The plain parts behind several cores.
 #include <support/basics.h>
 
-#include <mmusim/base/busy_times.h>
 #include <mmusim/base/core_set.h>
 #include <mmusim/base/random.h>
-#include <mmusim/hw/memory/beat_calendar.h>
+#include <mmusim/base/reservations/beat_calendar.h>
+#include <mmusim/base/reservations/busy_times.h>
 #include <mmusim/trace/workload.h>
 
 #include <set>

@@ -1,5 +1,5 @@
+#include <mmusim/base/hashing.h>
 #include <mmusim/hw/cpu/out_of_order/branch_predictor.h>
-#include <mmusim/hw/memory/hashing.h>
 
 #include <utility>
 

@@ -14,7 +14,8 @@ void OutOfOrderCore::fetch(const Reference& reference, BurstMiss* miss, const To
   }
   const auto translated = translate(reference, miss, touch, asked);
   const Cycles arrived = access(AccessKind::fetch, touch, translated.done).done;
-  const bool is_decoded = decoded_ && decoded_->touch(raw(decoded_line.number(reference.address)), false) == TagArray::Outcome::hit;
+  const bool is_decoded =
+      decoded_ && decoded_->touch(raw(decoded_line.number(reference.address)), false) == TagArray::Outcome::hit;
   if (hits && is_decoded) return;
   ledger().note_wait(asked, translated);
   ledger().note_wait(Cause::memory, translated.done, arrived);

@@ -1,8 +1,8 @@
 // Holds stores from their dispatch until the cache takes them, and gives their data to the loads that follow.
 #pragma once
 
-#include <mmusim/hw/memory/hashing.h>
-#include <mmusim/hw/memory/reservations.h>
+#include <mmusim/base/hashing.h>
+#include <mmusim/base/reservations/units.h>
 
 #include <optional>
 

@@ -1,8 +1,8 @@
 // The tables in which things that take time are booked. Requests come in program order, and so not in order of time.
 #pragma once
 
+#include <mmusim/base/hashing.h>
 #include <mmusim/base/types.h>
-#include <mmusim/hw/memory/hashing.h>
 
 #include <algorithm>
 #include <vector>

@@ -1,4 +1,4 @@
-// Fibonacci hashing (Knuth, 6.4), for the small tables of predictors and reservations.
+// Fibonacci hashing (Knuth, 6.4), for small tables.
 #pragma once
 
 #include <mmusim/base/types.h>
