@@ -22,8 +22,8 @@ u8* SparseBytes::find(u64 address) const {
 }
 
 u8* SparseBytes::chunk(u64 address) {
-  auto& owned = chunks_[address / chunk_bytes];
-  if (!owned) owned = std::make_unique<Chunk>();
+  if (u8* const made = find(address)) return made;
+  const auto& owned = chunks_[address / chunk_bytes] = std::make_unique<Chunk>();
   return (recent_[address / chunk_bytes % recent_.size()] = {address / chunk_bytes, owned->data()}).bytes;
 }
 

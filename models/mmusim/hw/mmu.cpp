@@ -54,13 +54,13 @@ Mmu::Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, ModuleCon
 
 void Mmu::end_of_elaboration() { parts_.history = history.size() > 0 ? history[0] : nullptr; }
 
-/// The memo reports no step of its hits, so whoever listens for those gets payloads.
+/// A burst reports no steps, so whoever listens for those gets payloads. A hart's bursts hold only hits.
 BurstResult* Mmu::run(const Burst& burst) {
   const bool can_translate =
       burst.origin == Origin::hart_untranslated || (state_.format != nullptr && path_->is_direct());
-  const bool is_watched =
-      parts_.events
-          .is_heard<event::Lookup, event::WalkCacheLookup, event::TableRead, event::Fill, event::MemoryAccess>();
+  const bool hides_walks =
+      burst.origin == Origin::model && parts_.events.is_heard<event::WalkCacheLookup, event::TableRead, event::Fill>();
+  const bool is_watched = hides_walks || parts_.events.is_heard<event::Lookup, event::MemoryAccess>();
   return bursts_ && can_translate && !is_watched ? &bursts_->run(burst) : nullptr;
 }
 
@@ -114,26 +114,19 @@ void Mmu::raise(const Outcome& outcome, const Access& access, tlm::tlm_generic_p
   payload.set_response_status(tlm::TLM_ADDRESS_ERROR_RESPONSE);
 }
 
-void Mmu::forward(tlm::tlm_generic_payload& payload, const Access& access, Translation translation, Timeline& time) {
+void Mmu::forward(tlm::tlm_generic_payload& payload, const Access& access, const Translation& translation,
+                  Timeline& time) {
   const PhysicalAddress physical = translation.physical(access.address);
   const Cycles start = time.now();
   payload.set_address(physical.value);
-  if (access.origin == Origin::model) {
-    path_->transfer(payload, access, translation, time);
-  } else {
-    time_only(payload, access, translation, time);
-  }
+  // A hart moves its own data, and finds out for itself whether anything is at the address.
+  if (access.origin != Origin::model) payload.set_command(tlm::TLM_IGNORE_COMMAND);
+  path_->transfer(payload, access, translation, time);
+  if (access.origin != Origin::model) payload.set_response_status(tlm::TLM_OK_RESPONSE);
   if (!untimed_.offers_pointers()) payload.set_dmi_allowed(false);
   time.charge(Cause::memory);
   if (parts_.history != nullptr && !access.is_kernel()) parts_.history->accessed({&physical, 1});
   time.report(parts_.events, [&] { return event::MemoryAccess{time.since(start), access, physical}; });
-}
-
-/// A hart moves its own data, and finds out for itself whether anything is at the address.
-void Mmu::time_only(tlm::tlm_generic_payload& payload, const Access& access, Translation translation, Timeline& time) {
-  payload.set_command(tlm::TLM_IGNORE_COMMAND);
-  path_->transfer(payload, access, translation, time);
-  payload.set_response_status(tlm::TLM_OK_RESPONSE);
 }
 
 std::optional<PhysicalAddress> Mmu::foresee(const Access& access) {

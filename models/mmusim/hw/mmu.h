@@ -57,8 +57,7 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
                                             Timeline& time);
   void translate(const Access& access, unsigned bytes, AccessInfo& info, Timeline& time);
   void raise(const Outcome& outcome, const Access& access, tlm::tlm_generic_payload& payload);
-  void forward(tlm::tlm_generic_payload& payload, const Access& access, Translation translation, Timeline& time);
-  void time_only(tlm::tlm_generic_payload& payload, const Access& access, Translation translation, Timeline& time);
+  void forward(tlm::tlm_generic_payload& payload, const Access& access, const Translation& translation, Timeline& time);
   void on_change(const std::optional<Invalidation>& which);
 
   MmuConfig config_;

@@ -33,16 +33,22 @@ void SpecificationCheck::note_entries_around(PhysicalAddress entry) {
     checker().note_value(line.base(entry) + offset, read(line.base(entry) + offset));
 }
 
-/// A kernel may clear A or D without a fence, and may leave an entry that allows too little. Neither is a stale use.
 void SpecificationCheck::on_translated(const event::HartTranslated& translated) {
-  constexpr std::size_t most_places = 1000;
   ++checked_;
+  const auto& [request, answer, pc] = translated;
+  if (!answer || !confirmed_.confirm(request, *answer)) judge(translated);
+}
+
+/// A kernel may clear A or D without a fence, and may leave an entry that allows too little. Neither is a stale use.
+void SpecificationCheck::judge(const event::HartTranslated& translated) {
+  constexpr std::size_t most_places = 1000;
   const auto [request, answer, pc] = translated;
   const auto judgement = options_.judges ? checker().judge_answer(request, answer)
                                          : riscv::TranslationChecker::Judgement{checker().walk_now(request)};
   if (judgement.violation) throw Mismatch("the MMU broke the specification\n" + judgement.violation->report);
   const riscv::Ruling& now = judgement.walk.ruling;
-  if (!answer || now.lacks_usage() || (now.translates() && now.address == *answer)) return;
+  if (now.translates() && answer == now.address) return confirmed_.add(request, judgement.walk);
+  if (!answer || now.lacks_usage()) return;
   ++stale_;
   if (stale_uses_.size() < most_places) stale_uses_.try_emplace(pc, StaleUse{request, *answer, now, core_, 0});
   if (const auto known = stale_uses_.find(pc); known != stale_uses_.end()) ++known->second.count;

@@ -4,6 +4,7 @@
 
 #include <mmusim/base/sparse_bytes.h>
 #include <mmusim/base/stats.h>
+#include <mmusim/observe/confirmed_walks.h>
 #include <mmusim/riscv/translation_checker.h>
 
 #include <deque>
@@ -36,6 +37,7 @@ class SpecificationCheck {
 
  private:
   void on_translated(const event::HartTranslated& translated);
+  [[gnu::noinline]] void judge(const event::HartTranslated& translated);
   void note_entries_around(PhysicalAddress entry);
   u64 read(PhysicalAddress entry) const { return ram_.read_word(entry - ram_base_, sizeof(u64)); }
   riscv::TranslationChecker& checker() { return checkers_[raw(core_)]; }
@@ -44,6 +46,7 @@ class SpecificationCheck {
   const SparseBytes& ram_;
   PhysicalAddress ram_base_;
   std::deque<riscv::TranslationChecker> checkers_;
+  detail::ConfirmedWalks confirmed_{ram_, ram_base_};
   CoreId core_{};
   std::map<u64, StaleUse> stale_uses_;
   Listener listener_;

@@ -72,11 +72,11 @@ const Instruction& MemoryPort::fetch_slowly(u64 pc) {
   if (known.page != page) {
     u8* const bytes = surroundings_.foresee(access_to(pc, AccessKind::fetch));
     if (bytes == nullptr) return fetch_unforeseen(pc);
-    Instruction* const instructions = bytes == known.bytes ? known.instructions : decoded_.of(bytes);
-    known = {{options_.asks_each_time ? ~u64{0} : page, bytes}, instructions};
+    if (bytes != known.bytes) known = {{~u64{0}, bytes}, decoded_.of(bytes)};
+    if (!options_.asks_each_time) known.page = page;
   }
   code_ = known;
-  if (base_page.room(VirtualAddress{pc}) >= 4) return fetch_from(code_, pc);
+  if (base_page.room(VirtualAddress{pc}) >= 4) return fetch_from(known, pc);
   std::array<u16, 2> halves{};
   std::memcpy(halves.data(), known.bytes + pc % base_page.bytes(), 2);
   if (length_of(halves[0]) == 4) {

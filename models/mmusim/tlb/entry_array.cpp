@@ -158,7 +158,7 @@ void EntryArray::empty(unsigned index) {
   steady_shift_ = none;
   if (tags_[index].key == 0) return;
   unlink(tags_[index], index);
-  tags_[index] = {};
+  remake(tags_[index]);
   invalid_[index / 64] |= bit(index % 64);
   ++invalid_count_;
 }

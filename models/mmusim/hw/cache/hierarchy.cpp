@@ -5,6 +5,8 @@ namespace mmusim::detail {
 CacheHierarchy::CacheHierarchy(const CacheConfig& config, Stats& stats, SnoopFilter* filter)
     : line_size_(config.line_size()),
       page_size_(config.page_size),
+      fetched_(filter != nullptr && filter->first != nullptr ? filter->first->fetched_
+                                                             : std::make_shared<RegionFilter>()),
       writebacks_(stats.counter("cache.writebacks")),
       filter_(filter),
       coherence_latency_(config.coherence_latency) {
@@ -66,15 +68,11 @@ void CacheHierarchy::write_back(Level* level, u64 line) {
 void CacheHierarchy::drop(PhysicalAddress address, u64 bytes) {
   const u64 first = address.value >> line_size_.shift();
   const u64 last = (address.value + bytes - 1) >> line_size_.shift();
-  const auto drop_from = [&](Level& level) {
-    for (u64 line = first; line <= last; ++line) level.tags.drop(line);
-  };
-  if (filter_ == nullptr) {
-    for (Level& level : levels_) drop_from(level);
-    return;
+  if (!fetched_->may_hold_any(first, last)) return;
+  if (filter_ != nullptr) filter_->drop(first, last);
+  for (Level& level : filter_ != nullptr ? filter_->first->levels_ : levels_) {
+    for (u64 line = first; line <= last && (filter_ == nullptr || &level == shared_); ++line) level.tags.drop(line);
   }
-  filter_->drop(first, last);
-  if (shared_ != nullptr) drop_from(*shared_);
 }
 
 }  // namespace mmusim::detail

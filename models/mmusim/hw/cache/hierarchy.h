@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mmusim/base/miss.h>
+#include <mmusim/base/region_filter.h>
 #include <mmusim/base/stats.h>
 #include <mmusim/base/translation.h>
 #include <mmusim/hw/cache/line_prefetcher.h>
@@ -85,6 +86,11 @@ class CacheHierarchy {
     u64& misses;
   };
 
+  const Found& from_memory(const Level& last, u64 line) {
+    fetched_->add(line);
+    return last.not_found;
+  }
+
   template <bool Counts>
   const Found& bring(Level& first, u64 line, bool write) {
     Level* at = &first;
@@ -92,7 +98,7 @@ class CacheHierarchy {
          outcome = at->tags.touch(line, false)) {
       if constexpr (Counts) ++at->misses;
       if (outcome == TagArray::Outcome::miss_with_write_back) write_back(at->next, at->tags.pushed_out());
-      if (at->next == nullptr) return at->not_found;
+      if (at->next == nullptr) return from_memory(*at, line);
       at = at->next;
     }
     if constexpr (Counts) ++at->hits;
@@ -122,6 +128,7 @@ class CacheHierarchy {
   std::optional<LinePrefetcher> prefetcher_;
   u64* prefetches_ = nullptr;
   std::vector<u64> written_back_;
+  std::shared_ptr<RegionFilter> fetched_;  ///< By any core. Most of what the OS overwrites has never been.
   u64& writebacks_;
   // Among several cores.
   SnoopFilter* filter_;

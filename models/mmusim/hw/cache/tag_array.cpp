@@ -35,9 +35,11 @@ u64 TagArray::find_colour(u64 line) {
 }
 
 TagArray::Outcome TagArray::touch_unusual(u64 line, bool write) {
-  const u64 held = held_as(line);
-  line = colouring_.with_colour(line, colour_);
-  if (held != line && drop_way(held, way_of(held)) == State::dirty) write = true;
+  if (rarely(colouring_.bits != 0)) {
+    const u64 held = find_colour(line);
+    line = colouring_.with_colour(line, colour_);
+    if (held != line && drop_way(held, way_of(held)) == State::dirty) write = true;
+  }
   if (lines_.empty() && !fits_tag(line)) keep_whole_lines();
   u64 way = way_of(line);
   const Outcome outcome = renew<true>(set_of(line), way, line, write);

@@ -86,7 +86,7 @@ class Program {
 
   void complete(const ReferencePart& piece) {
     ++progress_;
-    flight = {flight.number, flight.done_bytes + piece.bytes, false, flight.first_fault};
+    remake(flight, flight.number, flight.done_bytes + piece.bytes, false, flight.first_fault);
     if (flight.done_bytes == batch_.references[next_].size) leave_reference();
   }
 

@@ -1,6 +1,7 @@
 // What the MMU's memories that send no payloads have in common: table entries, straight from RAM. See hw/mmu/core.h.
 #pragma once
 
+#include <mmusim/base/hashing.h>
 #include <mmusim/hw/memory/direct_memory.h>
 #include <mmusim/paging/walk.h>
 
@@ -16,15 +17,12 @@ class DirectTables {
  public:
   static constexpr bool reports_steps = false;
 
-  /// Each window is at first onto addresses that belong to the next, and so is never used.
-  explicit DirectTables(const DirectMemory& direct) : ram_(direct) {
-    for (std::size_t index = 0; index < windows_.size(); ++index) windows_[index].start.value = (index + 1) * span;
-  }
+  explicit DirectTables(const DirectMemory& direct) : ram_(direct) {}
 
   bool holds(const Step& step) const { return ram_.holds(step.address, step.bytes); }
 
   bool peek(const Step& step, u64& word) {
-    const Window& window = windows_[step.address.value / span % windows_.size()];
+    const Window& window = window_for(step.address);
     const u64 offset = step.address - window.start;
     if (rarely(offset > span - sizeof word)) {
       const std::optional<u64> found = peek_elsewhere(step.address, step.bytes);
@@ -41,16 +39,18 @@ class DirectTables {
 
   /// Onto a chunk of RAM that has been read lately.
   struct Window {
-    PhysicalAddress start;
+    PhysicalAddress start{bit(63)};  ///< At first, where no RAM is.
     const u8* bytes = nullptr;
   };
+
+  /// A guest's tables and its host's lie a power of two apart.
+  Window& window_for(PhysicalAddress address) { return windows_[fibonacci_hash(address.value / span, 10)]; }
 
   [[gnu::noinline]] std::optional<u64> peek_elsewhere(PhysicalAddress address, unsigned bytes) {
     if (!ram_.holds(address, bytes)) return std::nullopt;
     const u64 offset = address - ram_.base();
     const Window window{address - offset % span, ram_.contents().find(offset)};
-    if (window.bytes != nullptr && ram_.holds(window.start, span))
-      windows_[address.value / span % windows_.size()] = window;
+    if (window.bytes != nullptr && ram_.holds(window.start, span)) window_for(address) = window;
     return ram_.contents().read_word(offset, bytes);
   }
 

@@ -21,7 +21,7 @@ class VirtuallyCachedPath final : public AccessPath {
   /// The cache holds only tags, so the bytes go by debug transport.
   void transfer(tlm::tlm_generic_payload& payload, const Access& access, const Translation& translation,
                 Timeline& time) override {
-    cache_.use(access, payload.get_data_length(), translation, parts_.state.asid, time);
+    cache_.use(access, payload.get_data_length(), copy_of(translation), parts_.state.asid, time);
     const bool moved = memory_->transport_dbg(payload) == payload.get_data_length();
     payload.set_response_status(moved ? tlm::TLM_OK_RESPONSE : tlm::TLM_ADDRESS_ERROR_RESPONSE);
   }

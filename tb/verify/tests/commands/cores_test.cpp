@@ -22,6 +22,20 @@ TEST(SeveralCores, TheSampleShootsDownOnceForEachRequest) {
   EXPECT_THAT(output_of(on_four_cores()), AllOf(HasSubstr("Shootdowns"), HasSubstr("on each core")));
 }
 
+/// Several threads want a segment whose page is on its way to the disk, and others want that page's frame.
+TEST(SeveralCores, RescuingAndEvictingOnePageDoNotTakeTurnsForever) {
+  std::string table = "op,address,tid\n";
+  for (const std::string& row :
+       split("W:4:2 W:3:4 W:3:3 W:8:4 R:b:4 R:b:1 R:2:4 R:9:6 W:5:1 R:d:1 W:f:3 W:9:1 W:b:4 R:c:4 W:6:3 R:6:6", " "))
+    table += fmt::format("{},0x10{}000,{}\n", row[0], row[2], row[4]);
+  const host::ScratchFolder folder;
+  host::Words run{"run", folder.write("threads.csv", table), "--preset", "textbook"};
+  for (const char* key : {"paging.format=segments", "paging.segment_size=16K", "paging.address_bits=28", "os.frames=8",
+                          "cpu.cores=2", "os.policy=random", "os.time_slice=800"})
+    run = run + host::Words{"--set", key};
+  EXPECT_EQ(json_of(run)["references"], 16);
+}
+
 TEST(SeveralCores, AShootdownIsExplainedAndDrawnWithArrows) {
   for (const std::string method : {"ipi", "broadcast"}) {
     const host::Words machine{"--set", "os.shootdown=" + method};

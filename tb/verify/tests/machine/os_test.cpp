@@ -228,5 +228,4 @@ TEST_P(RandomMachine, BurstAndPlainPathsAgreeAndPassTheCheck) {
 
 INSTANTIATE_TEST_SUITE_P(Soak, RandomMachine, testing::Range<u64>(0, 150, 25));
 
-/// Several threads want a segment whose page is on its way to the disk, and others want that page's frame.
 }  // namespace mmusim::test
