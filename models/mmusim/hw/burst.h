@@ -44,8 +44,8 @@ struct BurstResult {
 struct BurstTarget : virtual sc_core::sc_interface {
   /// Null if it takes no bursts now. The result is valid until the next call.
   virtual BurstResult* run(const Burst& burst) = 0;
-  /// Where an access would go, if it is sure to be a hit that changes no entry. Asking changes nothing.
-  virtual std::optional<PhysicalAddress> foresee(const Access& access) = 0;
+  /// The entry that an access would use, if it is sure to be a hit that changes none. Asking changes nothing.
+  virtual const Translation* foresee(const Access& access) = 0;
 };
 
 }  // namespace mmusim

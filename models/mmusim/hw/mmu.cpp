@@ -129,11 +129,10 @@ void Mmu::forward(tlm::tlm_generic_payload& payload, const Access& access, const
   time.report(parts_.events, [&] { return event::MemoryAccess{time.since(start), access, physical}; });
 }
 
-std::optional<PhysicalAddress> Mmu::foresee(const Access& access) {
-  if (!path_->is_direct() || config_.tlb.replace_array) return std::nullopt;
+const Translation* Mmu::foresee(const Access& access) {
+  if (!path_->is_direct() || config_.tlb.replace_array) return nullptr;
   const Translation* const entry = parts_.tlb.in_first_level(access, state_.asid);
-  if (entry == nullptr || !state_.is_ready_for(access, entry->flags)) return std::nullopt;
-  return entry->physical(access.address);
+  return entry != nullptr && state_.is_ready_for(access, entry->flags) ? entry : nullptr;
 }
 
 bool Mmu::direct(tlm::tlm_generic_payload& payload, tlm::tlm_dmi& grant) {

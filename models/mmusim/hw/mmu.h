@@ -31,7 +31,7 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
   }
 
   BurstResult* run(const Burst& burst) override;
-  std::optional<PhysicalAddress> foresee(const Access& access) override;
+  const Translation* foresee(const Access& access) override;
   /// From another core's broadcast.
   void invalidate(const Invalidation& which, Timeline& time);
   /// For this core's own broadcast.

@@ -80,9 +80,9 @@ bool HartSource::advance(Program& /*program*/, Trap& frame) {
 u8* HartSource::foresee(const Access& access) {
   if (access.origin == Origin::hart_untranslated)
     return ram_at(riscv::base_page.base(PhysicalAddress{access.address.value}));
-  const std::optional<PhysicalAddress> physical = cpu_.bursts->foresee(access);
-  u8* const page = physical ? ram_at(riscv::base_page.base(*physical)) : nullptr;
-  if (page != nullptr) report_translation(access, physical);
+  const Translation* const entry = cpu_.bursts->foresee(access);
+  u8* const page = entry != nullptr ? ram_at(riscv::base_page.base(entry->physical(access.address))) : nullptr;
+  if (page != nullptr) report_translation(access, entry->physical(access.address));
   return page;
 }
 

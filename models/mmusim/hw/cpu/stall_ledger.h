@@ -19,7 +19,7 @@ class StallLedger {
 
   /// For the instruction that retires next. Where two of its waits overlap, the one that was noted first counts.
   void note_wait(Cause cause, Cycles start, Cycles end) {
-    if (end > charged_ && end > start) waits_.push_back({cause, start, end});
+    if (end > charged_ && end > start) remake(waits_.emplace_back(), cause, start, end);
   }
 
   void note_wait(Cycles start, const TranslationTiming::Translated& translated) {

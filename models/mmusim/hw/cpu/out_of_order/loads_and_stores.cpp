@@ -23,7 +23,7 @@ void OutOfOrderCore::load(const Reference& reference, BurstMiss* miss, const Tou
   const Cycles start{load_ports_.book(ready.value)};
   const auto translated = translate(reference, miss, touch, start);
   Cycles done = access(reference.kind, touch, translated.done).done;
-  if (const auto stored = store_queue_.forward(reference.address, start))
+  if (const Cycles* const stored = store_queue_.forward(reference.address, start))
     done = std::max(translated.done, *stored) + core_.forward;
   ledger().note_wait(start, translated);
   ledger().note_wait(Cause::memory, translated.done, done);

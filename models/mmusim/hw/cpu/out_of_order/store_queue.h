@@ -4,8 +4,6 @@
 #include <mmusim/base/hashing.h>
 #include <mmusim/base/reservations/units.h>
 
-#include <optional>
-
 namespace mmusim::detail {
 
 class StoreQueue {
@@ -27,9 +25,9 @@ class StoreQueue {
   }
 
   /// When the data is ready, if a store to this word is still here at `time`.
-  std::optional<Cycles> forward(VirtualAddress address, Cycles time) const {
+  const Cycles* forward(VirtualAddress address, Cycles time) const {
     const Stored& stored = youngest_[slot_of(address)];
-    return stored.word == word_of(address) && stored.leaves > time ? std::optional(stored.data_ready) : std::nullopt;
+    return stored.word == word_of(address) && stored.leaves > time ? &stored.data_ready : nullptr;
   }
 
  private:
