@@ -77,7 +77,7 @@ std::optional<Satp> Satp::decode(u64 word, bool is_rv32) {
   if (is_rv32 && mode == 1)
     return Satp{2, static_cast<Asid>(word >> 22 & low_bits(9)), PhysicalAddress{(word & low_bits(22)) << 12}};
   if (is_rv32 || mode < 8 || mode > 10) return std::nullopt;
-  return Satp{static_cast<unsigned>(mode - 5), static_cast<Asid>(word >> 44),
+  return Satp{static_cast<unsigned>(mode - 5), static_cast<Asid>(word >> 44 & low_bits(16)),
               PhysicalAddress{(word & low_bits(44)) << 12}};
 }
 

@@ -53,7 +53,7 @@ class OperationParser {
   Invalidation parse_fence() {
     Invalidation fence;
     if (next_ < words_.size() && words_[next_] != "asid") fence.address = VirtualAddress{number()};
-    if (take("asid")) fence.asid = static_cast<Asid>(number());
+    if (take("asid")) fence.asid = static_cast<Asid>(number() & low_bits(16));
     return fence;
   }
 

@@ -29,6 +29,13 @@ TEST(HartCsrs, ANumberSaysWhoMayReadAndWhetherItCanBeWritten) {
   }
 }
 
+TEST(Satp, ItsAsidIsSixteenBitsBelowTheMode) {
+  const riscv::Satp satp = riscv::Satp::decode(0x9abcd00000012345, false).value();
+  EXPECT_EQ(satp.levels, 4);
+  EXPECT_EQ(raw(satp.asid), 0xabcd);
+  EXPECT_EQ(satp.root.value, 0x12345000);
+}
+
 TEST(HartCsrs, OnlySettingOrClearingWithAZeroFieldIsNoWrite) {
   for (const u32 funct3 : {1, 2, 3, 5, 6, 7}) {
     EXPECT_EQ(legal_in(csr_instruction(funct3, mhartid, 0)), funct3 % 4 == 1 ? "" : "M") << funct3;
