@@ -128,6 +128,7 @@ TEST(BareGuest, AScriptEndsOrFailsTheRun) {
     return guest + host::Words{"--max-instructions", "1M", "--script", folder.write("script", script)};
   };
   EXPECT_EQ(json_of(with("fail worse\nwait done\nend\n"))["boot"]["ending"], "script_ended");
+  EXPECT_EQ(json_of(with("wait ready\rwait done\rend\r"))["boot"]["ending"], "script_ended");
   EXPECT_EQ(json_of(with("end\n"))["instructions"], 0);
   const host::Finished failed = command(with("wait ready\nfail bad\nwait done\nend\n"));
   EXPECT_EQ(failed.status, 3);

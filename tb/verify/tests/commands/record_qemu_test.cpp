@@ -42,12 +42,6 @@ class RecordUnderQemu : public testing::TestWithParam<std::string> {
     return finished.errors;
   }
 
-  /// From QEMU 8.1 on, a program lies in a reserved range. There no mapping grows in place, and addresses are reused.
-  static bool is_in_reserved_range() {
-    const std::string release = split(host::run({"qemu-" + GetParam(), "-version"}).output, " ").at(2);
-    return !starts_with(release, "7.") && !starts_with(release, "8.0.");
-  }
-
   host::ScratchFolder folder;
   std::string built = folder / "program";
   std::string trace = folder / "t.mmt";
@@ -91,7 +85,7 @@ TEST_P(RecordUnderQemu, FollowsSharedMemoryAndTheBreak) {
   const host::Words options{"--set", "os.preload=true"};
   expect_zero_fills("one_segment", 256, options);
   expect_zero_fills("one_memfd", 256, options);
-  if (!is_in_reserved_range()) expect_zero_fills("grown", 256, options);
+  expect_zero_fills("grown", 256, options);
   expect_zero_fills("two_memfds", 2 * 256, options);
   expect_zero_fills("large_break", 24 * 256, options);
 }
@@ -121,15 +115,35 @@ TEST_P(RecordUnderQemu, AReservedRangeFitsSv39) {
   EXPECT_NEAR(replay({"--set", "paging.format=sv39"})["os"]["zero_fills"].get<double>(), 1024, own_pages);
 }
 
+/// Each thread has a buffer of its own, since one that reuses another's address must wait for it.
 TEST_P(RecordUnderQemu, ThreadsShootDownOnceForEachRequest) {
-  compile("traces/programs/workers.c");
+  const std::string source = folder.write("requests.c", R"(
+    #include <pthread.h>
+    #include <sys/mman.h>
+    static pthread_barrier_t barrier;
+    static void* serve(void* place) {
+      for (int request = 0; request < 100; ++request) {
+        if (request % 25 == 0) pthread_barrier_wait(&barrier);
+        volatile int* const buffer = mmap(place, 4096, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
+        for (int index = 0; index < 1024; ++index) buffer[index] = index;
+        munmap(place, 4096);
+      }
+      return 0;
+    }
+    int main(void) {
+      pthread_t threads[4];
+      char* const places = (char*)0x100000000;
+      pthread_barrier_init(&barrier, 0, 4);
+      for (int index = 1; index < 4; ++index) pthread_create(&threads[index], 0, serve, places + index * 65536);
+      serve(places);
+      for (int index = 1; index < 4; ++index) pthread_join(threads[index], 0);
+      return 0;
+    })");
+  ASSERT_EQ(host::run({GetParam() + "-linux-gnu-gcc", "-O1", "-static", "-pthread", "-o", built, source}).status, 0);
   ASSERT_EQ(record(), 0);
   const Json result = replay({"--preset", "linux", "--set", "cpu.cores=4"});
   EXPECT_EQ(result["threads"].size(), 4);
-  // Threads that reuse each other's addresses overlap less.
-  const double shootdowns = result["shootdown"]["causes"]["unmap"]["count"];
-  EXPECT_LE(shootdowns, 4 * 4 * 25 + 40);
-  EXPECT_GE(shootdowns, is_in_reserved_range() ? 4 * 25 : 4 * 4 * 25 - 40);
+  EXPECT_NEAR(result["shootdown"]["causes"]["unmap"]["count"].get<double>(), 4 * 100, 40);
 }
 
 TEST_P(RecordUnderQemu, ACrashLeavesAValidTrace) {

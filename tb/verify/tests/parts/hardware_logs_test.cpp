@@ -55,6 +55,11 @@ TEST(Tarmac, ALineThatIsCutShortIsRefused) {
     EXPECT_THAT(error_of([&] { parse(std::string("1 clk MR1 00001000 00\n") + line); }), HasSubstr("t:2:")) << line;
 }
 
+TEST(Tarmac, AColouredLineIsRefused) {
+  EXPECT_THAT(error_of([] { parse("1 clk MR1 00001000 00\n\x1b[32m2 clk MR1 00002000 00\x1b[0m\n"); }),
+              AllOf(HasSubstr("t:2:"), HasSubstr("colour codes")));
+}
+
 TEST(Cva6, TheInstructionSaysWhatAnAccessIsAndTheModeDoesNot) {
   EXPECT_EQ(
       parse("10ns 1 M 0000000080000000 0 00000013 nop\n"

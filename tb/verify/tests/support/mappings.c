@@ -88,7 +88,9 @@ static void grown(void) {
   char* start = mmap(NULL, page, read_write, MAP_SHARED, file, 0);
   start = mremap(start, page, bytes / 2, MREMAP_MAYMOVE | MREMAP_FIXED, room);
   munmap(room + bytes / 2, bytes / 2);
-  store(mremap(start, bytes / 2, bytes, 0), bytes);
+  char* const in_place = mremap(start, bytes / 2, bytes, 0);
+  // From version 8.1 on, QEMU can only grow a mapping by moving it.
+  store(in_place != MAP_FAILED ? in_place : mremap(start, bytes / 2, bytes, MREMAP_MAYMOVE), bytes);
 }
 
 static void small_mallocs(void) {
