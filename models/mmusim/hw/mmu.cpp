@@ -34,7 +34,9 @@ Mmu::Mmu(const sc_core::sc_module_name& name, const MmuConfig& config, ModuleCon
       parts_(config, page_size_, context),
       path_(detail::make_access_path(config, parts_, memory, context.stats)),
       untimed_(config, parts_, memory, [this] { cpu->invalidate_direct_mem_ptr(0, ~u64{0}); }),
-      register_file_(registers, config.paging, parts_, [this](const auto& which) { on_change(which); }),
+      register_file_(
+          registers, config.paging, parts_,
+          {[this](const auto& which) { on_change(which); }, [this](auto address) { on_host_invalidation(address); }}),
       non_blocking_(
           "misses", config.walker.count, page_size_, context.clock,
           [this](auto& payload, auto& delay, Track walker) { serve(payload, delay, walker); },
@@ -148,6 +150,11 @@ void Mmu::invalidate(const Invalidation& which, Timeline& time) {
 void Mmu::on_change(const std::optional<Invalidation>& which) {
   untimed_.revoke();
   if (which) path_->invalidate(*which, registers.access_timeline());
+}
+
+void Mmu::on_host_invalidation(std::optional<PhysicalAddress> guest_physical) {
+  untimed_.revoke();
+  path_->invalidate_host(guest_physical, registers.access_timeline());
 }
 
 }  // namespace mmusim

@@ -59,6 +59,7 @@ class Mmu : public sc_core::sc_module, public BurstTarget {
   void raise(const Outcome& outcome, const Access& access, tlm::tlm_generic_payload& payload);
   void forward(tlm::tlm_generic_payload& payload, const Access& access, const Translation& translation, Timeline& time);
   void on_change(const std::optional<Invalidation>& which);
+  void on_host_invalidation(std::optional<PhysicalAddress> guest_physical);
 
   MmuConfig config_;
   Clock clock_;

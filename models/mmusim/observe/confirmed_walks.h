@@ -3,9 +3,10 @@
 #pragma once
 
 #include <mmusim/base/sparse_bytes.h>
-#include <mmusim/riscv/translation_checker.h>
+#include <mmusim/check/checker.h>
 
 #include <algorithm>
+#include <cstring>
 
 namespace mmusim::detail {
 
@@ -13,9 +14,9 @@ class ConfirmedWalks {
  public:
   ConfirmedWalks(const SparseBytes& ram, PhysicalAddress base) : ram_(ram), base_(base) {}
 
-  bool confirm(const riscv::Request& request, PhysicalAddress answer) const {
+  bool confirm(const check::Request& request, PhysicalAddress answer) const {
     const Confirmed& known = walks_[slot_of(request)];
-    if (known.key != key_of(request) || known.root != request.satp.root ||
+    if (known.key != key_of(request) || known.root != request.space.satp.root ||
         known.shift != answer.value - request.access.address.value)
       return false;
     return std::all_of(known.entries.begin(), known.entries.begin() + known.length, [](const Entry& entry) {
@@ -25,7 +26,7 @@ class ConfirmedWalks {
 
   /// Whether a hart may use this answer again without asking, until it runs anew or this is false for another. That is
   /// so while it cannot store, unasked, to a table that any such answer rests on.
-  bool stands(const riscv::Request& request, PhysicalAddress answer) {
+  bool stands(const check::Request& request, PhysicalAddress answer) {
     bool is_safe = confirm(request, answer);
     if (request.access.is_store()) uses_[place_of(answer)].stored_in = round_;
     is_safe = is_safe && !uses_[place_of(answer)].clashes(round_);
@@ -38,13 +39,13 @@ class ConfirmedWalks {
     return is_safe;
   }
 
-  /// The walk must have translated the request.
-  void add(const riscv::Request& request, const riscv::SpecifiedWalk& walk) {
+  /// `path` must have led to the answer.
+  void add(const check::Request& request, PhysicalAddress answer, Span<const check::Step> path) {
     Confirmed& known = walks_[slot_of(request)];
-    known = {key_of(request), request.satp.root, walk.ruling.address.value - request.access.address.value};
-    for (const auto& entry : walk.path()) {
+    known = {key_of(request), request.space.satp.root, answer.value - request.access.address.value};
+    for (const check::Step& entry : path) {
       const u64 offset = entry.address - base_;
-      known.entries.at(known.length++) = {ram_.find(offset) + offset % SparseBytes::chunk_bytes, entry.word,
+      known.entries.at(known.length++) = {ram_.find(offset) + offset % SparseBytes::chunk_bytes, entry.word.bits,
                                           place_of(entry.address)};
     }
   }
@@ -73,13 +74,13 @@ class ConfirmedWalks {
   };
 
   /// The page, and in place of the offset all else but the root that a walk depends on.
-  static u64 key_of(const riscv::Request& request) {
+  static u64 key_of(const check::Request& request) {
     const Access& access = request.access;
-    return page_size.base(access.address).value | request.satp.levels << 5 | unsigned{raw(access.kind)} << 3 |
+    return page_size.base(access.address).value | request.space.satp.levels << 5 | unsigned{raw(access.kind)} << 3 |
            (access.is_kernel() ? 4U : 0U) | (request.sum ? 2U : 0U) | (request.mxr ? 1U : 0U);
   }
   std::size_t place_of(PhysicalAddress address) const { return address.value / page_size.bytes() % uses_.size(); }
-  std::size_t slot_of(const riscv::Request& request) const {
+  std::size_t slot_of(const check::Request& request) const {
     return (raw(page_size.number(request.access.address)) * 4 + raw(request.access.kind)) % walks_.size();
   }
 

@@ -12,20 +12,21 @@ SpecificationCheck::SpecificationCheck(EventHub& events, const Options& options,
   listener_.on<event::CoreEntered>([this](const auto& entered) { core_ = entered.core; });
   listener_.on(this, &SpecificationCheck::on_translated);
   if (!options.judges) return;
-  listener_.on<event::HartWroteSatp>([this](const auto& wrote) { checker().note_satp(wrote.satp); });
-  listener_.on<event::Fence>([this](const auto& fence) { checker().note_fence(fence.which); });
+  listener_.on<event::HartWroteSatp>([this](const auto& wrote) { checker().history().note_space({wrote.satp}); });
+  listener_.on<event::Fence>([this](const auto& fence) {
+    const std::optional<VirtualAddress>& address = fence.which.address;
+    checker().history().note_fence({address ? std::optional(address->value) : std::nullopt, fence.which.asid});
+  });
   listener_.on<event::TableRead>([this](const auto& done) {
-    checker().note_value(done.walk.step.address, done.word);
+    checker().history().note_value(done.walk.step.address, {done.word});
     if (options_.entries_seen_at_once > 1) note_entries_around(done.walk.step.address);
   });
-  listener_.on<event::UsageUpdate>(
-      [this](const auto& update) { checker().note_value(update.step.address, read(update.step.address)); });
+  listener_.on<event::UsageUpdate>([this](const auto& update) { note_value(update.step.address); });
 }
 
 void SpecificationCheck::note_entries_around(PhysicalAddress entry) {
   const PageSize line = PageSize::from_bytes(options_.entries_seen_at_once * sizeof(u64));
-  for (u64 offset = 0; offset < line.bytes(); offset += sizeof(u64))
-    checker().note_value(line.base(entry) + offset, read(line.base(entry) + offset));
+  for (u64 offset = 0; offset < line.bytes(); offset += sizeof(u64)) note_value(line.base(entry) + offset);
 }
 
 void SpecificationCheck::on_translated(const event::HartTranslated& translated) {
@@ -37,14 +38,17 @@ void SpecificationCheck::on_translated(const event::HartTranslated& translated) 
 void SpecificationCheck::judge(const event::HartTranslated& translated) {
   constexpr std::size_t most_places = 1000;
   const auto [request, answer, pc] = translated;
-  const auto judgement = options_.judges ? checker().judge_answer(request, answer)
-                                         : riscv::TranslationChecker::Judgement{checker().walk_now(request)};
-  if (judgement.violation) throw Mismatch("the MMU broke the specification\n" + judgement.violation->report);
-  const riscv::Ruling& now = judgement.walk.ruling;
-  if (now.translates() && answer == now.address) return confirmed_.add(request, judgement.walk);
-  if (!answer || now.lacks_usage()) return;
+  if (options_.judges) {
+    const auto violation = checker().judge_answer({request}, {answer}).violation;
+    if (violation) throw Mismatch("the MMU broke the specification\n" + violation->report);
+  }
+  if (!answer) return;
+  const check::Walk now = checker().walk_now(request);
+  if (now.translates() && answer == now.physical()) return confirmed_.add(request, *answer, checker().path());
+  if (now.unmarked() || check::is_about_usage(now.ruling().rule)) return;
   ++stale_;
-  if (stale_uses_.size() < most_places) stale_uses_.try_emplace(pc, StaleUse{request, *answer, now, core_, 0});
+  if (stale_uses_.size() < most_places)
+    stale_uses_.try_emplace(pc, StaleUse{request, *answer, now.ruling(), now.physical(), core_, 0});
   if (const auto known = stale_uses_.find(pc); known != stale_uses_.end()) ++known->second.count;
 }
 

@@ -5,16 +5,16 @@
 #include <mmusim/base/sparse_bytes.h>
 #include <mmusim/base/stats.h>
 #include <mmusim/observe/confirmed_walks.h>
-#include <mmusim/riscv/translation_checker.h>
 
 #include <deque>
+#include <map>
 
 namespace mmusim {
 
 class SpecificationCheck {
  public:
   struct Options {
-    riscv::PagingFeatures features;
+    check::Features features;
     unsigned cores = 1;
     unsigned entries_seen_at_once = 1;  ///< By a walker that looks at a leaf's neighbours.
     bool judges = true;                 ///< Otherwise the MMU has a judge of its own.
@@ -22,9 +22,10 @@ class SpecificationCheck {
 
   /// The first at one instruction, and how many there were.
   struct StaleUse {
-    riscv::Request request;
+    check::Request request;
     PhysicalAddress answer;
-    riscv::Ruling now;
+    check::Ruling ruling;  ///< By the tables as they were then, like `physical`.
+    std::optional<PhysicalAddress> physical;
     CoreId core;
     u64 count;
   };
@@ -33,7 +34,7 @@ class SpecificationCheck {
                      Stats& stats);
 
   /// See `ConfirmedWalks::stands`.
-  bool stands(const riscv::Request& request, PhysicalAddress answer) { return confirmed_.stands(request, answer); }
+  bool stands(const check::Request& request, PhysicalAddress answer) { return confirmed_.stands(request, answer); }
 
   /// By the instruction's address.
   const std::map<u64, StaleUse>& stale_uses() const { return stale_uses_; }
@@ -42,13 +43,14 @@ class SpecificationCheck {
   void on_translated(const event::HartTranslated& translated);
   [[gnu::noinline]] void judge(const event::HartTranslated& translated);
   void note_entries_around(PhysicalAddress entry);
-  u64 read(PhysicalAddress entry) const { return ram_.read_word(entry - ram_base_, sizeof(u64)); }
-  riscv::TranslationChecker& checker() { return checkers_[raw(core_)]; }
+  void note_value(PhysicalAddress entry) { checker().history().note_value(entry, read(entry)); }
+  check::Word read(PhysicalAddress entry) const { return {ram_.read_word(entry - ram_base_, sizeof(u64))}; }
+  check::Checker& checker() { return checkers_[raw(core_)]; }
 
   Options options_;
   const SparseBytes& ram_;
   PhysicalAddress ram_base_;
-  std::deque<riscv::TranslationChecker> checkers_;
+  std::deque<check::Checker> checkers_;
   detail::ConfirmedWalks confirmed_{ram_, ram_base_};
   CoreId core_{};
   std::map<u64, StaleUse> stale_uses_;

@@ -1,4 +1,5 @@
 #include <mmusim/base/units.h>
+#include <mmusim/check/words.h>
 #include <mmusim/observe/explanation.h>
 #include <mmusim/observe/hart_profile.h>
 #include <mmusim/observe/specification_check.h>
@@ -13,9 +14,9 @@ namespace {
 
 SpecificationCheck::Options check_options(const MachineConfig& config) {
   const PagingConfig& paging = config.mmu.paging;
-  const auto usage = paging.usage == UsageMode::fault      ? riscv::UsageScheme::fault
-                     : paging.usage == UsageMode::hardware ? riscv::UsageScheme::update
-                                                           : riscv::UsageScheme::ignore;
+  const auto usage = paging.usage == UsageMode::fault      ? check::UsageScheme::fault
+                     : paging.usage == UsageMode::hardware ? check::UsageScheme::update
+                                                           : check::UsageScheme::ignore;
   return {{false, usage, paging.svnapot, paging.svpbmt},
           config.cores.topology.cores,
           config.mmu.tlb.coalesce,
@@ -150,11 +151,11 @@ class BootRun {
     result["check"]["stale_uses"] = stats_.gauge("check.stale_uses");
     Json& places = result["check"]["stale_places"] = Json::array();
     for (const auto& [pc, use] : check_->stale_uses()) {
-      const std::string tables = use.now.translates() ? fmt::format("lead to {:#x}", use.now.address.value)
-                                                      : fmt::format("say that {}", text_of(use.now.rule).sentence);
+      const std::string tables = use.physical ? fmt::format("lead to {:#x}", use.physical->value)
+                                              : fmt::format("say that {}", use.ruling.sentence());
       const std::string report = fmt::format(
           "core {} used a stale entry at {}, so a fence is missing or late: a {} went to {:#x}, where the tables {}",
-          raw(use.core), place(pc), riscv::describe(use.request), use.answer.value, tables);
+          raw(use.core), place(pc), check::describe(use.request), use.answer.value, tables);
       places.push_back({{"pc", fmt::format("{:#x}", pc)}, {"count", use.count}, {"report", report}});
       if (places.size() <= most_warnings) result["warnings"].push_back(report);
     }

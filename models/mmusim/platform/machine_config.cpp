@@ -11,7 +11,7 @@ void complete(MachineConfig& config, const Automatic& automatic) {
   complete_host(config, geometry, automatic);
   complete_memory(config, geometry, automatic);
   complete_os(config, geometry, automatic);
-  check(config, geometry, automatic);
+  check_machine(config, geometry, automatic);
   lay_out_memory(config, geometry);
 }
 

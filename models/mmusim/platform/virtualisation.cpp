@@ -6,7 +6,6 @@ namespace mmusim::detail {
 Virtualisation::Virtualisation(const sc_core::sc_module_name& name, const MachineConfig& config, Kernel& first,
                                Bus& bus, ModuleContext context)
     : sc_module(name), swap_("swap", config.disk, context), kernels_{&first} {
-  require(!config.mmu.make_external, "host.format: a Verilog MMU has no ports for a guest. Set it to none.");
   if (config.mmu.tlb.replace_array) {
     require(config.host.vmid_bits == 0, "host.vmid_bits: a Verilog TLB has no VMIDs. Set it to 0.");
     require(config.host.paging == HostPaging::shadow || config.os.huge.mode == HugeMode::never,

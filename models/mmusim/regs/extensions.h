@@ -39,6 +39,7 @@ struct Outcome {
   Translation translation;
   Fault fault = Fault::none;
   MissKind miss = MissKind::none;
+  u32 external_cycles = 0;  ///< See `ExternalMmu::Answer::own_cycles`.
   /// Where tables are in virtual memory, and it was the address of an entry that faulted.
   std::optional<VirtualAddress> table_fault{};
   /// Where it was the second stage that faulted, the address that it could not translate.

@@ -1,8 +1,8 @@
 // A hart's control and status registers, and what traps do to them, by version 1.12 of the privileged specification.
 #pragma once
 
-#include <mmusim/riscv/paging_rules.h>
 #include <mmusim/riscv/pmp.h>
+#include <mmusim/riscv/satp.h>
 
 namespace mmusim::riscv {
 

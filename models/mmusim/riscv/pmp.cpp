@@ -25,6 +25,12 @@ Pmp::Pmp() {
   find_regions();
 }
 
+Pmp::Pmp(Span<const u8> configs, Span<const u64> addresses) {
+  for (unsigned index = 0; index < addresses.size(); ++index) set_address(index, addresses[index]);
+  for (unsigned index = 0; index < configs.size(); ++index) set_config(index, configs[index]);
+  find_regions();
+}
+
 bool Pmp::is_register(unsigned csr) {
   return csr >= pmpcfg0 && csr < pmpaddr0 + 64 && (csr >= pmpaddr0 || csr % 2 == 0);
 }

@@ -13,6 +13,8 @@ class Pmp {
  public:
   /// As in Spike, the first entry allows everything at reset, so that a guest need not know of PMP.
   Pmp();
+  /// With these values in its first entries.
+  Pmp(Span<const u8> configs, Span<const u64> addresses);
 
   /// Of pmpcfg0 to pmpcfg14, the even ones, and pmpaddr0 to pmpaddr63.
   static bool is_register(unsigned csr);

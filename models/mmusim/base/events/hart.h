@@ -10,8 +10,11 @@ namespace mmusim {
 
 struct Batch;
 
-namespace riscv {
+namespace check {
 struct Request;
+}  // namespace check
+
+namespace riscv {
 struct Satp;
 struct TakenTrap;
 }  // namespace riscv
@@ -20,7 +23,7 @@ namespace event {
 
 /// The MMU has answered a hart, or is sure to answer so. Listening makes the hart slower, and changes no result.
 struct HartTranslated {
-  const riscv::Request& request;
+  const check::Request& request;
   std::optional<PhysicalAddress> physical;  ///< Nothing for a page fault.
   u64 pc;
 };

@@ -97,13 +97,13 @@ riscv::Surroundings::Page HartSource::foresee(const Access& access) {
   return {bytes, start, board_.answer_stands(request_for(access), physical)};
 }
 
-riscv::Request HartSource::request_for(const Access& access) const {
-  return {access, satp_, controls_.sum, controls_.mxr, sets_usage_};
+check::Request HartSource::request_for(const Access& access) const {
+  return {access, {satp_}, controls_.sum, controls_.mxr, sets_usage_};
 }
 
 void HartSource::report_translation(const Access& access, std::optional<PhysicalAddress> physical) const {
   if (access.origin != Origin::hart || !state_.events.is_heard<event::HartTranslated>()) return;
-  const riscv::Request request = request_for(access);
+  const check::Request request = request_for(access);
   state_.events.report([&] { return event::HartTranslated{request, physical, hart_->pc}; });
 }
 

@@ -2,6 +2,7 @@
 // CPU hears only that it waits or has stopped.
 #pragma once
 
+#include <mmusim/check/request.h>
 #include <mmusim/hw/board/clint.h>
 #include <mmusim/hw/board/htif.h>
 #include <mmusim/hw/cpu.h>
@@ -26,7 +27,7 @@ struct HartBoard {
   std::optional<Htif> htif{};
   u64 translations = 0;
   /// If there is one, it is asked after each `event::HartTranslated` of a hit. See `Surroundings::Page::stands`.
-  std::function<bool(const riscv::Request&, PhysicalAddress)> answer_stands{};
+  std::function<bool(const check::Request&, PhysicalAddress)> answer_stands{};
 };
 
 /// To the CPU's monitor and listeners, each pair of a mode and an ASID is a process.
@@ -78,7 +79,7 @@ class HartSource final : public InstructionSource, private riscv::Surroundings {
   riscv::LiveValues live_values() override;
 
   void run(Batch& batch, const Access& like, bool keeps_answers);
-  riscv::Request request_for(const Access& access) const;
+  check::Request request_for(const Access& access) const;
   void report_translation(const Access& access, std::optional<PhysicalAddress> physical) const;
   void set_register(MmuRegister offset, u64 value);
   void reset_mmu();

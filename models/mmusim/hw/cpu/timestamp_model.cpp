@@ -109,6 +109,7 @@ bool TimestampModel::perform(Program& program, const ReferencePart& part) {
   sc_core::sc_time unused = state_.ahead;
   timed_.log.open();
   const bool done = port_.send(program, part, info, unused);
+  if (info.outcome.external_cycles > 0) timed_.log.note_pause(Cycles{info.outcome.external_cycles});
   const Touch* const touches = timed_.log.close();
 
   const Reference reference{part.access.address, 0, static_cast<u16>(part.bytes), part.access.kind};

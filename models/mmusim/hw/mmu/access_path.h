@@ -20,6 +20,9 @@ class AccessPath {
   }
   /// For translations that the path holds itself.
   virtual void invalidate(const Invalidation& /*which*/, Timeline& /*time*/) {}
+  virtual void invalidate_host(std::optional<PhysicalAddress> /*guest_physical*/, Timeline& time) {
+    invalidate({}, time);
+  }
   /// Whether memory sees each access as it came, which byte enables, streaming and bursts all rely on.
   virtual bool is_direct() const { return true; }
 

@@ -25,7 +25,7 @@ class ExternalPath final : public AccessPath {
     time.charge(walked ? Cause::walk : Cause::tlb_lookup);
     count(answer, access.kind, attempt);
 
-    // It tells neither the size and flags of the page, nor the reason for a fault.
+    // It tells neither the size and flags of the page, nor the reason for a page fault.
     const PageSize size = parts_.tlb.page_size();
     const Translation page{size.base(access.address), size.base(answer.physical.value_or(PhysicalAddress{})), size,
                            parts_.state.asid, permission_for(access.kind)};
@@ -33,10 +33,15 @@ class ExternalPath final : public AccessPath {
       const auto found = walked || !answer.physical ? std::nullopt : std::optional(page);
       return event::Lookup{time.since(start), access, attempt == Attempt::first, found, false};
     });
-    outcome = {page, answer.physical ? Fault::none : Fault::not_present, walked ? MissKind::walk : MissKind::none};
+    outcome = {page, answer.physical ? Fault::none : answer.fault, walked ? MissKind::walk : MissKind::none};
+    outcome.guest_physical = answer.guest_physical;
+    outcome.external_cycles = answer.own_cycles;
   }
 
   void invalidate(const Invalidation& which, Timeline& time) override { external_->invalidate(which, time); }
+  void invalidate_host(std::optional<PhysicalAddress> guest_physical, Timeline& time) override {
+    external_->invalidate_host(guest_physical, time);
+  }
   bool is_direct() const override { return false; }
 
  private:

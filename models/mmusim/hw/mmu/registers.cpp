@@ -3,12 +3,12 @@
 
 namespace mmusim {
 
-MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuParts& parts, Listener changed)
+MmuRegisters::MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuParts& parts, Listeners listeners)
     : bank_(bank),
       paging_(std::move(paging)),
       state_(parts.state),
       parts_(parts),
-      changed_(std::move(changed)),
+      tell_(std::move(listeners)),
       asid_mask_(low_bits(parts.tlb.config().asid_bits)) {
   bank.declare(
       MmuRegister::format, [this] { return format_; }, [this](u64 code) { return set_format(code); });
@@ -74,7 +74,7 @@ void MmuRegisters::declare_context(MmuRegister offset, u64& value, u64 known_bit
 void MmuRegisters::context_changed() {
   state_.derive();
   ++state_.epoch;
-  changed_(std::nullopt);
+  tell_.changed(std::nullopt);
 }
 
 bool MmuRegisters::set_format(u64 code) {

@@ -10,10 +10,14 @@ namespace mmusim {
 
 class MmuRegisters {
  public:
-  using Listener = std::function<void(const std::optional<Invalidation>&)>;
+  struct Listeners {
+    /// Hears of every other write that could alter a translation.
+    std::function<void(const std::optional<Invalidation>&)> changed;
+    std::function<void(std::optional<PhysicalAddress> guest_physical)> host_invalidated;
+  };
 
-  /// Declares the registers in `bank`. `changed` hears of every write that could alter a translation.
-  MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuParts& parts, Listener changed);
+  /// Declares the registers in `bank`.
+  MmuRegisters(RegisterBank& bank, PagingConfig paging, MmuParts& parts, Listeners listeners);
   /// For the host format register.
   void shape_second_stage(PagingConfig host) { host_ = std::move(host); }
   MmuRegisters(const MmuRegisters&) = delete;
@@ -52,7 +56,7 @@ class MmuRegisters {
   PagingConfig host_;
   MmuState& state_;
   MmuParts& parts_;
-  Listener changed_;
+  Listeners tell_;
   u64 asid_mask_;
   std::map<u64, std::unique_ptr<TableFormat>> formats_;  ///< Kept, since a walk in flight may still use an old one.
 

@@ -83,7 +83,7 @@ bool MmuRegisters::execute(u64 command) {
     case TlbCommand::invalidate_host_address: return invalidate_host(PhysicalAddress{entry_page_});
     default: return false;
   }
-  changed_(std::nullopt);
+  tell_.changed(std::nullopt);
   return entry.has_value();
 }
 
@@ -98,13 +98,13 @@ void MmuRegisters::fill(AccessKind kind, const Translation& entry) {
 
 bool MmuRegisters::invalidate(const Invalidation& which) {
   parts_.invalidate(state_.within_guest(which));
-  changed_(which);
+  tell_.changed(which);
   return true;
 }
 
 bool MmuRegisters::invalidate_host(std::optional<PhysicalAddress> guest_physical) {
   parts_.invalidate_host(guest_physical);
-  changed_(Invalidation{});
+  tell_.host_invalidated(guest_physical);
   return true;
 }
 
@@ -131,7 +131,7 @@ bool MmuRegisters::access_by_index(TlbCommand command) {
   } else {
     array->write(index, staged());
   }
-  changed_(std::nullopt);
+  tell_.changed(std::nullopt);
   return true;
 }
 

@@ -11,13 +11,27 @@
 #include <mmusim/trace/record.h>
 #include <tlm_utils/passthrough_target_socket.h>
 
+#include <algorithm>
+
 namespace mmusim::detail {
 
 /// One line of memory, or where there are no caches one transaction.
 struct Touch {
   /// A reference's touches come in this order. Write-backs follow whatever has caused them.
   /// A TLB prefetch is a `walk_ahead`, whose address is the virtual page, and then a `read_ahead` for each entry.
-  enum class Role : u8 { walk_ahead, read_ahead, table_read, table_update, data, more_data, prefetch, write_back, end };
+  /// A `pause` is an external MMU's own time, and its address is that many cycles.
+  enum class Role : u8 {
+    pause,
+    walk_ahead,
+    read_ahead,
+    table_read,
+    table_update,
+    data,
+    more_data,
+    prefetch,
+    write_back,
+    end
+  };
 
   PhysicalAddress address;
   u16 bytes = 0;
@@ -44,6 +58,12 @@ class AccessLog final : public sc_core::sc_module, public DirectTables {
   void open() {
     is_open_ = true;
     next_ = touches_.data();
+  }
+
+  /// It goes before all touches since `open`.
+  void note_pause(Cycles length) {
+    append({PhysicalAddress{length.value}, 0, 0, Touch::Role::pause, {}, 0, 0});
+    std::rotate(touches_.data(), next_ - 1, next_);
   }
 
   /// The touches since `open`, up to one whose role is `end`.

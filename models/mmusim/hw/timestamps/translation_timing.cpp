@@ -42,9 +42,11 @@ TranslationTiming::Translated TranslationTiming::merge(VirtualAddress address, C
 
 TranslationTiming::Translated TranslationTiming::miss(FirstLevel& first, const Access& access,
                                                       TranslationOutcome outcome, const Touch*& next, Cycles start) {
+  const Cycles pause{next->role == Touch::Role::pause ? next++->address.value : 0};
   if (outcome.miss <= MissKind::usage) {
-    // The entry was there, and the table is walked only to set A or D.
-    const Translated hit = merge(access.address, start, {start + first.hit_latency, start + first.hit_latency});
+    // The entry was there, and the table is walked only to set A or D, if at all.
+    const Cycles found = start + first.hit_latency + pause;
+    const Translated hit = merge(access.address, start, {found, found});
     return {hit.looked_up, walk(next, hit.done), Cause::ad_update};
   }
   if (access.kind != AccessKind::fetch) memory_.waste_lookup(start);
@@ -59,7 +61,8 @@ TranslationTiming::Translated TranslationTiming::miss(FirstLevel& first, const A
   } else {
     const unsigned second_held = second_registers_.take(time);
     if (outcome.miss == MissKind::prefetched) time = await_prefetch(access.address, next, time);
-    time = walk(next, time);
+    walk_cycles_ += pause.value;
+    time = walk(next, time + pause);
     second_registers_.give_back(second_held, time);
     first.registers.give_back(held, time);
     // After a fill, the access is looked up again.

@@ -25,6 +25,11 @@ class GuestMemory final : private OtherTlbs {
     return found ? *found : back(guest, address, kind);
   }
 
+  /// Sets A, and for a store D, in the entry of a page that is backed.
+  void mark_used(GuestId guest, PhysicalAddress address, AccessKind kind) {
+    mapper_.mark_used(guests_[raw(guest)].space, {VirtualAddress{address.value}, kind});
+  }
+
   /// When the policy next wants a tick.
   Cycles deadline() const { return ticks_.deadline(); }
   void on_timer();

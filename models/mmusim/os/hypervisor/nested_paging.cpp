@@ -22,6 +22,7 @@ class NestedPaging final : public GuestPaging, private PagingParts {
   bool resolve_fault(GuestRegisters& /*registers*/) override {
     const PhysicalAddress address{host.mmu_registers.read(MmuRegister::fault_guest_physical)};
     memory.back(guest, address, AccessKind::load);  // The walk that follows sets D, if it is a store's.
+    if (host.os.tlb.may_hold_faults && std::exchange(last_fault_, address) == address) help_external_mmu(address);
     return true;
   }
 
@@ -29,6 +30,14 @@ class NestedPaging final : public GuestPaging, private PagingParts {
 
  private:
   FaultStatus status() { return FaultStatus::decode(host.mmu_registers.read(MmuRegister::fault_status)); }
+
+  /// One that faults again may have kept the invalid entry, or may leave A and D to software.
+  void help_external_mmu(PhysicalAddress address) {
+    memory.mark_used(guest, address, status().kind);
+    host.mmu_registers.write(MmuRegister::command, raw(TlbCommand::invalidate_host_all));
+  }
+
+  std::optional<PhysicalAddress> last_fault_;
 };
 
 }  // namespace

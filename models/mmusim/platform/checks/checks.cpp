@@ -2,7 +2,7 @@
 
 namespace mmusim {
 
-void check(const MachineConfig& config, const Geometry& geometry, const Automatic& automatic) {
+void check_machine(const MachineConfig& config, const Geometry& geometry, const Automatic& automatic) {
   check_paging(config, geometry);
   check_segments(config, geometry);
   check_tlb(config);

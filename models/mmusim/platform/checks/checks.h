@@ -16,7 +16,7 @@ void require(bool holds, fmt::format_string<Arguments...> message, Arguments&&..
 }
 
 /// All of the others.
-void check(const MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
+void check_machine(const MachineConfig& config, const Geometry& geometry, const Automatic& automatic);
 
 void check_paging(const MachineConfig& config, const Geometry& geometry);
 void check_segments(const MachineConfig& config, const Geometry& geometry);
