@@ -1,7 +1,8 @@
 #include <boot/guest_recorder.h>
 
+#include <mmusim/check/tables.h>
 #include <mmusim/platform/boot.h>
-#include <mmusim/riscv/paging_rules.h>
+#include <mmusim/riscv/satp.h>
 #include <mmusim/trace/slices.h>
 
 namespace mmusim::guest {
@@ -68,17 +69,18 @@ void GuestRecorder::add(const event::HartReferences& references) {
 
 /// False if the tables have none.
 bool GuestRecorder::tell_leaf(Space& space, VirtualAddress address, const event::HartReferences& references) {
-  const riscv::PagingFeatures features;
+  const check::Features features;
   PhysicalAddress table = references.satp.root;
   bool is_global = false;
   for (unsigned level = references.satp.levels; level-- > 0;) {
-    const u64 word = references.read_entry(features.entry_in(table, address, level));
-    if ((word & riscv::pte::valid) == 0) break;
-    is_global = is_global || (word & riscv::pte::global) != 0;
-    table = riscv::pte::target(word);
-    if (!riscv::pte::is_leaf(word)) continue;
+    const u64 word = references.read_entry(
+        table + features.offset_of_entry(check::Stage::first, references.satp.levels, level, address.value));
+    if ((word & check::pte::valid) == 0) break;
+    is_global = is_global || (word & check::pte::global) != 0;
+    table = check::pte::target(word);
+    if (!check::pte::is_leaf(word)) continue;
 
-    const Leaf leaf{(word & riscv::pte::napot) != 0 ? PageSize::from_shift(16) : features.span_of(level), is_global};
+    const Leaf leaf{(word & check::pte::napot) != 0 ? PageSize::from_shift(16) : features.span_of(level), is_global};
     const Leaf* const told = space.leaves.find(address.value);
     if (leaf == (told != nullptr ? *told : Leaf{})) return true;
     TraceEvent event;

@@ -4,6 +4,7 @@
 #include <boot/guest_recorder.h>
 #include <boot/job.h>
 #include <boot/loader.h>
+#include <cli/cosim_outcome.h>
 #include <cli/cosim_report.h>
 #include <cli/interrupt.h>
 #include <cli/program.h>
@@ -47,6 +48,7 @@ class BootCommand : public SimulationCommand {
     parser.get_option("--check")->description("Judge every translation by the specification, and warn of stale ones");
     parser.add_flag("--cosim", cosimulates_, "Translate by a Verilog MMU, with --unit mmu");
     rtl_.declare_for_mmu(parser);
+    outcome_.declare(parser);
   }
 
   void execute() {
@@ -59,23 +61,30 @@ class BootCommand : public SimulationCommand {
     open_outputs(config);
     guest::load(files, config, chosen_, setup_, symbols_);
     connect_to_host();
-    Json result;
-    try {
-      result = run(settings, config);
-    } catch (const Mismatch& mismatch) {
-      if (!cosimulation || !cosimulation->failed_at()) throw;
-      const CosimFailure failure = explain_failure(*cosimulation, mismatch.what(), rtl_, machine_);
-      deliver_verdict({{"schema", "mmusim.boot/1"}, {"cosim", failure.cosim}}, "");
-      throw Mismatch(failure.message);
-    }
-    if (cosimulation) {
-      cosimulation->conclude(result);
-      add_cosim_outcome(result, *cosimulation);
-    }
-    conclude(result, cosimulation ? summarise_cosim(result["cosim"], false) : "");
+    if (cosimulation) return cosimulate(*cosimulation, settings, config);
+    Json result = run(settings, config);
+    conclude(result, "");
+    require_good_ending(result);
   }
 
  private:
+  void cosimulate(cosim::Cosimulation& cosimulation, const Settings& settings, const MachineConfig& config) {
+    Json result = outcome_.gather(cosimulation, "mmusim.boot/1", [&] {
+      Json counts = run(settings, config);
+      cosimulation.conclude(counts);
+      return counts;
+    });
+    outcome_.complete(result);
+    if (result.contains("boot")) {
+      conclude(result, summarise_cosim(result["cosim"], false));
+      if (result["cosim"]["mismatches"] == 0) require_good_ending(result);
+    } else {
+      warn_all(result["warnings"]);
+      deliver_verdict(result, "");
+    }
+    outcome_.require_pass(result["cosim"]);
+  }
+
   guest::BootFiles read_files(u64 ram_bytes) {
     std::error_code ignored;
     if (kernel_.empty()) kernel_ = host::installed_file("guest/Image");
@@ -123,17 +132,19 @@ class BootCommand : public SimulationCommand {
     if (!cosimulates_) {
       refuse_options(*parser_, {"--unit", "--top", "--wave", "--rtl-extensions", "--rtl-physical-bits"},
                      "without --cosim");
+      refuse_options(*parser_, CosimOutcome::names(), "without --cosim");
       return nullptr;
     }
     if (!rtl_.is_mmu()) throw InputError("--cosim: a guest boots on a whole MMU. Add --unit mmu.");
     for (const std::string& input : rtl_.inputs()) other_inputs_.push_back(input);
+    for (const std::string& input : outcome_.inputs()) other_inputs_.push_back(input);
     rtl_.claim_waves(settings, inputs());
+    outcome_.prepare(*parser_, inputs());
     // The guest is told only of what the design has.
-    for (const char* extension : {"svnapot", "svpbmt"}) {
-      const bool has_it = std::count(rtl_.cosim.extensions.begin(), rtl_.cosim.extensions.end(), extension) > 0;
-      settings.set(std::string("paging.") + extension, has_it ? "true" : "false");
-    }
+    for (const char* extension : {"svnapot", "svpbmt"})
+      settings.set(std::string("paging.") + extension, rtl_.cosim.has_extension(extension) ? "true" : "false");
     rtl_.cosim.boots = true;
+    rtl_.cosim.seed = options_.seed;
     auto cosimulation = cosim::cosimulate_mmu(rtl_.cosim, settings);
     options_.configure = [design = cosimulation.get()](MachineConfig& machine) { design->install(machine); };
     keep_waves_ = [design = cosimulation.get()] { design->keep_waves(); };
@@ -218,6 +229,9 @@ class BootCommand : public SimulationCommand {
     const std::string summary = summarise(result) + last_words;
     output_.deliver(result, job_ ? "" : "\n" + summary);
     if (job_ && standard_output_is_free()) std::fputs(summary.c_str(), stderr);
+  }
+
+  void require_good_ending(const Json& result) const {
     if (job_ && job_->status().value_or(0) != 0) throw CLI::RuntimeError(*job_->status());
     if (failure_) throw Error(*failure_);
     if (result["boot"]["ending"] == "failed")
@@ -236,6 +250,7 @@ class BootCommand : public SimulationCommand {
   bool writes_disk_ = false;
   bool cosimulates_ = false;
   RtlOptions rtl_;
+  CosimOutcome outcome_{rtl_, machine_};
   Json given_;
   std::optional<std::string> failure_;  ///< By the script.
 

@@ -1,27 +1,27 @@
-// How a co-simulation's outcome is told.
+// How a co-simulation's outcome is told. Each of these takes the `cosim` member of a result, unless it says otherwise.
 #pragma once
 
-#include <cli/rtl_options.h>
 #include <report/page.h>
+
+#include <mmusim/base/types.h>
 
 namespace mmusim::cli {
 
-/// Gives a result its `cosim` member, and the warnings that go with that.
-void add_cosim_outcome(Json& result, const cosim::Cosimulation& cosimulation);
+/// Whether anything was checked.
+bool has_verdict(const Json& cosim);
+const char* why_no_verdict(const Json& cosim);
+/// The bins and scenarios that were never reached.
+std::vector<std::string> coverage_holes(const Json& cosim);
 
-/// Coverage, hit rates and the verdict, from the `cosim` member of a result.
+/// Coverage, hit rates, waivers and the verdict.
 std::string summarise_cosim(const Json& cosim, bool is_in_full);
+/// Each mismatch, what it has been shrunk to, and a command that replays it.
+std::string tell_findings(const Json& cosim);
+std::string tell_finding(const Json& finding);
 
-/// The verdict and the coverage of a result that has only a `cosim` member.
+/// The verdict, the findings and the coverage, from a whole result.
 report::Page cosim_page(const Json& result);
-
-struct CosimFailure {
-  Json cosim;
-  std::string message;  ///< The mismatch, what it has been shrunk to, and a command that replays it.
-};
-
-/// This is the last use of `cosimulation`. `machine` is the options that describe the machine.
-CosimFailure explain_failure(cosim::Cosimulation& cosimulation, const std::string& mismatch, const RtlOptions& options,
-                             const MachineOptions& machine);
+/// `seed` is that of a run with only one.
+std::string as_junit(const Json& cosim, u64 seed, bool requires_coverage);
 
 }  // namespace mmusim::cli

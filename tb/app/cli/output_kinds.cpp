@@ -48,6 +48,11 @@ const OutputKind profile{"a profile of mmusim's", is_profile};
 const OutputKind machine{"a machine file from mmusim calibrate",
                          [](std::string_view head) { return starts_with(head, calibrate::MachineFile::opening); }};
 const OutputKind waveform{"a waveform from Verilator", is_waveform};
+const OutputKind junit{"a JUnit report of mmusim's",
+                       [](std::string_view head) { return holds(head, "<testsuites name=\"mmusim\">"); }};
+const OutputKind code_coverage{"Verilator's coverage",
+                               [](std::string_view head) { return starts_with(head, "# SystemC::Coverage"); }};
+const OutputKind log{"a log from mmusim cosim", [](std::string_view head) { return starts_with(head, log_opening); }};
 const OutputKind mmt{"an .mmt trace", [](std::string_view head) { return starts_with(head, mmusim::mmt::magic); }};
 const OutputKind foreign_trace{"known to be mmusim's", [](std::string_view /*head*/) { return false; }};
 const OutputKind sweep_table{"a sweep's table", is_sweep_table};

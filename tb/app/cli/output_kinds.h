@@ -19,6 +19,10 @@ extern const OutputKind page;
 extern const OutputKind profile;
 extern const OutputKind machine;
 extern const OutputKind waveform;
+extern const OutputKind junit;
+extern const OutputKind code_coverage;
+inline constexpr std::string_view log_opening = "# A log of an MMU's ports, from mmusim\n";
+extern const OutputKind log;
 extern const OutputKind mmt;
 /// A trace in another tool's format may be that tool's, and the user's only copy, so no file counts as one of these.
 extern const OutputKind foreign_trace;

@@ -25,7 +25,8 @@ class SynthCommand {
     const bool is_mmu = unit_ == "mmu";
     if (is_mmu) refuse_options(*parser_, {"--rtl-level"}, "with --unit mmu");
     const auto parameters = cosim::TlbParameters::of_own(settings.build(), level_);
-    const cosim::OwnModule module = is_mmu ? cosim::own_mmu(settings) : parameters.module();
+    const cosim::OwnModule module =
+        is_mmu ? cosim::own_mmu(settings, cosim::MmuShape::of(settings)) : parameters.module();
     output_.open(machine_.files);
     Json result{{"schema", "mmusim.synth/1"}, {"estimate", "generic library"}};
     result.update(cosim::synthesise(module));

@@ -25,6 +25,7 @@ if(verilator_FOUND)
   add_custom_command(OUTPUT ${folder}/Vdesign.cpp DEPENDS ${rtl} ${wrapper} VERBATIM
     COMMAND ${CMAKE_COMMAND} -E rm -rf ${folder}
     COMMAND ${VERILATOR_BIN} --cc -O3 --prefix Vdesign --top-module whole_cycle_tlb --Mdir ${folder} ${rtl} ${wrapper}
+    COMMAND sed -n -E -e "s/.*VL_(IN|OUT)[0-9W]*[(]&([a-z_]+),.*/MMUSIM_\\1(\\2)/w ${folder}/ports.inc" ${folder}/Vdesign.h
     COMMAND sh -c "cd \"$0\" && cat Vdesign*.cpp > all && mv all Vdesign.cpp" ${folder})
   add_library(tb_default_rtl STATIC ${folder}/Vdesign.cpp shim/shim.cpp shim/runtime.cpp)
   set_target_properties(tb_default_rtl PROPERTIES UNITY_BUILD OFF)

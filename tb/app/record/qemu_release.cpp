@@ -28,11 +28,11 @@ ReleaseNumber release_number_of(const std::string& name) {
 
 void require_plugins(const std::string& name) {
   if (host::run({name, "-h"}).output.find("\n-plugin") != std::string::npos) return;
-  throw Error(
-      fmt::format("{} takes no plugins, and a recording needs one. The qemu-user of Debian 13 and of Ubuntu 24.04 "
-                  "is built without. Build QEMU with '--enable-plugins --target-list={}-linux-user', and put its {} first on "
-                  "the path. docs/recording.md has the steps.",
-                  quote(host::find_program(name).value()), split(name, "-").back(), name));
+  throw Error(fmt::format(
+      "{} takes no plugins, and a recording needs one. The qemu-user of Debian 13 and of Ubuntu 24.04 "
+      "is built without. Build QEMU with '--enable-plugins --target-list={}-linux-user', and put its {} first on "
+      "the path. docs/recording.md has the steps.",
+      quote(host::find_program(name).value()), split(name, "-").back(), name));
 }
 
 unsigned oldest_interface_of(ReleaseNumber release) {

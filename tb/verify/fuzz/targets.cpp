@@ -10,8 +10,10 @@
 
 #include <mmusim/base/core_set.h>
 #include <mmusim/base/error.h>
+#include <mmusim/check/findings.h>
 #include <mmusim/platform/machine_config.h>
 #include <mmusim/platform/settings.h>
+#include <mmusim/trace/io/line_reader.h>
 #include <mmusim/trace/mmt/format.h>
 #include <mmusim/trace/open.h>
 
@@ -165,6 +167,24 @@ void read_disk(const std::string& input) {
   if (again != bytes || file.read_from_start() != input) throw Error("a disk has lost a write, or changed its file");
 }
 
+/// What an operation prints must be read again as the same.
+void read_test(const std::string& input) {
+  cosim::MmuShape shape;
+  shape.levels = shape.host_levels = 3;
+  shape.pmp_entries = 4;
+  shape.hears_errors = shape.data_has_machine_mode = shape.has_mprv = shape.aborts_data = shape.takes_hlvx = true;
+  for (const check::Operation& operation : cosim::parse_operations(input, shape)) {
+    check::Operation again;
+    check::parse_operation(to_text(operation), false, again);
+    if (to_text(again) != to_text(operation)) throw Error("an operation was read back as another");
+  }
+}
+
+void read_waivers(const std::string& input) {
+  LineReader lines(as_utf8(open_bytes(input, "input")));
+  check::Waivers().read(lines);
+}
+
 Target trace_target(std::string_view format) {
   return {format, [format](const std::string& input) { read_trace(input, std::string(format)); }};
 }
@@ -213,7 +233,8 @@ const std::vector<Target>& targets() {
       {"cores", [](const std::string& input) { CoreSet::parse(input); }},
       {"symbols", [](const std::string& input) { guest::Symbols().read(input, "input"); }},
       {"script", [](const std::string& input) { guest::ScriptConsole(nullptr, input, "input").warning(); }},
-      {"operations", [](const std::string& input) { cosim::parse_operations(input, 3); }},
+      {"operations", read_test},
+      {"waivers", read_waivers},
   };
   return all;
 }

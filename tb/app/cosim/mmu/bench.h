@@ -10,30 +10,30 @@
 
 namespace mmusim::cosim {
 
-class MmuBench final : private TableStore {
+/// See `MmuHarness` for what its calls throw.
+class MmuBench final : private Surroundings {
  public:
-  MmuBench(MmuDevice& device, const MmuShape& shape) : shape_(shape), harness_(device, shape, *this) {}
+  MmuBench(MmuDevice& device, const MmuShape& shape, Verdicts& verdicts) : harness_(device, shape, *this, verdicts) {}
 
-  /// Throws a Mismatch.
-  void perform(const MmuOperation& operation);
-  /// Empties the memory. Only after a fence of everything.
-  void forget_tables() { words_.clear(); }
+  /// It may leave requests open, for the next operation to meet.
+  void perform(const check::Operation& operation);
+  void finish();
 
   MmuHarness& harness() { return harness_; }
 
  private:
-  u64 peek(PhysicalAddress entry) override;
+  check::Word peek(PhysicalAddress entry) override;
   bool is_ready() override { return !delays_ || delays_->chance(0.7); }
   u64 serve(PhysicalAddress entry, std::optional<u64> written) override;
+  check::Operations story() override { return log_.all(); }
 
-  void set(const SetEntry& change);
-  void translate(const Translate& operation);
+  void set(const check::SetEntry& change);
 
-  const MmuShape& shape_;
   MmuHarness harness_;
-  std::unordered_map<u64, u64> words_;
+  OperationLog log_;
+  std::unordered_map<u64, check::Word> words_;
   std::optional<Random> delays_;
-  std::optional<Race> race_;
+  std::vector<check::Race> races_;
 };
 
 }  // namespace mmusim::cosim

@@ -4,20 +4,28 @@
 #include <cosim/mmu/shrink.h>
 #include <cosim/mmu/stress.h>
 
+#include <deque>
+
 namespace mmusim::cosim {
 namespace {
 
+constexpr std::array oddity_names{"answer_without_request", "address_changed_while_waiting"};
+
 class MmuCosimulation final : public Cosimulation {
  public:
-  MmuCosimulation(const CosimOptions& options, MmuDesign design) : options_(options), design_(std::move(design)) {
-    Copy& first = add_copy_of_design();
-    if (options.runs_alone) first.harness = &bench_.emplace(*first.device, design_.shape).harness();
+  MmuCosimulation(const CosimOptions& options, MmuDesign design)
+      : options_(options),
+        design_(std::move(design)),
+        verdicts_{check::Findings(options.waivers), options.keeps_going} {
+    if (options.log) verdicts_.log = [&options](const check::Operation& one) { options.log(to_text(one) + "\n"); };
   }
 
   void install(MachineConfig& machine) override {
     machine.os.tlb.may_hold_faults = true;
     machine.mmu.make_external = [this](const MmuState& state, Initiator& memory) {
-      Copy& copy = std::exchange(is_installed_, true) ? add_copy_of_design() : copies_[0];
+      Copy& copy = add_copy_of_design();
+      copy.in_machine.emplace(*copy.device, design_.shape, verdicts_, copies_.size() - 1);
+      copy.harness = &copy.in_machine->harness();
       return copy.in_machine->attach(state, memory);
     };
   }
@@ -27,18 +35,21 @@ class MmuCosimulation final : public Cosimulation {
   }
 
   void stress(u64 cycles) override {
-    stress_.emplace(design_.shape, options_.seed).run(*bench_, *copies_[0].device, cycles, copies_[0].log);
+    stress_.emplace(design_.shape, options_.seed, options_.skipped_scenarios);
+    stress_->run(make_bench(), cycles);
   }
 
-  void replay(const std::string& operations) override {
-    for (const MmuOperation& operation : parse_operations(operations, design_.shape.levels)) {
-      copies_[0].log.add(operation);
-      bench_->perform(operation);
-    }
+  void replay(const std::string& given) override {
+    const check::Operations operations = read_operations(given, design_.shape);
+    MmuBench& bench = make_bench();
+    for (const check::Operation& operation : operations) bench.perform(operation);
+    bench.finish();
   }
 
-  void keep_waves() override {
-    for (Copy& copy : copies_) copy.device->keep_wave();
+  std::vector<ClockedDesign*> designs() override {
+    std::vector<ClockedDesign*> all;
+    for (Copy& copy : copies_) all.push_back(&copy.device->design);
+    return all;
   }
 
   Json describe() const override {
@@ -47,81 +58,73 @@ class MmuCosimulation final : public Cosimulation {
                {"compared", 0},
                {"translated", 0},
                {"stale_answers", 0},
-               {"mismatches", failed_at() ? 1 : 0},
+               {"mismatches", 0},
                {"rtl_cycles", 0},
                {"checker", "specification"},
-               {"coverage", Json::object()}};
+               {"coverage", Json::object()},
+               {"notes", Json::object()},
+               {"waivers", Json::array()}};
     for (const Copy& copy : copies_) {
-      const MmuHarness& harness = *copy.harness;
+      const Referee& referee = copy.harness->referee;
       add_copy(cosim,
-               {{"compared", harness.compared()},
-                {"translated", harness.translated()},
-                {"stale_answers", harness.stale_answers()},
-                {"rtl_cycles", copy.device->cycle()},
-                {"coverage", harness.coverage().to_json()}},
-               harness.failure().has_value(), copies_.size());
+               {{"compared", referee.compared},
+                {"translated", referee.translated},
+                {"stale_answers", referee.stale_answers},
+                {"mismatches", referee.mismatches},
+                {"rtl_cycles", copy.device->design.cycle()},
+                {"coverage", referee.coverage.to_json()}},
+               copies_.size());
+      for (std::size_t index = 0; index < oddity_names.size(); ++index) {
+        const auto [count, first_cycle] = referee.oddities.at(index);
+        if (count > 0) add_note(cosim, oddity_names.at(index), {{"count", count}, {"first_cycle", first_cycle}});
+      }
     }
+    for (const auto& [rule, reason, uses] : verdicts_.findings.waivers().all())
+      cosim["waivers"].push_back({{"rule", rule}, {"reason", reason}, {"count", uses}});
     if (stress_) cosim["scenarios"] = stress_->to_json();
     return cosim;
   }
 
-  std::optional<u64> failed_at() const override {
-    return failed() != nullptr ? std::optional(failed()->harness->failure()->cycle) : std::nullopt;
-  }
+  bool has_failed() const override { return verdicts_.findings.mismatches() > 0; }
 
-  std::vector<std::string> shrink() override {
+  std::vector<BrokenRule> findings() override {
     constexpr std::size_t most_shown = 400;
-    const Copy& culprit = *failed();
-    MmuOperations operations = culprit.log.all();
-    if (culprit.in_machine) add_unread_changes(operations, culprit.in_machine->last_path());
-    for (Copy& copy : copies_) copy.device.reset();
-    operations = cosim::shrink(operations, *culprit.harness->failure(), design_.model, design_.shape);
-    std::vector<std::string> lines;
-    for (const MmuOperation& operation : operations) lines.push_back(to_text(operation));
-    return lines.size() <= most_shown ? lines : std::vector<std::string>{};
+    std::vector<BrokenRule> all;
+    for (const check::Finding& found : verdicts_.findings.all()) {
+      const Verdicts::Case& first = verdicts_.cases[all.size()];
+      BrokenRule& finding =
+          all.emplace_back(BrokenRule{found.rule, found.count, found.report, first.cycle, first.core});
+      const Trial trial{design_, options_.seed, copies_[first.core].harness->patience};
+      const check::Operations operations = shrink(first.story, found.rule, trial);
+      if (operations.size() > most_shown) continue;
+      for (const check::Operation& operation : operations) finding.operations.push_back(to_text(operation));
+    }
+    return all;
   }
 
  private:
   struct Copy {
     std::optional<MmuDevice> device;
-    OperationLog log;
     std::optional<RtlMmu> in_machine;
     MmuHarness* harness = nullptr;
   };
 
   Copy& add_copy_of_design() {
     Copy& copy = copies_.emplace_back();
-    copy.device.emplace(design_.model, options_.wave_of(copies_.size() - 1));
-    if (!options_.runs_alone) copy.harness = &copy.in_machine.emplace(*copy.device, design_.shape, copy.log).harness();
+    copy.device.emplace(design_.model, options_.wave_of(copies_.size() - 1), options_.seed);
     return copy;
   }
 
-  const Copy* failed() const {
-    const auto found = std::find_if(copies_.begin(), copies_.end(),
-                                    [](const Copy& copy) { return copy.harness->failure().has_value(); });
-    return found != copies_.end() ? &*found : nullptr;
-  }
-
-  /// A machine's log has only what the design read. Each later change goes just after the last request that read it.
-  static void add_unread_changes(MmuOperations& operations, const std::vector<SetEntry>& changes) {
-    for (const SetEntry& change : changes) {
-      const auto reads_it = [&](const MmuOperation& operation) {
-        const auto* const set = std::get_if<SetEntry>(&operation);
-        return set != nullptr && set->address == change.address;
-      };
-      const auto is_request = [](const MmuOperation& operation) {
-        return std::holds_alternative<Translate>(operation);
-      };
-      const auto after_read = std::find_if(operations.rbegin(), operations.rend(), reads_it).base();
-      const auto request = std::find_if(after_read, operations.end() - 1, is_request);
-      operations.insert(std::min(request + 1, operations.end() - 1), change);
-    }
+  MmuBench& make_bench() {
+    Copy& copy = add_copy_of_design();
+    copy.harness = &bench_.emplace(*copy.device, design_.shape, verdicts_).harness();
+    return *bench_;
   }
 
   const CosimOptions& options_;
   MmuDesign design_;
+  Verdicts verdicts_;
   std::deque<Copy> copies_;  ///< One for each core.
-  bool is_installed_ = false;
   std::optional<MmuBench> bench_;
   std::optional<MmuStress> stress_;
 };

@@ -1,89 +1,82 @@
-// An MMU under the specification's checker: it gives requests and fences, serves the memory port, and judges all.
+// Runs an MMU's clock: it gives requests and fences as the ports allow, and serves the memory port.
 #pragma once
 
-#include <cosim/mmu/coverage.h>
-#include <cosim/mmu/device.h>
+#include <cosim/mmu/referee.h>
+
+#include <mmusim/base/error.h>
 
 namespace mmusim::cosim {
 
-/// What lies behind the design's memory port.
-class TableStore {
+/// The design has gone wrong, and a reset has not brought it back.
+class CannotGoOn : public Error {
  public:
-  virtual ~TableStore() = default;
-
-  virtual u64 peek(PhysicalAddress entry) = 0;
-  /// Asked in each cycle in which no answer is owed.
-  virtual bool is_ready() = 0;
-  /// Makes a read, or a write that is known to take effect. Returns the cycles until its answer.
-  virtual u64 serve(PhysicalAddress entry, std::optional<u64> written) = 0;
-  /// After each cycle in which the design keeps its user waiting.
-  virtual void pass_cycle() {}
+  using Error::Error;
 };
 
-/// Each call throws a Mismatch if the design goes wrong.
+/// Each call throws a Mismatch if the design goes wrong, unless the rule is waived or the run keeps going. The design
+/// is then reset, so that one bug does not bring a flood of others, and its requests are dropped.
 class MmuHarness {
  public:
-  struct Answer {
-    std::optional<PhysicalAddress> physical;
-    unsigned reads = 0;
-    u64 bits_set = 0;
-  };
+  MmuHarness(MmuDevice& device, const MmuShape& shape, Surroundings& around, Verdicts& verdicts, std::size_t core = 0)
+      : referee(device, shape, around, verdicts, core), device_(device), shape_(shape), around_(around) {}
 
-  struct Failure {
-    u64 cycle;
-    std::optional<riscv::Violation> violation;  ///< Otherwise it has hung or stopped.
-  };
+  Referee referee;
+  /// In a machine, a waived answer is used as it is, and the design is left alone.
+  bool uses_waived_answers = false;
+  /// Once a design has hung, it is not waited for as long.
+  u64 patience = ClockedDesign::patience;
 
-  MmuHarness(MmuDevice& device, const MmuShape& shape, TableStore& store);
+  /// Puts the request on its port, as soon as that has room and the registers can be set for it.
+  void ask(const check::Request& request);
+  /// Until all requests have been answered.
+  void finish();
+  void pass(u64 cycles);
+  /// Asks, and finishes. Nothing if the design had to be reset.
+  std::optional<Referee::Settled> translate(const check::Request& request);
 
-  Answer translate(const riscv::Request& request);
-  void fence(const Invalidation& which);
-  /// From within a request: a fence after so many cycles, or once the request is over.
-  void fence_soon(const Invalidation& which, u64 cycles) {
-    pending_fence_ = PendingFence{which, device_.cycle() + cycles};
-  }
+  /// Between requests.
+  void fence(const check::Fence& fence);
+  /// After so many cycles if the design takes it while a request waits, and otherwise once they have all finished.
+  void fence_soon(const check::Fence& fence, u64 cycles);
+  void abort(bool of_fetches);
+  void set_pmp(const check::SetPmp& change);
+  /// With `forgets`, the log says that memory and PMP start afresh too.
+  void reset(bool forgets);
 
-  riscv::TranslationChecker& checker() { return checker_; }
-  const MmuCoverage& coverage() const { return coverage_; }
-  u64 compared() const { return compared_; }
-  u64 translated() const { return translated_; }
-  u64 stale_answers() const { return stale_answers_; }
-  const std::optional<Failure>& failure() const { return failure_; }
+  /// Less those in which the design has hung.
+  u64 useful_cycles() const { return device_.design.cycle() - hung_cycles_; }
 
  private:
-  struct Reply {
-    u64 word;
-    u64 cycle;
-  };
   struct PendingFence {
-    Invalidation which;
+    check::Fence fence;
     u64 cycle;
   };
 
   template <class Work>
   void guarded(Work&& work);
-  void await_answer();
+  template <class Condition>
+  void await(const char* otherwise, Condition&& is_met);
+  void await_answers();
   void await_idle();
-  MmuDevice::Outputs step();
+  void set_registers(const HartRegisters& wanted);
+  void give_fence(const check::Fence& fence);
+  void step();
+  void take_answer(RequestPort& port, const RequestPort::Outputs& outputs);
   void serve(const MemoryRequest& request);
-  void note_fence(const Invalidation& which, bool during_walk);
-  [[noreturn]] void fail(std::optional<riscv::Violation> violation, const std::string& report);
+  void recover();
 
   MmuDevice& device_;
   const MmuShape& shape_;
-  TableStore& store_;
-  riscv::TranslationChecker checker_;
-  MmuCoverage coverage_;
+  Surroundings& around_;
 
-  riscv::Request request_;  ///< The latest.
-  Answer answer_;
-  std::optional<Reply> reply_;
-  std::optional<PendingFence> pending_fence_;
-
-  u64 compared_ = 0;
-  u64 translated_ = 0;
-  u64 stale_answers_ = 0;
-  std::optional<Failure> failure_;
+  check::PmpRegisters pmp_;
+  std::vector<PendingFence> pending_fences_;
+  std::optional<Referee::Settled> settled_;  ///< The latest.
+  bool is_fresh_ = true;                     ///< From a reset, after which it may be busy.
+  u64 requests_ = 0;
+  u64 accesses_ = 0;
+  u64 longest_wait_ = 0;
+  u64 hung_cycles_ = 0;
 };
 
 }  // namespace mmusim::cosim

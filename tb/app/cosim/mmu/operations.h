@@ -1,51 +1,41 @@
-// What software does to an MMU, as data and as text. Any list of these is a valid test.
+// The operations that an MMU's bench performs: how a user gives them, and the latest that were performed.
 #pragma once
 
-#include <mmusim/riscv/paging_rules.h>
+#include <cosim/mmu/shape.h>
 
-#include <deque>
-#include <variant>
-#include <vector>
+#include <mmusim/check/operations.h>
 
 namespace mmusim::cosim {
 
-struct SetEntry {
-  PhysicalAddress address;
-  u64 word = 0;
-};
+inline constexpr std::size_t most_operations = 1'000'000;
 
-/// A change to an entry just after the design has read it, or else when the request is over.
-struct Race {
-  SetEntry change;
-  std::optional<Invalidation> fence;  ///< Follows within a few cycles.
-};
-
-struct Translate {
-  riscv::Request request;
-  u64 delays = 0;  ///< Seeds the delays of memory. With 0 there are none.
-  std::optional<Race> race{};
-};
-
-using MmuOperation = std::variant<SetEntry, Invalidation, Translate>;
-using MmuOperations = std::vector<MmuOperation>;
-
-std::string to_text(const MmuOperation& operation);
-/// Operations are separated by semicolons or new lines. Throws an InputError.
-MmuOperations parse_operations(const std::string& text, unsigned levels);
+/// `given` names a file, or is the operations themselves. They are separated by new lines or semicolons. What only a
+/// log has is left out, so that one can be replayed. Throws an InputError, also for one that the design has no port
+/// for.
+check::Operations read_operations(const std::string& given, const MmuShape& shape);
+bool names_operations_file(const std::string& given);
+/// The same, of text alone.
+check::Operations parse_operations(const std::string& text, const MmuShape& shape);
 
 /// The latest operations, for a mismatch to be shrunk from.
 class OperationLog {
  public:
-  void add(const MmuOperation& operation) {
-    if (kept_.size() == capacity) kept_.pop_front();
-    kept_.push_back(operation);
+  void add(const check::Operation& operation) {
+    if (kept_.size() < capacity) return kept_.push_back(operation);
+    kept_[std::exchange(oldest_, (oldest_ + 1) % capacity)] = operation;
   }
-  MmuOperations all() const { return {kept_.begin(), kept_.end()}; }
+
+  check::Operations all() const {
+    check::Operations in_order(kept_.begin() + static_cast<std::ptrdiff_t>(oldest_), kept_.end());
+    in_order.insert(in_order.end(), kept_.begin(), kept_.begin() + static_cast<std::ptrdiff_t>(oldest_));
+    return in_order;
+  }
 
  private:
   static constexpr std::size_t capacity = 20'000;
 
-  std::deque<MmuOperation> kept_;
+  check::Operations kept_;
+  std::size_t oldest_ = 0;
 };
 
 }  // namespace mmusim::cosim

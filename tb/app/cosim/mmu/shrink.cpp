@@ -1,20 +1,19 @@
 #include <cosim/mmu/bench.h>
 #include <cosim/mmu/shrink.h>
 
-#include <mmusim/base/error.h>
+#include <algorithm>
 
 namespace mmusim::cosim {
 namespace {
 
 class Shrinker {
  public:
-  Shrinker(const MmuHarness::Failure& failure, const RtlModel& model, const MmuShape& shape)
-      : failure_(failure), model_(model), shape_(shape) {}
+  Shrinker(const std::string& rule, const Trial& trial) : rule_(rule), trial_(trial) {}
 
-  MmuOperations run(const MmuOperations& all) {
+  check::Operations run(const check::Operations& all) {
+    if (adopt({})) return {{check::Reset{}}};
     for (std::size_t length = 1; best_.empty() && length < 2 * all.size(); length += divide_up(length, 2))
       adopt({all.end() - static_cast<std::ptrdiff_t>(std::min(length, all.size())), all.end()});
-    if (best_.empty()) return {};
     for (std::size_t before = 0; std::exchange(before, best_.size()) != best_.size();) {
       for (std::size_t run = divide_up(best_.size(), 2); run > 0; run /= 2) remove_runs_of(run);
     }
@@ -24,64 +23,78 @@ class Shrinker {
   }
 
  private:
-  static constexpr u64 most_cycles = 3'000'000;
+  static constexpr u64 most_cycles = 2'000'000;
 
   void remove_runs_of(std::size_t run) {
-    for (std::size_t first = 0; first + 1 < best_.size();) {
-      MmuOperations shorter = best_;
+    for (std::size_t first = 0; first < best_.size();) {
+      check::Operations shorter = best_;
       const auto start = shorter.begin() + static_cast<std::ptrdiff_t>(first);
-      shorter.erase(start, start + static_cast<std::ptrdiff_t>(std::min(run, best_.size() - 1 - first)));
+      shorter.erase(start, start + static_cast<std::ptrdiff_t>(std::min(run, best_.size() - first)));
       if (!adopt(std::move(shorter))) first += run;
     }
   }
 
   void simplify(std::size_t index) {
+    using check::Translate;
+    check::Operations unhurried = best_;
+    if (std::exchange(unhurried[index].after, std::nullopt)) adopt(std::move(unhurried));
     const std::initializer_list<void (*)(Translate&)> changes{
-        [](Translate& one) { one.delays = 0; }, [](Translate& one) { one.race.reset(); },
-        [](Translate& one) { one.request.sum = false; }, [](Translate& one) { one.request.mxr = false; }};
+        [](Translate& one) { one.delays = 0; },
+        [](Translate& one) { one.race.reset(); },
+        [](Translate& one) { one.request.sum = false; },
+        [](Translate& one) { one.request.mxr = false; },
+        [](Translate& one) { one.request.guest_mxr = false; },
+        [](Translate& one) { one.request.via = check::Via::plain; }};
     for (const auto change : changes) {
-      MmuOperations simpler = best_;
-      auto* const translate = std::get_if<Translate>(&simpler[index]);
+      check::Operations simpler = best_;
+      auto* const translate = std::get_if<Translate>(&simpler[index].action);
       if (translate == nullptr) return;
       change(*translate);
       adopt(std::move(simpler));
     }
   }
 
-  bool adopt(MmuOperations trial) {
-    if (cycles_ > most_cycles || !fails_alike(trial)) return false;
-    best_ = std::move(trial);
+  /// Once a case breaks no other rule first, none that does is taken, since a replay would stop there.
+  bool adopt(check::Operations operations) {
+    if (cycles_ > most_cycles) return false;
+    const std::optional<std::size_t> place = place_of_finding(operations);
+    if (!place || *place > others_before_) return false;
+    others_before_ = *place;
+    best_ = std::move(operations);
     return true;
   }
 
-  bool fails_alike(const MmuOperations& trial) {
-    MmuDevice device(model_, {});
-    device.silence();
-    MmuBench bench(device, shape_);
-    std::size_t done = 0;
+  std::optional<std::size_t> place_of_finding(const check::Operations& operations) {
+    MmuDevice device(trial_.design.model, {}, trial_.seed);
+    device.design.silence();
+    Verdicts verdicts{check::Findings(), true};
+    MmuBench bench(device, trial_.design.shape, verdicts);
+    bench.harness().patience = trial_.patience;
+    const std::vector<check::Finding>& found = verdicts.findings.all();
+    const auto find = [&] {
+      return std::find_if(found.begin(), found.end(), [&](const check::Finding& one) { return one.rule == rule_; });
+    };
     try {
-      for (; done < trial.size(); ++done) bench.perform(trial[done]);
-    } catch (const Mismatch&) {
+      for (std::size_t done = 0; done < operations.size() && find() == found.end(); ++done)
+        bench.perform(operations[done]);
+      bench.finish();
+    } catch (const CannotGoOn&) {
     }
-    cycles_ += device.cycle();
-    if (done + 1 != trial.size()) return false;
-    const std::optional<riscv::Violation>& seen = bench.harness().failure()->violation;
-    const std::optional<riscv::Violation>& wanted = failure_.violation;
-    return seen && wanted ? seen->kind == wanted->kind && seen->rule == wanted->rule : !seen && !wanted;
+    cycles_ += device.design.cycle();
+    return find() != found.end() ? std::optional(static_cast<std::size_t>(find() - found.begin())) : std::nullopt;
   }
 
-  const MmuHarness::Failure& failure_;
-  const RtlModel& model_;
-  const MmuShape& shape_;
-  MmuOperations best_;
+  const std::string& rule_;
+  const Trial& trial_;
+  check::Operations best_;
+  std::size_t others_before_ = ~std::size_t{0};
   u64 cycles_ = 0;
 };
 
 }  // namespace
 
-MmuOperations shrink(const MmuOperations& operations, const MmuHarness::Failure& failure, const RtlModel& model,
-                     const MmuShape& shape) {
-  return Shrinker(failure, model, shape).run(operations);
+check::Operations shrink(const check::Operations& operations, const std::string& rule, const Trial& trial) {
+  return Shrinker(rule, trial).run(operations);
 }
 
 }  // namespace mmusim::cosim

@@ -1,14 +1,20 @@
 // Reduces the operations that led to a mismatch to a few that still do.
 #pragma once
 
-#include <cosim/mmu/harness.h>
+#include <cosim/mmu/design.h>
 #include <cosim/mmu/operations.h>
 
 namespace mmusim::cosim {
 
-/// Each trial runs a new instance of the design from reset, and must fail as `failure` did, in its last operation.
-/// Empty if no part of `operations` does.
-MmuOperations shrink(const MmuOperations& operations, const MmuHarness::Failure& failure, const RtlModel& model,
-                     const MmuShape& shape);
+/// How a design was run, which each trial repeats.
+struct Trial {
+  const MmuDesign& design;
+  u64 seed;
+  u64 patience;
+};
+
+/// Each trial runs a new instance of the design from reset, and must break the same rule. Empty if no part of
+/// `operations` does.
+check::Operations shrink(const check::Operations& operations, const std::string& rule, const Trial& trial);
 
 }  // namespace mmusim::cosim

@@ -1,11 +1,27 @@
 #include <cosim/mmu/stress.h>
 
-namespace mmusim::cosim {
+#include <mmusim/base/text.h>
 
-MmuStress::MmuStress(const MmuShape& shape, u64 seed)
-    : shape_(shape), random_(seed), scenarios_(rule_scenarios(shape)) {
-  for (const Scenario& scenario : change_scenarios(shape)) scenarios_.push_back(scenario);
-  told_.resize(scenarios_.size());
+namespace mmusim::cosim {
+namespace {
+
+std::vector<Scenario> all_scenarios(const MmuShape& shape) {
+  std::vector<Scenario> all;
+  for (const auto family :
+       {rule_scenarios, refusal_scenarios, change_scenarios, collision_scenarios, cause_scenarios, guest_scenarios}) {
+    for (const Scenario& scenario : family(shape)) all.push_back(scenario);
+  }
+  return all;
+}
+
+}  // namespace
+
+MmuStress::MmuStress(const MmuShape& shape, u64 seed, const std::vector<std::string>& skipped)
+    : shape_(shape), random_(seed), scenarios_(all_scenarios(shape)), told_(scenarios_.size()) {
+  for (const std::string& name : skipped)
+    scenarios_[&find_named(scenarios_, name, "scenario") - scenarios_.data()].per_round = 0;
+  if (std::none_of(scenarios_.begin(), scenarios_.end(), [](const Scenario& one) { return one.per_round > 0; }))
+    throw InputError("--skip-scenario: no scenario is left.");
 }
 
 std::vector<std::size_t> MmuStress::next_round() {
@@ -16,24 +32,39 @@ std::vector<std::size_t> MmuStress::next_round() {
   return order;
 }
 
-void MmuStress::run(MmuBench& bench, const MmuDevice& device, u64 cycles, OperationLog& log) {
+void MmuStress::tell(std::size_t index) {
+  const Scenario& scenario = scenarios_[index];
+  const std::array roles{&cast_.guest, &cast_.second_stage, &cast_.host};
+  const bool takes_turns = shape_.has_two_stages() && !scenario.is_of_guests;
+  const u64 told = told_[index];
+  RandomTables& tables = takes_turns             ? *roles.at(told % roles.size())
+                         : scenario.is_of_guests ? cast_.guest
+                                                 : cast_.host;
+  scenario.tell({shape_, random_, cast_, tables, takes_turns ? told / roles.size() : told});
+}
+
+void MmuStress::end_round() {
+  for (const auto& [entry, word] : cast_.script.words) cast_.host.add({check::SetEntry{entry, {}}});
+  cast_.host.fence({}, {});
+  if (shape_.has_two_stages()) cast_.second_stage.fence({}, {});
+  cast_.restart();
+}
+
+void MmuStress::run(MmuBench& bench, u64 cycles) {
   const auto perform = [&] {
-    for (const MmuOperation& operation : tables_.take_operations()) {
-      log.add(operation);
-      bench.perform(operation);
-    }
+    for (const check::Operation& operation : cast_.script.operations) bench.perform(operation);
+    bench.finish();
+    cast_.script.operations.clear();
   };
   for (;;) {
     for (const std::size_t index : next_round()) {
-      if (device.cycle() >= cycles) return;
-      scenarios_[index].tell({shape_, random_, tables_, told_[index]});
+      if (bench.harness().useful_cycles() >= cycles) return;
+      tell(index);
       perform();
       ++told_[index];
     }
-    tables_.fence({});
+    end_round();
     perform();
-    tables_.restart();
-    bench.forget_tables();
   }
 }
 

@@ -8,19 +8,22 @@ namespace mmusim::cosim {
 
 class MmuStress {
  public:
-  MmuStress(const MmuShape& shape, u64 seed);
+  /// Throws an InputError if `skipped` names no scenario.
+  MmuStress(const MmuShape& shape, u64 seed, const std::vector<std::string>& skipped);
 
-  /// Until the design has run so many cycles. Throws a Mismatch.
-  void run(MmuBench& bench, const MmuDevice& device, u64 cycles, OperationLog& log);
+  /// Until the design has run so many cycles. See `MmuHarness` for what it throws.
+  void run(MmuBench& bench, u64 cycles);
   /// How often each scenario has been told to its end.
   Json to_json() const;
 
  private:
   std::vector<std::size_t> next_round();
+  void tell(std::size_t index);
+  void end_round();
 
   const MmuShape& shape_;
   Random random_;
-  RandomTables tables_{shape_, random_};
+  Cast cast_{shape_, random_};
   std::vector<Scenario> scenarios_;
   std::vector<u64> told_;
 };

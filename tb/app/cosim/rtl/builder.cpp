@@ -65,7 +65,7 @@ class Builder {
     root_ = trim(host::run({"verilator", "--getenv", "VERILATOR_ROOT"}).output);
     tools_ = host::hash_of({host::hash_of_folder(root_ + "/include"),
                             host::identity_of_program(compiler_ + host::Words{"--version"}), hash_all(shim_files()),
-                            std::to_string(raw(wave))});
+                            std::to_string(raw(wave)), source.measures_coverage ? "coverage" : ""});
   }
 
   /// Only Verilator knows which files, folders and variables make up a design. So it runs every time, and the cache
@@ -81,14 +81,17 @@ class Builder {
   }
 
   /// A waveform must show the real clock, and a user's design may act on either edge.
-  bool takes_whole_cycles() const { return is_own() && own_.top == "mmusim_tlb" && wave_ == WaveFormat::none; }
+  bool takes_whole_cycles() const {
+    return is_own() && own_.top == "mmusim_tlb" && wave_ == WaveFormat::none && !source_.measures_coverage;
+  }
 
  private:
   bool is_own() const { return source_.is_own(); }
 
   host::Words options() const {
     // Newer versions of Verilator check assertions unless they are told not to.
-    return host::Words{source_.has_assertions ? "--assert" : "--no-assert"} + source_.options;
+    return host::Words{source_.has_assertions ? "--assert" : "--no-assert"} + source_.options +
+           (source_.measures_coverage ? host::Words{"--coverage-line", "--coverage-toggle"} : host::Words{});
   }
 
   std::string top() const {
@@ -141,6 +144,7 @@ class Builder {
                             "-I.",
                             "-I" + root_ + "/include",
                             "-I" + root_ + "/include/vltstd",
+                            fmt::format("-DVM_COVERAGE={:d}", source_.measures_coverage),
                             fmt::format("-DVM_TRACE={:d}", wave_ != WaveFormat::none),
                             fmt::format("-DVM_TRACE_FST={:d}", wave_ == WaveFormat::fst)};
     write_all(shim_files(), work);
@@ -159,6 +163,10 @@ class Builder {
       if (file.path().extension() == ".cpp") all += fmt::format("#include \"{}\"\n", file.path().filename().string());
     }
     work.write("all.cpp", all);
+    std::string ports;
+    for (const auto& [name, port] : read_ports(host::read_file(work / "Vdesign.h")))
+      ports += fmt::format("MMUSIM_{}({})\n", port.is_output ? "OUT" : "IN", name);
+    work.write("ports.inc", ports);
     const fs::path runtime = host::cached("runtime-" + tools_, [this](const fs::path& into) {
       compile(into, {"-O1", "-c", "runtime.cpp"});
     });

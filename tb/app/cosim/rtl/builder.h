@@ -21,12 +21,13 @@ struct RtlSource {
   host::Words files;
   host::Words options;  ///< For Verilator.
   bool has_assertions = true;
+  bool measures_coverage = false;  ///< Of its lines and toggles.
 
   bool is_own() const { return top.empty(); }
 };
 
 struct RtlModel {
-  VerilatedDesign* (*make)();
+  VerilatedDesign* (*make)(u64 seed);
   Ports ports;                      ///< Unknown for the design that is built in.
   bool takes_whole_cycles = false;  ///< It is inside shim/whole_cycle_tlb.sv.
 };

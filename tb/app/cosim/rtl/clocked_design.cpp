@@ -2,8 +2,8 @@
 
 namespace mmusim::cosim {
 
-ClockedDesign::ClockedDesign(RtlModel model, WaveRequest wave)
-    : model_(std::move(model)), design_(model_.make()), clock_(pin("clk_i")) {
+ClockedDesign::ClockedDesign(RtlModel model, WaveRequest wave, u64 seed)
+    : model_(std::move(model)), design_(model_.make(seed)), clock_(pin("clk_i")) {
   if (!wave.path.empty()) wave_ = std::make_unique<Waveform>(*design_, std::move(wave));
 }
 
@@ -11,12 +11,20 @@ void ClockedDesign::keep_wave() {
   if (const std::unique_ptr<Waveform> wave = std::move(wave_)) wave->keep();
 }
 
-Pin ClockedDesign::pin(const char* name) const {
+Pin ClockedDesign::pin(const std::string& name) const {
   const auto port = model_.ports.find(name);
-  return {design_->signal(name), port != model_.ports.end() ? port->second.width : 64};
+  return {design_->signal(name.c_str()), port != model_.ports.end() ? port->second.width : 64};
+}
+
+std::string ClockedDesign::code_coverage() const {
+  const host::ScratchFolder folder;
+  const std::string path = folder / "coverage.dat";
+  design_->write_coverage(path.c_str());
+  return host::read_file(path);
 }
 
 void ClockedDesign::reset() {
+  design_->check_assertions(false);
   const Pin out_of_reset = pin("rst_ni");
   out_of_reset.drive(true);
   design_->evaluate();  // So that an asynchronous reset sees an edge.
@@ -26,6 +34,7 @@ void ClockedDesign::reset() {
     tick();
   }
   out_of_reset.drive(true);
+  design_->check_assertions(true);
 }
 
 void ClockedDesign::raise_clock() {

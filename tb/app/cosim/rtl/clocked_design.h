@@ -3,12 +3,15 @@
 
 #include <cosim/rtl/waveform.h>
 
+#include <algorithm>
+#include <cstring>
+
 namespace mmusim::cosim {
 
 /// One port. An absent one ignores writes and reads as zero.
 class Pin {
  public:
-  Pin(VerilatedDesign::Signal signal, unsigned width) : signal_(signal), largest_(low_bits(width)) {}
+  Pin(VerilatedDesign::Signal signal, unsigned width) : signal_(signal), width_(width), largest_(low_bits(width)) {}
 
   bool exists() const { return signal_.data != nullptr; }
   u64 largest() const { return largest_; }
@@ -23,6 +26,10 @@ class Pin {
       case 8: *static_cast<u64*>(signal_.data) = value; break;
       default: break;
     }
+  }
+  /// For a port of any width, from its lowest byte.
+  void set_bytes(const void* bytes, std::size_t count) const {
+    if (exists()) std::memcpy(signal_.data, bytes, std::min<std::size_t>(count, width_ / 8));
   }
   void drive(bool level) const { set(level ? 1 : 0); }
 
@@ -39,6 +46,7 @@ class Pin {
 
  private:
   VerilatedDesign::Signal signal_;
+  unsigned width_;
   u64 largest_;
 };
 
@@ -52,16 +60,20 @@ class ClockedDesign {
   /// After this many cycles, a design that is being waited for has hung.
   static constexpr unsigned patience = 10'000;
 
-  ClockedDesign(RtlModel model, WaveRequest wave);
+  /// Its registers start at values that `seed` chooses.
+  ClockedDesign(RtlModel model, WaveRequest wave, u64 seed);
   ClockedDesign(const ClockedDesign&) = delete;
   ClockedDesign& operator=(const ClockedDesign&) = delete;
 
-  Pin pin(const char* name) const;
+  Pin pin(const std::string& name) const;
   void silence() { design_->silence(); }
   u64 cycle() const { return cycle_; }
   /// Ends the waveform, if there is one. Without this it is dropped, and any earlier file stays.
   void keep_wave();
+  /// In Verilator's own form, if the model was built to measure it.
+  std::string code_coverage() const;
 
+  /// Assertions are not checked meanwhile, since registers may hold anything.
   void reset();
   void settle() {
     clock_.drive(model_.takes_whole_cycles && cycle_ % 2 == 0);

@@ -61,7 +61,8 @@ void PortBinding::require_complete() const {
     if (!is_known(name)) continue;
     if (port.is_output != (name.back() == 'o'))
       throw InputError(fmt::format("{}: port {} must be an {}.", top_, name, port.is_output ? "input" : "output"));
-    if (port.width > 64) throw InputError(fmt::format("{}: port {} is wider than 64 bits.", top_, name));
+    if (port.width > 64 && list_.wide.find(name) == std::string_view::npos)
+      throw InputError(fmt::format("{}: port {} is wider than 64 bits.", top_, name));
   }
   require(list_.required, fmt::format("--unit {}", list_.unit));
   for (const PortList::Option& option : list_.options) {
@@ -90,7 +91,10 @@ std::vector<std::string> PortBinding::near_names() const {
   for (const auto& [name, port] : ports_) {
     std::pair<std::size_t, std::string> nearest{near + 1, {}};
     for (const std::string& ours : split(list_.known, " ")) {
-      if (!has(ours)) nearest = std::min(nearest, {edit_distance(name, ours), ours});
+      // An optional port's short name is near to many others, so for those one letter must do.
+      const bool is_short = ours.size() < 12 && list_.required.find(ours) == std::string::npos;
+      if (!has(ours) && !(is_short && edit_distance(name, ours) > 1))
+        nearest = std::min(nearest, {edit_distance(name, ours), ours});
     }
     if (!is_known(name) && nearest.first <= near)
       sentences.push_back(fmt::format("Its port {} is not one of ours. Did you mean {}?", name, nearest.second));

@@ -21,14 +21,15 @@ Ports read_ports(const std::string& header);
 /// What one kind of unit may have. Names are separated by spaces.
 struct PortList {
   struct Option {
-    std::string_view names;     ///< The first needs the others.
+    std::string names;          ///< The first needs the others.
     std::string_view untested;  ///< Without the first. Empty if nothing is.
   };
 
-  std::string_view known;
-  std::string_view required;
+  std::string known;
+  std::string required;
   std::vector<Option> options;
   const char* unit;
+  std::string_view wide{};  ///< Those that may have more than 64 bits.
 };
 
 /// A design's ports, set against a list.

@@ -15,6 +15,9 @@ bool mmusim_design_is_silent = false;
 #include <verilated.cpp>
 #include <verilated_dpi.cpp>
 #include <verilated_threads.cpp>
+#if VM_COVERAGE
+#include <verilated_cov.cpp>
+#endif
 
 #if VM_TRACE_FST
 // The FST library ignores a write that fails, and crashes when it maps the short file. It flushes each file before it

@@ -11,6 +11,10 @@ using WaveFile = VerilatedFstC;
 using WaveFile = VerilatedVcdC;
 #endif
 
+#if VM_COVERAGE
+#include <verilated_cov.h>
+#endif
+
 #include <cerrno>
 #include <cstring>
 #include <stdexcept>
@@ -20,35 +24,42 @@ extern bool mmusim_design_is_silent;
 namespace mmusim::cosim {
 namespace {
 
-// A pair of overloads for each port, of which the first exists only if the design has it.
-#define MMUSIM_FINDER(name)                                                                     \
-  template <class Model>                                                                        \
-  auto find_##name(Model& model, int)->decltype(void(&model.name), VerilatedDesign::Signal{}) { \
-    return {&model.name, sizeof model.name};                                                    \
-  }                                                                                             \
-  template <class Model>                                                                        \
-  VerilatedDesign::Signal find_##name(Model&, long) {                                           \
-    return {};                                                                                  \
-  }
-MMUSIM_RTL_PORTS(MMUSIM_FINDER)
-
 struct Context : VerilatedContext {
-  Context() {
+  explicit Context(std::uint64_t seed) {
+    constexpr int at_random = 2;
     threads(1);
     traceEverOn(true);
+    randReset(at_random);
+    // With zero, Verilator would choose a seed of its own.
+    randSeed(static_cast<int>(1 + seed % 0x7ffffffe));
   }
 };
 
+// ports.inc has a line for each of the design's ports, as in MMUSIM_IN(clk_i).
 class Shim final : public VerilatedDesign {
  public:
+  explicit Shim(std::uint64_t seed) : context_(seed) {
+#define MMUSIM_IN(name) std::memset(&model_.name, 0, sizeof model_.name);
+#define MMUSIM_OUT(name)
+#include "ports.inc"
+#undef MMUSIM_IN
+#undef MMUSIM_OUT
+  }
+
   Signal signal(const char* wanted) override {
-#define MMUSIM_ENTRY(name) {#name, find_##name(model_, 0)},
-    for (const auto& [name, found] :
-         std::initializer_list<std::pair<const char*, Signal>>{MMUSIM_RTL_PORTS(MMUSIM_ENTRY)}) {
-      if (std::strcmp(name, wanted) == 0) return found;
-    }
+#define MMUSIM_IN(name) \
+  if (std::strcmp(#name, wanted) == 0) return {&model_.name, sizeof model_.name};
+#define MMUSIM_OUT(name) MMUSIM_IN(name)
+#include "ports.inc"
     return {};
   }
+
+  void check_assertions(bool checks) override { context_.assertOn(checks); }
+#if VM_COVERAGE
+  void write_coverage(const char* path) override { context_.coveragep()->write(path); }
+#else
+  void write_coverage(const char* /*path*/) override {}
+#endif
 
   // Each core has a design of its own, and Verilator finds a design's context through the thread.
   ~Shim() override { Verilated::threadContextp(&context_); }
@@ -89,4 +100,6 @@ class Shim final : public VerilatedDesign {
 }  // namespace
 }  // namespace mmusim::cosim
 
-mmusim::cosim::VerilatedDesign* mmusim_make_verilated_design() { return new mmusim::cosim::Shim; }
+mmusim::cosim::VerilatedDesign* mmusim_make_verilated_design(std::uint64_t seed) {
+  return new mmusim::cosim::Shim(seed);
+}

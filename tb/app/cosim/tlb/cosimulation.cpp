@@ -14,7 +14,7 @@ class TlbCosimulation final : public Cosimulation {
       : options_(options),
         misspelt_(PortBinding(options.source.top, design.model.ports, tlb_ports()).near_names()),
         design_(design) {
-    copies_.emplace_back(design, options.wave_of(0), options.is_lockstep);
+    if (!options.runs_alone) add_copy_of_design();
     for (std::string& warning : misspelt_) {
       warning = fmt::format("A PORT MAY BE MISSPELT in {}, and so go untested. {}", options.source.top, warning);
       fmt::print(stderr, "mmusim: warning: {}\n", warning);
@@ -27,8 +27,7 @@ class TlbCosimulation final : public Cosimulation {
     if (machine.cpu.path == CpuPath::burst) machine.cpu.path = CpuPath::plain;
     machine.mmu.tlb.replace_array = [this](TlbLevel level, const ArrayConfig&) {
       if (level != options_.level) return std::unique_ptr<RtlTlb>();
-      if (std::exchange(is_installed_, true))
-        copies_.emplace_back(design_, options_.wave_of(copies_.size()), options_.is_lockstep);
+      if (std::exchange(is_installed_, true)) add_copy_of_design();
       return std::make_unique<RtlTlb>("rtl_tlb", copies_.back().harness, level);
     };
   }
@@ -41,10 +40,12 @@ class TlbCosimulation final : public Cosimulation {
     if (!options_.is_lockstep) result[level()].erase("reach_bytes");
   }
 
-  void stress(u64 cycles) override { stress_tlb(copies_[0].harness, cycles, options_.seed); }
+  void stress(u64 cycles) override { stress_tlb(add_copy_of_design().harness, cycles, options_.seed); }
 
-  void keep_waves() override {
-    for (Copy& copy : copies_) copy.device.keep_wave();
+  std::vector<ClockedDesign*> designs() override {
+    std::vector<ClockedDesign*> all;
+    for (Copy& copy : copies_) all.push_back(&copy.device.design());
+    return all;
   }
 
   Json describe() const override {
@@ -52,7 +53,7 @@ class TlbCosimulation final : public Cosimulation {
                {"unit", "tlb"},
                {"compared", 0},
                {"translated", 0},
-               {"mismatches", failed_at() ? 1 : 0},
+               {"mismatches", 0},
                {"rtl_cycles", 0},
                {"checker", options_.is_lockstep ? "lockstep" : "scoreboard"},
                {"level", level()},
@@ -61,9 +62,10 @@ class TlbCosimulation final : public Cosimulation {
       add_copy(cosim,
                {{"compared", copy.harness.compared()},
                 {"translated", copy.harness.coverage().hits()},
+                {"mismatches", copy.harness.failed_at() ? 1 : 0},
                 {"rtl_cycles", copy.device.cycle()},
                 {"coverage", copy.harness.coverage().to_json()}},
-               copy.harness.failed_at().has_value(), copies_.size());
+               copies_.size());
     }
     if (const std::optional<HitRates>& rates = copies_[0].harness.rates())
       cosim.update({{"hit_rate", rates->of_design()}, {"reference_hit_rate", rates->of_reference()}});
@@ -82,21 +84,33 @@ class TlbCosimulation final : public Cosimulation {
     return all;
   }
 
-  std::optional<u64> failed_at() const override {
-    for (const Copy& copy : copies_) {
-      if (copy.harness.failed_at()) return copy.harness.failed_at();
+  bool has_failed() const override {
+    return std::any_of(copies_.begin(), copies_.end(), [](const Copy& copy) { return copy.harness.failed_at(); });
+  }
+
+  /// A TLB's checker is one rule.
+  std::vector<BrokenRule> findings() override {
+    for (std::size_t core = 0; core < copies_.size(); ++core) {
+      if (const std::optional<u64> cycle = copies_[core].harness.failed_at())
+        return {{options_.is_lockstep ? "lockstep" : "scoreboard", 1, "", *cycle, core}};
     }
-    return std::nullopt;
+    return {};
   }
 
  private:
   struct Copy {
-    Copy(const TlbDesign& design, const WaveRequest& wave, bool is_lockstep)
-        : device(design.model, design.parameters, design.habits, wave), harness(device, is_lockstep) {}
+    Copy(const TlbDesign& design, const WaveRequest& wave, const CosimOptions& options)
+        : device(design.model, design.parameters, design.habits, wave, options.seed),
+          harness(device, options.is_lockstep) {}
 
     TlbDevice device;
     TlbHarness harness;
   };
+
+  Copy& add_copy_of_design() {
+    design_.parameters.array.lfsr_seed = lfsr_seed_for(options_.seed);
+    return copies_.emplace_back(design_, options_.wave_of(copies_.size()), options_);
+  }
 
   std::string level() const { return tlb_level_names.at(raw(options_.level)); }
 

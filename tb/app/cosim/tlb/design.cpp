@@ -1,4 +1,5 @@
 #include <cosim/tlb/design.h>
+#include <cosim/tlb/device.h>
 
 #include <mmusim/base/units.h>
 
@@ -61,7 +62,7 @@ u64 sizes_allowed(const TlbHabits& habits, const TlbParameters& parameters) {
 
 const PortList& tlb_ports() {
   static const PortList list{
-      MMUSIM_CLOCK_PORTS(MMUSIM_PORT_NAME) MMUSIM_TLB_PORTS(MMUSIM_PORT_NAME),
+      "clk_i rst_ni busy_o " MMUSIM_TLB_PORTS(MMUSIM_PORT_NAME),
       "clk_i rst_ni lookup_i lookup_vpn_i hit_o hit_ppn_o hit_flags_o fill_i entry_vpn_i entry_ppn_i entry_flags_i "
       "flush_i",
       {{"lookup_asid_i entry_asid_i", "ASIDs"},
@@ -84,11 +85,11 @@ TlbDesign build_tlb(const CosimOptions& options, Settings& settings) {
   TlbDesign design{
       {}, (source.is_own() ? TlbParameters::of_own : TlbParameters::of)(machine, options.level), options.habits};
   const OwnModule module = design.parameters.module();
-  design.parameters.array.lfsr_seed = lfsr_seed_for(options.seed);
   design.parameters.sizes = sizes_allowed(design.habits, design.parameters);
   design.habits.one_at_a_time |= design.habits.fills_after_miss;
 #ifdef MMUSIM_HAS_DEFAULT_RTL
-  if (source.is_own() && options.wave.path.empty() && module.parameters == TlbParameters{}.module().parameters) {
+  if (source.is_own() && options.wave.path.empty() && !source.measures_coverage &&
+      module.parameters == TlbParameters{}.module().parameters) {
     design.model = {mmusim_make_verilated_design, {}, true};
     return design;
   }

@@ -11,8 +11,9 @@ bool holds_back(const Pin& ready) { return ready.exists() && !ready.is_high(); }
 
 }  // namespace
 
-TlbDevice::TlbDevice(const RtlModel& model, const TlbParameters& parameters, TlbHabits habits, WaveRequest wave)
-    : design_(model, std::move(wave)), parameters_(parameters), habits_(std::move(habits)) {
+TlbDevice::TlbDevice(const RtlModel& model, const TlbParameters& parameters, TlbHabits habits, WaveRequest wave,
+                     u64 seed)
+    : design_(model, std::move(wave), seed), parameters_(parameters), habits_(std::move(habits)) {
   pins_.seed_i.set(parameters_.array.lfsr_seed);
   design_.reset();
 }

@@ -6,6 +6,18 @@
 #include <cosim/tlb/operation.h>
 #include <cosim/tlb/parameters.h>
 
+// The ports that a TLB may have besides its clock, reset and busy_o, as X(name). docs/rtl.md describes them.
+// clang-format off
+#define MMUSIM_TLB_PORTS(X) \
+  X(lookup_i) X(probe_i) X(lookup_vpn_i) X(lookup_asid_i) X(lookup_done_o) \
+  X(hit_o) X(hit_index_o) X(hit_ppn_o) X(hit_flags_o) X(hit_size_o) \
+  X(write_i) X(update_i) X(fill_i) X(fill_ready_o) X(victim_o) \
+  X(entry_valid_i) X(entry_vpn_i) X(entry_asid_i) X(entry_ppn_i) X(entry_flags_i) X(entry_size_i) \
+  X(index_i) X(read_valid_o) X(read_vpn_o) X(read_asid_o) X(read_ppn_o) X(read_flags_o) X(read_size_o) \
+  X(flush_i) X(flush_ready_o) X(flush_by_vpn_i) X(flush_by_asid_i) X(flush_vpn_i) X(flush_asid_i) \
+  X(set_wired_i) X(wired_i) X(seed_i)
+// clang-format on
+
 namespace mmusim::cosim {
 
 struct TlbPins {
@@ -24,7 +36,7 @@ struct TlbPins {
 class TlbDevice {
  public:
   /// Resets the design.
-  TlbDevice(const RtlModel& model, const TlbParameters& parameters, TlbHabits habits, WaveRequest wave);
+  TlbDevice(const RtlModel& model, const TlbParameters& parameters, TlbHabits habits, WaveRequest wave, u64 seed);
 
   /// Throws a std::runtime_error if the design stops or never answers.
   Answer perform(const Operation& operation);
@@ -33,7 +45,7 @@ class TlbDevice {
   const TlbParameters& parameters() const { return parameters_; }
   const TlbHabits& habits() const { return habits_; }
   u64 cycle() const { return design_.cycle(); }
-  void keep_wave() { design_.keep_wave(); }
+  ClockedDesign& design() { return design_; }
 
   bool takes_pages_of(PageSize size) const { return (parameters_.sizes & bit(size.shift() - base_shift())) != 0; }
   bool has_huge_pages() const { return parameters_.sizes != 1; }
