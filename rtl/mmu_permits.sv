@@ -3,6 +3,7 @@ module mmu_permits (
     input  wire [6:0] flags_i,      // R, W, X, U, G, A and D from bit 0.
     input  wire       store_i,
     input  wire       fetch_i,
+    input  wire       hlvx_i,       // A load that needs X in place of R.
     input  wire       user_i,
     input  wire       sum_i,
     input  wire       mxr_i,
@@ -13,7 +14,7 @@ module mmu_permits (
   assign {d, a, unused_g, u, x, w, r} = flags_i;
 
   wire mode_fits = user_i ? u : !u || (sum_i && !fetch_i);
-  wire kind_fits = fetch_i ? x : store_i ? w : r || (mxr_i && x);
+  wire kind_fits = store_i ? w : fetch_i || hlvx_i ? x : r || (mxr_i && x);
 
   assign permitted_o = mode_fits && kind_fits;
   assign marked_o = a && (d || !store_i);

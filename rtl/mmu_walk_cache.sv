@@ -8,7 +8,8 @@ module mmu_walk_cache #(
     input wire clk_i,
     input wire rst_ni,  // Synchronous.
 
-    // These serve both the search and a fill.
+    // The region and the ASID serve both a search and a fill.
+    input  wire                   search_i,
     input  wire [REGION_BITS-1:0] region_i,
     input  wire [  ASID_BITS-1:0] asid_i,
     output reg                    hit_o,
@@ -36,7 +37,7 @@ module mmu_walk_cache #(
     hit_o   = 0;
     table_o = 0;
     for (e = 0; e < ENTRIES; e = e + 1)
-      if (valid_q[e] && region_q[e] == region_i && asid_q[e] == asid_i) begin
+      if (search_i && valid_q[e] && region_q[e] == region_i && asid_q[e] == asid_i) begin
         hit_o   = 1;
         table_o = table_q[e];
       end

@@ -1,48 +1,64 @@
-// A RISC-V MMU for Sv32 to Sv57: a TLB, a permission check on every hit, and a walker.
+// A RISC-V MMU for Sv32 to Sv57, with two ports, PMP and the hypervisor extension's second stage.
 //
-//   request ──► mmusim_tlb ──hit──► mmu_permits ──► answer
-//                 │    ▲
-//            miss ▼    │ fill
-//               mmu_walker [ mmu_walk_cache ] ◄──► memory
+//   loads, stores ──┐
+//                   ├─► mmu_arbiter ─► mmu_mode ─► mmu_tlb ─► mmu_answer ─► answer
+//   fetches ────────┘                                 ▲           │ miss
+//                                                fill │           ▼
+//                                                     └────── mmu_stages ◄──► memory
 //
-// A hit is answered in the cycle of its request. docs/rtl-mmu.md describes the ports.
+// A hit is answered in the cycle in which it is served. docs/mmu-ports.md describes the ports, and docs/our-mmu.md the
+// design.
 module mmusim_mmu #(
     // 2 for Sv32, 3 for Sv39, 4 for Sv48, 5 for Sv57.
     parameter integer LEVELS = 4,
+    // The same for the second stage. It is 2 if and only if LEVELS is.
+    parameter integer HOST_LEVELS = LEVELS,
     parameter integer ENTRIES = 64,
     parameter integer ASID_BITS = 8,
+    parameter integer VMID_BITS = 4,
     // As in mmusim_tlb.
     parameter integer POLICY = 0,
     parameter integer PREFER_INVALID = 1,
     // On a clear A or D bit: 0 sets it, 1 faults, 2 goes ahead.
     parameter integer AD_UPDATE = 0,
+    parameter integer SVPBMT = 0,
     parameter integer WALK_CACHE_ENTRIES = 4
 ) (
     input wire clk_i,
     input wire rst_ni,  // Synchronous.
 
-    // A request is held until it is answered.
-    input  wire        req_valid_i,
+    // A request is held until it is answered or aborted.
+    input  wire        req_valid_i, req_abort_i,
     input  wire [63:0] req_vaddr_i,
-    input  wire        req_store_i,
-    input  wire        req_fetch_i,
-    input  wire        req_user_i,
-    output wire        resp_valid_o,
-    output wire        resp_fault_o,
-    output wire [63:0] resp_paddr_o,
+    input  wire        req_store_i, req_fetch_i, req_hlvx_i,
+    input  wire        req_user_i, req_machine_i, req_guest_i,
+    output wire        resp_valid_o, resp_fault_o,
+    output wire [ 4:0] resp_cause_o,
+    output wire [63:0] resp_paddr_o, resp_gpaddr_o,
+    output wire [ 1:0] resp_pbmt_o,
 
-    // These change only between requests. Any mode but Bare is taken to be that of LEVELS.
-    input wire [63:0] satp_i,
-    input wire        sum_i,
-    input wire        mxr_i,
+    input  wire        fetch_req_valid_i, fetch_req_abort_i,
+    input  wire [63:0] fetch_req_vaddr_i,
+    input  wire        fetch_req_user_i, fetch_req_machine_i, fetch_req_guest_i,
+    output wire        fetch_resp_valid_o, fetch_resp_fault_o,
+    output wire [ 4:0] fetch_resp_cause_o,
+    output wire [63:0] fetch_resp_paddr_o, fetch_resp_gpaddr_o,
+    output wire [ 1:0] fetch_resp_pbmt_o,
+
+    // These change only between requests. Any mode but Bare is taken to be that of LEVELS, or of HOST_LEVELS.
+    input wire [ 63:0] satp_i, vsatp_i, hgatp_i,
+    input wire         sum_i, mxr_i, vs_sum_i, vs_mxr_i, mprv_i,
+    input wire [  1:0] mpp_i,
+    input wire [ 31:0] pmpcfg_i,
+    input wire [255:0] pmpaddr_i,
 
     // The two strobes do the same. The second may come while a request waits, which then starts again.
-    input  wire                 fence_i,
-    input  wire                 walk_fence_i,
-    input  wire                 fence_by_vaddr_i,
+    input  wire                 fence_i, walk_fence_i,
+    input  wire                 fence_vvma_i, fence_gvma_i,
+    input  wire                 fence_by_vaddr_i, fence_by_asid_i, fence_by_vmid_i,
     input  wire [         63:0] fence_vaddr_i,
-    input  wire                 fence_by_asid_i,
     input  wire [ASID_BITS-1:0] fence_asid_i,
+    input  wire [VMID_BITS-1:0] fence_vmid_i,
     output wire                 busy_o,
 
     // A write takes effect only if memory holds mem_expected_o, and is answered with what memory held.
@@ -50,84 +66,76 @@ module mmusim_mmu #(
     input  wire        mem_ready_i,
     output wire [63:0] mem_addr_o,
     output wire        mem_write_o,
-    output wire [63:0] mem_wdata_o,
-    output wire [63:0] mem_expected_o,
-    input  wire        mem_rvalid_i,
+    output wire [63:0] mem_wdata_o, mem_expected_o,
+    input  wire        mem_rvalid_i, mem_error_i,
     input  wire [63:0] mem_rdata_i
 );
-  localparam RV32 = LEVELS == 2;
-  localparam integer INDEX_BITS = RV32 ? 10 : 9;
-  localparam integer VPN_BITS = LEVELS * INDEX_BITS;
-  localparam integer PPN_BITS = RV32 ? 22 : 44;
-  localparam integer ENTRY_BITS = ENTRIES > 1 ? $clog2(ENTRIES) : 1;
-  localparam [63:0] SIZES = RV32 ? 64'h401 : 64'h10_0804_0201 & ~(~64'b0 << VPN_BITS);
-  localparam integer UPDATES = 0, IGNORES = 2;
+  localparam integer VPN_BITS = LEVELS * (LEVELS == 2 ? 10 : 9);
+  localparam integer PPN_BITS = LEVELS == 2 ? 22 : 44;
+  localparam integer SPACE_BITS = VMID_BITS + ASID_BITS;
 
-  wire bare = RV32 ? !satp_i[31] : satp_i[63:60] == 0;
-  wire [ASID_BITS-1:0] asid = satp_i[PPN_BITS+:ASID_BITS];
-  wire [VPN_BITS-1:0] vpn = req_vaddr_i[12+:VPN_BITS];
-  wire [VPN_BITS-1:0] fence_vpn = fence_vaddr_i[12+:VPN_BITS];
-  wire canonical = RV32 || &req_vaddr_i[63:VPN_BITS+11] || ~|req_vaddr_i[63:VPN_BITS+11];
   wire fence = fence_i || walk_fence_i;
+  wire answered, needs_walk, walk_abort;
+  wire walk_starts = needs_walk && !busy_o;
+  wire [2:0] walk_fault;
 
-  wire asked = req_valid_i && !busy_o;
-  wire searches = asked && !bare && canonical;
+  wire valid, store, fetch, given_hlvx, given_user, given_machine, given_guest;
+  wire [63:0] vaddr;
+  mmu_arbiter arbiter (
+      .valid_o(valid), .vaddr_o(vaddr), .store_o(store), .fetch_o(fetch), .hlvx_o(given_hlvx), .user_o(given_user),
+      .machine_o(given_machine), .guest_o(given_guest), .answered_i(answered), .walk_starts_i(walk_starts),
+      .walk_busy_i(busy_o), .walk_faults_i(walk_fault != 0), .walk_abort_o(walk_abort), .*);
 
-  wire hit, permitted, marked;
-  wire [PPN_BITS-1:0] hit_ppn;
-  wire [6:0] hit_flags;
-  wire [5:0] hit_size;
-  mmu_permits check (
-      .flags_i(hit_flags), .store_i(req_store_i), .fetch_i(req_fetch_i), .user_i(req_user_i), .sum_i, .mxr_i,
-      .permitted_o(permitted), .marked_o(marked));
+  wire hlvx, user, machine, guest, paged, nested, sum, mxr;
+  wire [PPN_BITS-1:0] root;
+  wire [SPACE_BITS-1:0] space;
+  mmu_mode #(.PPN_BITS(PPN_BITS), .ASID_BITS(ASID_BITS), .VMID_BITS(VMID_BITS)) mode (
+      .fetch_i(fetch), .hlvx_i(given_hlvx), .user_i(given_user), .machine_i(given_machine), .guest_i(given_guest),
+      .hlvx_o(hlvx), .user_o(user), .machine_o(machine), .guest_o(guest), .paged_o(paged), .nested_o(nested),
+      .root_o(root), .space_o(space), .sum_o(sum), .mxr_o(mxr), .*);
 
-  // An entry does not know where it came from. To set D, it is dropped and the table is walked again.
-  wire drops = searches && hit && permitted && !marked && AD_UPDATE == UPDATES;
-  wire walks = searches && (!hit || drops);
-  wire usable = permitted && (marked || AD_UPDATE == IGNORES);
-
-  wire walk_faulted, fill;
+  wire lookup, hit, fill, fill_splinter;
+  wire [63:0] hit_paddr;
   wire [PPN_BITS-1:0] fill_ppn;
-  wire [6:0] fill_flags;
   wire [5:0] fill_size;
-  mmu_walker #(
-      .LEVELS(LEVELS), .ASID_BITS(ASID_BITS), .AD_UPDATE(AD_UPDATE), .CACHE_ENTRIES(WALK_CACHE_ENTRIES)
-  ) walker (
-      .start_i(walks), .vpn_i(vpn), .store_i(req_store_i), .fetch_i(req_fetch_i), .user_i(req_user_i),
-      .root_i(satp_i[PPN_BITS-1:0]), .asid_i(asid), .fault_o(walk_faulted), .fill_o(fill), .ppn_o(fill_ppn),
-      .flags_o(fill_flags), .size_o(fill_size), .fence_i(fence), .fence_by_vpn_i(fence_by_vaddr_i),
-      .fence_vpn_i(fence_vpn), .*);
-
-  wire [ENTRY_BITS-1:0] unused_index, unused_victim;
-  wire [ENTRY_BITS:0] unused_wired;
-  wire unused_valid;
-  wire [VPN_BITS-1:0] unused_vpn;
-  wire [ASID_BITS-1:0] unused_asid;
-  wire [PPN_BITS-1:0] unused_ppn;
-  wire [6:0] unused_flags;
-  wire [5:0] unused_size;
-  mmusim_tlb #(
-      .ENTRIES(ENTRIES), .VPN_BITS(VPN_BITS), .PPN_BITS(PPN_BITS), .ASID_BITS(ASID_BITS), .SIZES(SIZES),
-      .POLICY(POLICY), .PREFER_INVALID(PREFER_INVALID)
+  wire [6:0] hit_flags, hit_host_flags, fill_flags, fill_host_flags;
+  wire [1:0] hit_pbmt, fill_pbmt;
+  mmu_tlb #(
+      .LEVELS(LEVELS), .HOST_LEVELS(HOST_LEVELS), .ENTRIES(ENTRIES), .PPN_BITS(PPN_BITS), .ASID_BITS(ASID_BITS),
+      .VMID_BITS(VMID_BITS), .POLICY(POLICY), .PREFER_INVALID(PREFER_INVALID)
   ) tlb (
-      .clk_i, .rst_ni, .lookup_i(searches), .lookup_vpn_i(vpn), .lookup_asid_i(asid),
-      .hit_o(hit), .hit_ppn_o(hit_ppn), .hit_flags_o(hit_flags), .hit_size_o(hit_size),
-      .fill_i(fill), .entry_vpn_i(vpn), .entry_asid_i(asid), .entry_ppn_i(fill_ppn), .entry_flags_i(fill_flags),
-      .entry_size_i(fill_size),
-      .flush_i(fence || drops), .flush_by_vpn_i(!fence || fence_by_vaddr_i), .flush_vpn_i(fence ? fence_vpn : vpn),
-      .flush_by_asid_i(fence && fence_by_asid_i), .flush_asid_i(fence_asid_i),
-      .probe_i(1'b0), .write_i(1'b0), .update_i(1'b0), .entry_valid_i(1'b0), .index_i({ENTRY_BITS{1'b0}}),
-      .set_wired_i(1'b0), .wired_i({ENTRY_BITS + 1{1'b0}}), .seed_i(16'hace1),
-      .hit_index_o(unused_index), .victim_o(unused_victim), .wired_o(unused_wired), .read_valid_o(unused_valid),
-      .read_vpn_o(unused_vpn), .read_asid_o(unused_asid), .read_ppn_o(unused_ppn), .read_flags_o(unused_flags),
-      .read_size_o(unused_size));
+      .lookup_i(lookup), .vaddr_i(vaddr), .space_i(space), .guest_i(guest), .paged_i(paged), .hit_o(hit),
+      .hit_paddr_o(hit_paddr), .hit_flags_o(hit_flags), .hit_host_flags_o(hit_host_flags), .hit_pbmt_o(hit_pbmt),
+      .walk_starts_i(walk_starts), .fill_i(fill), .fill_ppn_i(fill_ppn), .fill_size_i(fill_size),
+      .fill_flags_i(fill_flags), .fill_host_flags_i(fill_host_flags), .fill_pbmt_i(fill_pbmt),
+      .fill_splinter_i(fill_splinter), .fence_i(fence), .vmid_i(hgatp_i[PPN_BITS+:VMID_BITS]), .*);
 
-  wire [63:0] page = {{52 - PPN_BITS{1'b0}}, hit_ppn, 12'b0};
-  wire [63:0] offset = req_vaddr_i & ~(~64'hfff << hit_size);
+  // No request is served in the cycle of a fence, so one that waits comes after it.
+  mmu_answer #(.VPN_BITS(VPN_BITS), .PPN_BITS(PPN_BITS), .AD_UPDATE(AD_UPDATE)) answer (
+      .valid_i(valid && !fence), .vaddr_i(vaddr), .store_i(store), .fetch_i(fetch), .hlvx_i(hlvx), .user_i(user),
+      .machine_i(machine), .paged_i(paged), .nested_i(nested), .sum_i(sum), .mxr_i(mxr), .host_mxr_i(mxr_i),
+      .lookup_o(lookup), .hit_i(hit), .hit_paddr_i(hit_paddr), .hit_flags_i(hit_flags),
+      .hit_host_flags_i(hit_host_flags), .hit_pbmt_i(hit_pbmt), .needs_walk_o(needs_walk), .walk_fault_i(walk_fault),
+      .answered_o(answered), .fault_o(resp_fault_o), .cause_o(resp_cause_o), .paddr_o(resp_paddr_o),
+      .pbmt_o(resp_pbmt_o), .*);
 
-  assign resp_valid_o = walk_faulted || (asked && !walks);
-  assign resp_fault_o = walk_faulted || (!bare && !(canonical && usable));
-  assign resp_paddr_o = bare ? req_vaddr_i : page | offset;
+  mmu_stages #(
+      .LEVELS(LEVELS), .HOST_LEVELS(HOST_LEVELS), .PPN_BITS(PPN_BITS), .SPACE_BITS(1 + SPACE_BITS),
+      .AD_UPDATE(AD_UPDATE), .SVPBMT(SVPBMT), .CACHE_ENTRIES(WALK_CACHE_ENTRIES)
+  ) stages (
+      .start_i(walk_starts), .vaddr_i(vaddr), .root_i(root), .space_i({guest, space}), .paged_i(paged),
+      .nested_i(nested), .store_i(store), .fetch_i(fetch), .hlvx_i(hlvx), .user_i(user), .sum_i(sum), .mxr_i(mxr),
+      .abort_i(walk_abort), .host_root_i({hgatp_i[PPN_BITS-1:2], 2'b0}), .host_mxr_i(mxr_i), .fault_o(walk_fault),
+      .gpaddr_o(resp_gpaddr_o), .fill_o(fill), .ppn_o(fill_ppn), .size_o(fill_size), .flags_o(fill_flags),
+      .host_flags_o(fill_host_flags), .pbmt_o(fill_pbmt), .splinter_o(fill_splinter), .fence_i(fence),
+      .fence_by_vaddr_i(fence_by_vaddr_i && !fence_gvma_i), .*);
 
-  wire unused = &{1'b0, satp_i, fence_vaddr_i};
+  // The ports are never answered in the same cycle, so they share the wires of an answer.
+  assign fetch_resp_fault_o = resp_fault_o;
+  assign fetch_resp_cause_o = resp_cause_o;
+  assign fetch_resp_paddr_o = resp_paddr_o;
+  assign fetch_resp_gpaddr_o = resp_gpaddr_o;
+  assign fetch_resp_pbmt_o = resp_pbmt_o;
+
+  wire unused = &{1'b0, fence_by_vmid_i, fence_vmid_i};
 endmodule
