@@ -4,9 +4,12 @@
 //     --set paging.format=sv39 --set paging.ad_update=fault
 //
 // paging.ad_update says what your MMU does about a clear A or D bit: fault, hardware (it sets the bit) or none.
+//
+// These ports are enough. Optional ones let stress test the causes of faults, PMP, a second port for fetches, pipelined
+// and aborted requests, and two stages. docs/mmu-ports.md lists them.
 module mmu_wrapper (
     input wire clk_i,
-    input wire rst_ni,  // Low for four cycles.
+    input wire rst_ni,  // Low for four cycles. It may come again, and must empty your MMU.
 
     // A request is held until the cycle in which resp_valid_o is high, which may be the first. The next request may
     // follow at once. A request that is neither a store nor a fetch is a load.
