@@ -5,7 +5,7 @@
 //   2  A write only sets A, or A and D, in a valid leaf, and D only in a writable one. Unless the walk is a guest's,
 //      that leaf was just read and permits the request, and D is set only for a store.
 //   3  No address that is not canonical is translated, and a translation keeps the offset within its page.
-//   4  No translation survives a fence of everything.
+//   4  No walk survives a fence, and no translation a fence of everything.
 //   5  Only a port that asks is answered, and only one in a cycle.
 //   6  While PMP has no region, nothing reaches memory, and only machine mode is given an address.
 //
@@ -43,13 +43,14 @@ module mmu_properties #(
   reg [2:0] fetch_request_q;
   reg [4:0] state_q;
   reg [63:0] read_q;
-  reg waits_q, fetch_waits_q, owes_q, emptied_q;
+  reg waits_q, fetch_waits_q, owes_q, fenced_q, emptied_q;
   always @(posedge clk_i) begin : remember
     {request_q, fetch_request_q, state_q} <= {request, fetch_request, state};
     waits_q <= rst_ni && req_valid_i && !resp_valid_o;
     fetch_waits_q <= rst_ni && fetch_req_valid_i && !fetch_resp_valid_o;
     if (mem_rvalid_i) read_q <= mem_rdata_i;
     owes_q <= rst_ni && (owes_q ? !mem_rvalid_i : mem_valid_o && mem_ready_i);
+    fenced_q <= fence_i || walk_fence_i;
     emptied_q <= (fence_i || walk_fence_i) && !fence_by_vaddr_i && !fence_by_asid_i;
   end
 
@@ -110,6 +111,7 @@ module mmu_properties #(
         assert (for_guest || (mem_expected_o == read_q && may_use && may_do && (store ? sets_both : sets_a)));
       end
       if (wanted(3) && succeeds) assert ((!paged || vaddr[63:39] == {25{vaddr[38]}}) && offset == vaddr[11:0]);
+      if (wanted(4) && fenced_q) assert (!\mmu.stages.walking );
       if (wanted(4) && emptied_q) assert (!(succeeds && (paged || nested)));
       if (wanted(5)) assert (second ? fetch_req_valid_i && !resp_valid_o : req_valid_i || !resp_valid_o);
       if (wanted(6) && no_regions) assert (!mem_valid_o && (machine || !succeeds));

@@ -46,30 +46,76 @@ inline const std::vector<Mutant>& mutants() {
   return all;
 }
 
-inline const std::vector<Mutant>& mmu_mutants() {
+struct MmuMutant {
+  const char* rule;  ///< The one that must report it.
+  Mutant bug;
+};
+
+inline const std::vector<MmuMutant>& mmu_mutants() {
   constexpr const char* top = "mmusim_mmu.sv";
-  constexpr const char* walker = "mmu_walker.sv";
+  constexpr const char* arbiter = "mmu_arbiter.sv";
+  constexpr const char* tlb = "mmu_tlb.sv";
+  constexpr const char* answer = "mmu_answer.sv";
   constexpr const char* permits = "mmu_permits.sv";
+  constexpr const char* stages = "mmu_stages.sv";
+  constexpr const char* walker = "mmu_walker.sv";
+  constexpr const char* second = "mmu_second_stage.sv";
+  constexpr const char* port = "mmu_memory_port.sv";
   constexpr const char* updates = "hardware";
-  static const std::vector<Mutant> all{
-      {"SupervisorFetchesFromUserPages", permits, "(sum_i && !fetch_i)", "sum_i", updates, 2},
-      {"MxrIsIgnored", permits, "r || (mxr_i && x)", "r", "fault"},
-      {"StoreLeavesDirtyClear", permits, "a && (d || !store_i)", "a", updates},
-      {"CanonicalCheckSkipsOneBit", top, "~|req_vaddr_i[63:", "~|req_vaddr_i[62:", updates, 3},
-      {"WalkFenceIsIgnored", top, "fence_i || walk_fence_i", "fence_i", updates, 4},
-      {"FenceUsesTheRunningAsid", top, ".flush_asid_i(fence_asid_i)", ".flush_asid_i(asid)", updates},
-      {"OneReservedBitIsIgnored", walker, "pte[63:54] != 0", "pte[63:55] != 0", updates},
-      {"SoftwareBitsFault", walker, "pte[63:54] != 0", "pte[63:54] != 0 || pte[9]", updates},
-      {"PointerMayBeAccessed", walker, "|| d || a || u", "|| d || u", updates},
-      {"MisalignedSuperpageIsMarked", walker, "misaligned || !permitted", "(misaligned && marked) || !permitted",
-       updates},
-      {"LoadSetsDirty", walker, "{56'b0, store_i,", "{56'b0, 1'b1,", updates, 2},
-      {"LostRaceIsIgnored", walker, "updating_q && mem_rdata_i == expected_q", "updating_q", updates},
-      {"EntryInFlightSurvivesAFence", walker, "(!mem_rvalid_i) state_d = fence_i ? DRAIN : WAIT",
-       "(!mem_rvalid_i) state_d = WAIT", updates, 1},
-      {"WalkerHangsOnAFault", walker, "refused ? REFUSE : ASK", "refused ? WAIT : ASK", updates},
-      {"WalkCacheIgnoresAsids", "mmu_walk_cache.sv", " && asid_q[e] == asid_i", "", updates},
-      {"WalkCacheSurvivesFences", walker, ".flush_i(fence_i)", ".flush_i(1'b0)", updates},
+  constexpr const char* faults = "fault";
+  static const std::vector<MmuMutant> all{
+      {"supervisor_fetch", {"SupervisorFetchesFromUserPages", permits, "(sum_i && !fetch_i)", "sum_i", updates, 2}},
+      {"needless_fault", {"MxrIsIgnored", permits, "r || (mxr_i && x)", "r", faults}},
+      {"dirty_clear", {"StoreLeavesDirtyClear", permits, "a && (d || !store_i)", "a", updates}},
+      {"not_canonical", {"CanonicalCheckSkipsOneBit", answer, "~|vaddr_i[63:", "~|vaddr_i[62:", updates, 3}},
+      {"stale", {"WalkFenceIsIgnored", top, "fence_i || walk_fence_i", "fence_i", updates, 4}},
+      {"stale", {"FenceUsesTheRunningAsid", tlb, "{fence_vmid, fence_asid_i}", "space_i", updates}},
+      {"reserved_bits", {"OneReservedBitIsIgnored", walker, "pte[60:54] != 0", "pte[60:55] != 0", updates}},
+      {"needless_fault", {"SoftwareBitsFault", walker, "pte[60:54] != 0", "pte[60:54] != 0 || pte[9]", updates}},
+      {"pointer_with_flags", {"PointerMayBeAccessed", walker, "|| d || a || u", "|| d || u", updates}},
+      {"needless_write",
+       {"MisalignedSuperpageIsMarked", walker, "misaligned || !permitted", "(misaligned && marked) || !permitted",
+        updates}},
+      {"dirty_without_store", {"LoadSetsDirty", walker, "{56'b0, store_i,", "{56'b0, 1'b1,", updates, 2}},
+      {"accessed_clear",
+       {"LostRaceIsIgnored", walker, "updating_q && mem_rdata_i == expected_q", "updating_q", updates}},
+      {"stale", {"EntryInFlightSurvivesAFence", stages, "= fence_i ||", "= (fence_i && !owed) ||", updates, 4}},
+      {"hang", {"WalkerHangsOnAFault", walker, "fault_o = judged && refused", "fault_o = 0", faults}},
+      {"foreign_asid", {"WalkCacheIgnoresAsids", "mmu_walk_cache.sv", " && asid_q[e] == asid_i", "", updates}},
+      {"stale", {"WalkCacheSurvivesFences", stages, ".flush_i(fence_i)", ".flush_i(1'b0)", updates}},
+
+      // Causes.
+      {"wrong_cause",
+       {"FailedReadIsAPageFault", stages, "page_fault, access_fault}", "page_fault || access_fault, 1'b0}", updates}},
+      {"wrong_access_type",
+       {"FailedReadIsAlwaysALoadsFault", answer,
+        "access_cause = ", "access_cause = walk_fault_i != NONE ? 5 : ", updates}},
+      {"table_unreadable",
+       {"ErrorOfMemoryIsIgnored", stages, ".owed_o(owed),", ".owed_o(owed), .mem_error_i(1'b0),", faults}},
+      {"table_denied", {"WalksPassPmpAsMachineMode", port, ".machine_i(1'b0)", ".machine_i(1'b1)", faults, 6}},
+      {"needless_fault", {"MprvAppliesToFetches", "mmu_mode.sv", "mprv_i && !fetch_i", "mprv_i", faults}},
+
+      // Two ports, and aborts.
+      {"needless_fault",
+       {"AbortedWalkFaultsTheNextRequest", arbiter, "walk_abort_o = walk_busy_i", "walk_abort_o = 1'b0", faults}},
+      {"not_a_user_page",
+       {"FetchHasTheModeOfAWaitingLoad", arbiter, "port == FIRST ? req_user_i", "req_valid_i ? req_user_i", faults}},
+      {"wrong_address",
+       {"FillIsForTheOtherPortsAddress", tlb, "if (walk_starts_i) begin", "if (lookup_i) begin", faults}},
+
+      // Two stages.
+      {"needless_fault",
+       {"HlvxNeedsReadToo", permits, "fetch_i || hlvx_i ? x", "fetch_i ? x : hlvx_i ? x && r", faults}},
+      {"page_denied", {"HlvxNeedsNoExecuteFromPmp", answer, "{fetch_i || hlvx_i,", "{fetch_i,", faults}},
+      {"g_stage_not_readable", {"MxrAppliesToTheGuestsTables", second, "last_i && mxr_i", "mxr_i", faults}},
+      {"g_stage_not_canonical",
+       {"GuestsAddressLosesItsUpperBits", second, "gpaddr_o[63:12+VPN_BITS] != 0", "1'b0", faults}},
+      {"wrong_guest_address",
+       {"FetchsGuestAddressIsShifted", top, "= resp_gpaddr_o;", "= resp_gpaddr_o >> 2;", faults}},
+      {"wrong_memory_type",
+       {"HostsMemoryTypeWins", stages, "pbmt_q != 0 ? pbmt_q", "second_pbmt == 0 ? pbmt_q", faults}},
+      {"foreign_guest", {"GuestsShareGlobalEntries", tlb, "fill_flags_i & ~GLOBAL", "fill_flags_i", faults}},
+      {"stale", {"FenceMissesTheOtherSplinters", tlb, " && !(fence_vvma_i && splinters_q)", "", faults}},
   };
   return all;
 }
