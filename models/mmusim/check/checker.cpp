@@ -2,6 +2,19 @@
 #include <mmusim/check/words.h>
 
 namespace mmusim::check {
+namespace {
+
+u32 variant_of(Ruling broken, const Walk& now, const Request& request, const Answer& answer) {
+  const bool is_of_table = now.purpose() != Walk::Purpose::page;
+  if (is_fault(broken.rule)) return broken.stage == Stage::second && is_of_table ? 1 : 0;
+  if (broken.rule == Rule::needless_fault) return request.via == Via::hlvx ? 1 : 0;
+  if (broken.rule != Rule::wrong_cause && broken.rule != Rule::wrong_access_type) return 0;
+  const FaultKind given = kind_of_cause(answer.cause.value_or(0)).value_or(FaultKind::access);
+  const FaultKind due = now.fault().value_or(FaultKind::access);
+  return u32{raw(given)} << 4 | u32{raw(due)} << 2 | (is_of_table ? 2 : 0) | (now.leg(Stage::first).word ? 1 : 0);
+}
+
+}  // namespace
 
 Walk Checker::walk_now(const Request& request) {
   path_.clear();
@@ -29,9 +42,12 @@ Checker::Judgement Checker::judge_answer(const OpenRequest& open, const Answer& 
       judgement.walk = candidate.walk.as_for(open.request);
       return true;
     });
-    if (!is_allowed) return {judgement.walk, false, violation_of(open, describe(answer), diagnose(open, answer))};
+    if (!is_allowed) {
+      Violation violation = violation_of(open, describe(answer), diagnose(open, answer));
+      violation.variant = variant_of(violation.broken, judgement.walk, open.request, answer);
+      return {judgement.walk, false, violation};
+    }
   }
-  has_translated_ = has_translated_ || judgement.walk.ruling().rule == Rule::permitted;
   return judgement;
 }
 

@@ -16,12 +16,14 @@ struct Step {
 struct Violation {
   Ruling broken;
   std::string report;  ///< Indented lines: the request, the answer, the rule, the walk, and the answers allowed.
+  u32 variant = 0;     ///< Tells apart the ways of breaking a broad rule, which most likely are different bugs.
 };
 
 /// A request that has not been answered. Fences after `since` came too late for it.
 struct OpenRequest {
   Request request;
   Moment since = latest_moment;
+  u64 reads_before = 0;  ///< `History::reads` when it was made, which helps to name the rule.
 };
 
 /// An answer is right if some values that the entries have held, since the last fence that covers them, would give it.
@@ -67,8 +69,7 @@ class Checker {
 
   Evidence evidence_;
   std::vector<Step> path_;
-  Request latest_;               ///< For a write that comes with no request open.
-  bool has_translated_ = false;  ///< Rightly, and through a table.
+  Request latest_;  ///< For a write that comes with no request open.
 };
 
 }  // namespace mmusim::check

@@ -21,20 +21,24 @@ Ruling ruling_for(Standing standing) {
   return rulings.at(raw(standing));
 }
 
-/// That another address space maps nothing here explains no fault, unless its invalid entry has G set.
-bool could_mislead(const Candidate& candidate) {
+/// Whether a walk that may not be used is a likely source of an answer that it gives. Many give the same fault.
+bool could_mislead(const Candidate& candidate, const OpenRequest& open, u64 reads) {
   const Walk& walk = candidate.walk;
-  if (candidate.standing < Standing::foreign_asid) return true;
-  if (walk.ruling().rule == Rule::invalid)
-    return (walk.leg(Stage::first).word.value_or(Word{}).bits & pte::global) != 0;
-  return walk.ruling().rule == Rule::permitted || walk.ruling().rule == Rule::bare ||
-         is_denial_by_leaf(walk.ruling().rule);
+  if (candidate.standing == Standing::old_pmp || (!walk.leg(Stage::first).word && !walk.leg(Stage::second).word))
+    return false;
+  if (reads > 0 && !candidate.was_read) return false;
+  if (!walk.fault()) return true;
+  if (reads > open.reads_before && candidate.latest_read <= open.reads_before) return false;
+  if (candidate.standing < Standing::foreign_asid || is_denial_by_leaf(walk.ruling().rule)) return true;
+  return candidate.standing == Standing::foreign_asid && walk.ruling().rule == Rule::invalid &&
+         walk.ruling().stage == Stage::first && (walk.leg(Stage::first).word->bits & pte::global) != 0;
 }
 
 std::string hint_at_asids(const Candidate& candidate, const Request& request) {
   if (candidate.standing != Standing::foreign_asid) return {};
   if (candidate.walk.ruling().rule == Rule::invalid)
     return "That ASID's entry is invalid and has G set. The other bits of an invalid entry mean nothing";
+  if (candidate.walk.fault()) return {};
   const u64 difference = raw(candidate.space.satp.asid) ^ raw(request.space.satp.asid);
   return fmt::format(
       "That is ASID {:#x}, which first differs in bit {}. If the design has only {} ASID bits, set tlb.asid_bits",
@@ -79,7 +83,8 @@ Checker::Diagnosis Checker::diagnose(const OpenRequest& open, const Answer& answ
     if (!candidate.walk.gives(answer)) return false;
     const std::optional<Rule> contradiction = candidate.walk.contradiction(answer);
     if (contradiction && standing == Standing::allowed && !in_detail) in_detail = {{*contradiction}};
-    if (!contradiction && could_mislead(candidate) && (!remembered || standing < remembered->first))
+    if (!contradiction && could_mislead(candidate, open, history().reads()) &&
+        (!remembered || standing < remembered->first))
       remembered = {standing, {ruling_for(standing), hint_at_asids(candidate, open.request)}};
     return false;
   });
@@ -96,6 +101,11 @@ Checker::Diagnosis Checker::diagnose_by_tables(const Request& request, const Ans
     const bool blames_second = answer.cause && kind_of_cause(*answer.cause) == FaultKind::guest_page;
     return {{Rule::needless_fault, blames_second ? Stage::second : Stage::first}, hint};
   }
+  const bool is_as_asked =
+      answer.physical->value == (request.access.address.value & low_bits(evidence_.features.physical_bits));
+  if (is_as_asked && !path_.empty() && now.physical() != answer.physical &&
+      answer.physical->value >= PageSize{}.bytes())
+    return {{Rule::untranslated}};
   if (now.fault()) return {now.ruling(), hint};
   if (now.unmarked() && now.physical() == answer.physical) return {*now.unmarked(), hint};
   return {{now.ruling().rule == Rule::bare ? Rule::bare : Rule::wrong_address}, hint};
@@ -124,10 +134,9 @@ std::string Checker::hint_at_features(const Walk& now, const Answer& answer) con
     const char* const extension = is_napot ? "svnapot" : "svpbmt";
     if (now.ruling().rule == Rule::reserved_bits)
       return fmt::format("If the design has {0}, pass --rtl-extensions {0}", extension);
-    if (!answer.physical) return fmt::format("If the design lacks {}, leave it out of --rtl-extensions", extension);
+    if (!answer.physical && !now.leg(Stage::second).word)
+      return fmt::format("If the design lacks {}, leave it out of --rtl-extensions", extension);
   }
-  if (!has_translated_ && now.ruling().rule == Rule::permitted)
-    return "It has not yet translated anything rightly. Check paging.format, and how its ports are connected";
   return {};
 }
 

@@ -4,12 +4,13 @@
 
 namespace mmusim::check {
 
-void History::note_value(PhysicalAddress entry, Word word) {
+Held<Word>& History::note(PhysicalAddress entry, Word word) {
   std::vector<Held<Word>>& values = values_[entry.value];
   const auto same = std::find_if(values.begin(), values.end(), [&](const auto& held) { return held.value == word; });
+  const u64 read = same != values.end() ? same->read : 0;
   if (same != values.end()) values.erase(same);
   if (values.size() == most_values) values.erase(values.begin());
-  values.push_back({word, now_});
+  return values.emplace_back(Held<Word>{word, now_, read});
 }
 
 void History::note_space(const Space& space) {

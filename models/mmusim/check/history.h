@@ -19,6 +19,7 @@ template <class Value>
 struct Held {
   Value value;
   Moment until = 0;
+  u64 read = 0;  ///< For an entry's value: which of the MMU's reads last gave it, counted from 1.
 };
 
 /// The translations that one kind of fence applies to.
@@ -37,7 +38,10 @@ class History {
   explicit History(const Features& features) : features_(features) {}
 
   Moment now() const { return now_; }
-  void note_value(PhysicalAddress entry, Word word);
+  u64 reads() const { return reads_; }
+  void note_value(PhysicalAddress entry, Word word) { note(entry, word); }
+  /// The same for a value that the MMU has read or written.
+  void note_read(PhysicalAddress entry, Word word) { note(entry, word).read = ++reads_; }
   void note_space(const Space& space);
   void note_pmp(const riscv::Pmp& pmp);
   void note_fence(const Fence& fence);
@@ -62,6 +66,7 @@ class History {
   using Moments = std::array<Moment, 4>;
   static constexpr unsigned no_level = 7;
 
+  Held<Word>& note(PhysicalAddress entry, Word word);
   WideKey key_of(const FenceScope& scope, u64 address, unsigned level) const;
   Moment last_fence(const FenceScope& scope, u64 address, unsigned level, Moment limit) const;
   void leave(std::optional<Space>& space);
@@ -69,6 +74,7 @@ class History {
   Features features_;
   Moment now_ = 0;
   Moment reset_ = 0;
+  u64 reads_ = 0;
   RecentMap<u64, std::vector<Held<Word>>> values_{most_entries};
   std::array<std::optional<Space>, 2> current_;  ///< The host's, and the guest's.
   RecentMap<WideKey, Held<Space>> spaces_{bit(10)};

@@ -41,6 +41,7 @@ constexpr std::array<RuleText, raw(Rule::stopped) + 1> rule_texts{{
     {"descend", Names::none, "a pointer leads to the next table"},
     {"needless_fault", Names::two, "an access that the tables permit does not fault"},
     {"wrong_address", Names::one, "the physical address is the leaf's page, plus the offset within it"},
+    {"untranslated", Names::one, "an address goes through the tables unless satp is Bare or the mode is machine"},
     {"mixed_entries", Names::one, "where two entries match, one is chosen, and they are never ORed together"},
     {"wrong_cause", Names::one, "a fault is the first that the walk meets: a page, guest-page or access fault"},
     {"wrong_access_type", Names::one, "a fault's cause is that of the original access: a fetch, a load or a store"},

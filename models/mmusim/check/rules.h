@@ -36,6 +36,7 @@ enum class Rule : u8 {
   // These are about an answer as a whole.
   needless_fault,
   wrong_address,
+  untranslated,
   mixed_entries,
   wrong_cause,
   wrong_access_type,

@@ -36,7 +36,8 @@ bool Search::follow_from(const Held<Space>& space) {
 }
 
 bool Search::follow(const Walk& walk, const Ages& ages) {
-  if (walk.want() == Walk::Want::nothing) return (*visit_)({walk, made_.space, standing_of(walk, ages)});
+  if (walk.want() == Walk::Want::nothing)
+    return (*visit_)({walk, made_.space, standing_of(walk, ages), ages.was_read, ages.latest_read});
   if (walk.want() == Walk::Want::hgatp) return follow_roots(walk, ages);
   const PhysicalAddress own = walk.next_entry();
   if (follow_entry(walk, ages, own)) return true;
@@ -61,7 +62,7 @@ bool Search::follow_roots(const Walk& walk, const Ages& ages) {
   };
   if (spaces_.empty()) return follow_root(*made_.space.hgatp, latest_moment);
   std::vector<Held<Satp>> roots;
-  for (const auto& [space, until] : spaces_) {
+  for (const auto& [space, until, read] : spaces_) {
     if (!space.shares_machine_with(made_.space)) continue;
     const auto known = std::find_if(roots.begin(), roots.end(),
                                     [&root = *space.hgatp](const Held<Satp>& one) { return one.value == root; });
@@ -77,12 +78,14 @@ bool Search::follow_entry(const Walk& walk, const Ages& ages, PhysicalAddress en
         entry == walk.next_entry() || (pte::is_leaf(value.value.bits) && (value.value.bits & pte::napot) != 0);
     return applies && follow_value(walk, ages, entry, value);
   };
+  const Span<const Held<Word>> values = history_.values_of(entry);
   std::optional<Word> present;
   if (!evidence_.goes_by_reads || evidence_.features.is_beyond_memory(entry)) {
     present = evidence_.present(entry).value_or(Word{});
-    if (follow_one({*present, latest_moment})) return true;
+    const auto* const same =
+        std::find_if(values.begin(), values.end(), [&](const Held<Word>& value) { return value.value == *present; });
+    if (follow_one({*present, latest_moment, same != values.end() ? same->read : 0})) return true;
   }
-  const Span<const Held<Word>> values = history_.values_of(entry);
   return std::any_of(std::make_reverse_iterator(values.end()), std::make_reverse_iterator(values.begin()),
                      [&](const Held<Word>& value) { return !(present == value.value) && follow_one(value); });
 }
@@ -100,6 +103,8 @@ bool Search::follow_value(Walk walk, Ages ages, PhysicalAddress entry, Held<Word
     value.until = std::min(value.until, age.last);
   }
   age = {is_root ? latest_moment : std::min(age.above, age.last), value.until};
+  ages.was_read = ages.was_read && value.read != 0;
+  ages.latest_read = std::max(ages.latest_read, value.read);
   walk.take(entry, value.value);
   if (stage == Stage::second) end_second_leg(walk, purpose, ages);
   return follow(walk, ages);
@@ -128,15 +133,20 @@ Standing Search::standing_of(const Walk& walk, const Ages& ages) const {
   if (!is_own() && !first.is_global) return Standing::foreign_asid;
   // A walk that has failed before its first entry depends on satp alone.
   const LegAge age = first.word || first.levels == 0 ? ages.first : LegAge{space_held_, space_held_};
-  Moment fence = fence_over(first, age, first_scope(first.is_global));
-  if (pmp_held_ != latest_moment) {
-    Moment whole = history_.last_wide_fence(first_scope(true), since_);
-    if (made_.space.hgatp) whole = std::min(whole, history_.last_wide_fence({Fence::Kind::gvma, {}, {}}, since_));
-    if (pmp_held_ < whole) fence = std::max(fence, whole);
-  }
+  const Moment fence = fence_over(first, age, first_scope(first.is_global));
+  if (pmp_held_ != latest_moment && has_outlived_pmp(walk)) return Standing::old_pmp;
   if (fence == 0 && ages.second_fence == 0) return Standing::allowed;
   if (std::max(fence, ages.second_fence) == history_.last_reset()) return Standing::before_reset;
   return fence != 0 ? Standing::fenced : Standing::fenced_in_second_stage;
+}
+
+/// For a guest, HFENCE.GVMA is enough, though it may leave entries of the guest's that could no longer be read.
+bool Search::has_outlived_pmp(const Walk& walk) const {
+  const bool is_fenced = pmp_held_ < history_.last_wide_fence(first_scope(true), since_);
+  if (!made_.space.hgatp || !made_.is_translated()) return is_fenced;
+  if (pmp_held_ >= history_.last_wide_fence({Fence::Kind::gvma, {}, {}}, since_)) return false;
+  const bool is_of_guests_entries = walk.leg(Stage::first).word && walk.fault() != FaultKind::access;
+  return is_fenced || !is_of_guests_entries || (walk.physical() && !walk.is_permitted_by(evidence_.present_pmp()));
 }
 
 /// The last fence that has ended the leg, or zero. "Supervisor Memory-Management Fence Instruction": one that names an

@@ -28,12 +28,22 @@ struct Evidence {
 };
 
 /// Why a remembered walk may no longer be used, from the best case to the worst.
-enum class Standing : u8 { allowed, fenced, fenced_in_second_stage, before_reset, foreign_asid, foreign_guest };
+enum class Standing : u8 {
+  allowed,
+  fenced,
+  fenced_in_second_stage,
+  before_reset,
+  foreign_asid,
+  foreign_guest,
+  old_pmp
+};
 
 struct Candidate {
   const Walk& walk;
   const Space& space;  ///< Under which it was made.
   Standing standing;
+  bool was_read;    ///< The MMU has been seen to read each of its values.
+  u64 latest_read;  ///< Of those reads. See `Held::read`.
 };
 
 class Search {
@@ -61,6 +71,8 @@ class Search {
     LegAge second;
     Moment table_located = latest_moment;  ///< Until when the second stage could lead to the guest's next entry.
     Moment second_fence = 0;               ///< Unless zero, it has ended a second-stage leg that is needed now.
+    bool was_read = true;
+    u64 latest_read = 0;
   };
 
   bool follow_from(const Held<Space>& space);
@@ -70,6 +82,7 @@ class Search {
   bool follow_value(Walk walk, Ages ages, PhysicalAddress entry, Held<Word> value);
   void end_second_leg(const Walk& walk, Walk::Purpose purpose, Ages& ages) const;
   Standing standing_of(const Walk& walk, const Ages& ages) const;
+  bool has_outlived_pmp(const Walk& walk) const;
   Moment fence_over(const Leg& leg, const LegAge& age, const FenceScope& scope) const;
   bool has_been_a_leaf_since(PhysicalAddress entry, Moment moment) const;
   FenceScope first_scope(bool is_global) const;

@@ -60,7 +60,7 @@ void Walk::take(const Satp& hgatp) {
 void Walk::arrive(PhysicalAddress address) {
   if (purpose_ == Purpose::page) return arrive_at_page(address);
   if (purpose_ == Purpose::table) return ask(Stage::first, first_.level - 1, address);
-  if (!pmp_permits(address, features_->entry_bytes(), AccessKind::store)) return end(Rule::table_denied);
+  if (!may_access_entry(address, AccessKind::store)) return end(Rule::table_denied);
   // The G-stage's own bits for the table's page come first. Under Svnapot, the entry that was read may be another.
   if (unmarked_->stage == Stage::first)
     allow(PageSize{}.base(address) + PageSize{}.offset(first_.entry), first_.word->bits, marks_for(first_.need));
@@ -70,14 +70,18 @@ void Walk::arrive(PhysicalAddress address) {
 void Walk::arrive_at_page(PhysicalAddress address) {
   physical_ = address;
   if (features_->is_beyond_memory(address)) return end(Rule::beyond_memory);
-  const bool is_permitted = pmp_permits(address, 1, request_->access.kind) &&
-                            (request_->via != Via::hlvx || pmp_permits(address, 1, AccessKind::fetch));
-  if (!is_permitted) return end(Rule::page_denied);
+  if (!is_permitted_by(pmp_)) return end(Rule::page_denied);
   end(first_.word || second_.word ? Rule::permitted : Rule::bare);
 }
 
+bool Walk::is_permitted_by(const riscv::Pmp* pmp) const {
+  const riscv::Mode mode = request_->is_translated() ? riscv::Mode::supervisor : riscv::Mode::machine;
+  const auto permits = [&](AccessKind kind) { return pmp == nullptr || pmp->permits(*physical_, 1, kind, mode); };
+  return permits(request_->access.kind) && (request_->via != Via::hlvx || permits(AccessKind::fetch));
+}
+
 void Walk::ask(Stage stage, unsigned level, PhysicalAddress entry) {
-  if (!pmp_permits(entry, features_->entry_bytes(), AccessKind::load)) return end(Rule::table_denied);
+  if (!may_access_entry(entry, AccessKind::load)) return end(Rule::table_denied);
   want_ = Want::entry;
   next_stage_ = stage;
   next_level_ = level;
@@ -111,7 +115,7 @@ void Walk::go_on_from_first_leaf(Rule rule) {
 
 void Walk::go_on_from_second_leaf(Rule rule) {
   const u64 word = second_.word->bits;
-  const bool can_write = pmp_permits(second_.entry, features_->entry_bytes(), AccessKind::store);
+  const bool can_write = may_access_entry(second_.entry, AccessKind::store);
   if (rule != Rule::permitted) {
     if (!can_write) return end(Rule::table_denied);
     if (!unmarked_ || purpose_ == Purpose::update) unmarked_ = Ruling{rule, Stage::second};
@@ -137,9 +141,9 @@ u64 Walk::page_of(const Leg& leg) const {
 }
 
 /// An address beyond memory fails anyway, under a rule of its own.
-bool Walk::pmp_permits(PhysicalAddress address, u64 bytes, AccessKind kind) const {
-  const riscv::Mode mode = request_->is_translated() ? riscv::Mode::supervisor : riscv::Mode::machine;
-  return pmp_ == nullptr || features_->is_beyond_memory(address) || pmp_->permits(address, bytes, kind, mode);
+bool Walk::may_access_entry(PhysicalAddress entry, AccessKind kind) const {
+  return pmp_ == nullptr || features_->is_beyond_memory(entry) ||
+         pmp_->permits(entry, features_->entry_bytes(), kind, riscv::Mode::supervisor);
 }
 
 std::optional<FaultKind> Walk::fault() const {

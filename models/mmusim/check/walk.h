@@ -66,6 +66,9 @@ class Walk {
   std::optional<FaultKind> fault() const;
   u8 memory_type() const;
 
+  /// Of the page that it has come to.
+  bool is_permitted_by(const riscv::Pmp* pmp) const;
+
   /// In all but the details that `contradiction` tells.
   bool gives(const Answer& answer) const;
   /// Of an answer that it `gives`.
@@ -82,7 +85,7 @@ class Walk {
   void allow(PhysicalAddress entry, u64 word, u64 bits);
   void end(Rule rule, Stage stage = Stage::first);
   u64 page_of(const Leg& leg) const;
-  bool pmp_permits(PhysicalAddress address, u64 bytes, AccessKind kind) const;
+  bool may_access_entry(PhysicalAddress entry, AccessKind kind) const;
 
   const Features* features_;
   const Request* request_;

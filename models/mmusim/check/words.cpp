@@ -63,7 +63,8 @@ std::string describe(const Word& word) {
 
 std::string describe_outcome(const Walk& walk, const Request& request) {
   if (const std::optional<FaultKind> fault = walk.fault())
-    return describe(Answer{std::nullopt, cause_of(*fault, request.access.kind), walk.leg(Stage::second).address});
+    return describe(Answer{std::nullopt, cause_of(*fault, request.access.kind), walk.leg(Stage::second).address}) +
+           " (" + walk.ruling().name() + ")";
   if (walk.unmarked()) return "the page's address, once A or D has been set";
   return describe(Answer{walk.physical(), std::nullopt, std::nullopt, walk.memory_type()});
 }

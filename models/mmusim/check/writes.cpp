@@ -30,7 +30,7 @@ class EntrySeeker {
     if (wanted_ - *table < bytes) return features_.canonical(stage_, root_.levels, address_at(wanted_ - *table));
     for (u64 offset = 0; level > 0 && offset < bytes; offset += features_.entry_bytes()) {
       // An MMU can have followed only the pointers that it has read.
-      for (const auto& [word, until] : evidence_.history.values_of(*table + offset)) {
+      for (const auto& [word, until, read] : evidence_.history.values_of(*table + offset)) {
         if (!pte::is_pointer(word.bits)) continue;
         if (const std::optional<u64> found = seek(pte::target(word.bits), level - 1, address_at(offset))) return found;
       }
@@ -62,10 +62,10 @@ Request harmless_request(const Space& space, u64 address, u64 leaf) {
 std::optional<Violation> Checker::judge_write(Span<const OpenRequest> open, PhysicalAddress entry, u64 word) {
   const OpenRequest first = open.empty() ? OpenRequest{latest_} : open[0];
   const u64 before = present(entry).bits;
-  const auto violation = [&](Rule rule, const char* hint = "") {
-    const std::string deed = fmt::format("a write of {:#x} at {:#x}, which holds {:#x}", word, entry.value, before);
-    return violation_of(first, deed, {{rule}, hint});
+  const auto deed = [&] {
+    return fmt::format("a write of {:#x} at {:#x}, which holds {:#x}", word, entry.value, before);
   };
+  const auto violation = [&](Rule rule, const char* hint = "") { return violation_of(first, deed(), {{rule}, hint}); };
   if (evidence_.features.usage != UsageScheme::update || !first.request.may_update)
     return violation(Rule::needless_write, "If the design sets A and D, set paging.ad_update to hardware");
   if ((before | (word & (pte::accessed | pte::dirty))) != word) return violation(Rule::write_not_atomic);
@@ -78,6 +78,11 @@ std::optional<Violation> Checker::judge_write(Span<const OpenRequest> open, Phys
   }
   if ((bits_set & ~allowed) != 0) allowed |= bits_allowed_ahead(entry, before);
   if ((bits_set & ~allowed) == 0) return std::nullopt;
+  for (const OpenRequest& one : open) {
+    const Ruling ruling = walk_now(one.request).ruling();
+    if (ruling.rule < Rule::not_a_user_page && !path_.empty() && path_.back().address == entry)
+      return violation_of(one, deed(), {ruling, "Its walk must fault before anything is written"});
+  }
   const bool is_reached = allowed != 0 || (pte::is_leaf(before) && (before & pte::accessed) != 0);
   return violation(is_reached ? Rule::dirty_without_store : Rule::write_elsewhere);
 }
@@ -96,7 +101,7 @@ u64 Checker::bits_allowed(const OpenRequest& open, PhysicalAddress entry, u64 wo
 /// For a walk that no request has asked for.
 u64 Checker::bits_allowed_ahead(PhysicalAddress entry, u64 word) {
   if (!pte::is_leaf(word)) return 0;
-  for (const auto& [space, until] : history().spaces()) {
+  for (const auto& [space, until, read] : history().spaces()) {
     if (until < history().last_reset()) continue;
     const Space physical{{}, space.hgatp};
     const auto locate = [&](PhysicalAddress table) {

@@ -18,7 +18,7 @@ SpecificationCheck::SpecificationCheck(EventHub& events, const Options& options,
     checker().history().note_fence({address ? std::optional(address->value) : std::nullopt, fence.which.asid});
   });
   listener_.on<event::TableRead>([this](const auto& done) {
-    checker().history().note_value(done.walk.step.address, {done.word});
+    checker().history().note_read(done.walk.step.address, {done.word});
     if (options_.entries_seen_at_once > 1) note_entries_around(done.walk.step.address);
   });
   listener_.on<event::UsageUpdate>([this](const auto& update) { note_value(update.step.address); });

@@ -43,7 +43,7 @@ class SpecificationCheck {
   void on_translated(const event::HartTranslated& translated);
   [[gnu::noinline]] void judge(const event::HartTranslated& translated);
   void note_entries_around(PhysicalAddress entry);
-  void note_value(PhysicalAddress entry) { checker().history().note_value(entry, read(entry)); }
+  void note_value(PhysicalAddress entry) { checker().history().note_read(entry, read(entry)); }
   check::Word read(PhysicalAddress entry) const { return {ram_.read_word(entry - ram_base_, sizeof(u64))}; }
   check::Checker& checker() { return checkers_[raw(core_)]; }
 

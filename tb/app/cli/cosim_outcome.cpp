@@ -95,23 +95,26 @@ Json CosimOutcome::gather(cosim::Cosimulation& cosimulation, const char* schema,
   }
   Json cosim = cosimulation.describe();
   cosim["findings"] = Json::array();
-  for (cosim::BrokenRule& finding : cosimulation.findings()) {
+  for (cosim::BrokenRule& broken : cosimulation.findings()) {
+    cosim::BrokenRule::Case& first = broken.cases.at(0);
     // A machine has added where it stood.
-    if (!stopping_report.empty()) finding.report = stopping_report;
-    cosim["findings"].push_back(describe(finding));
-    if (cosim.contains("cores")) cosim["findings"].back()["core"] = finding.core;
+    if (first.report.empty() || (!stopping_report.empty() && !rtl_.cosim.runs_alone)) first.report = stopping_report;
+    Json finding{{"rule", broken.rule}, {"count", broken.count}};
+    finding.update(describe(first));
+    if (cosim.contains("cores")) finding["core"] = first.core;
+    for (std::size_t index = 1; index < broken.cases.size(); ++index)
+      finding["other_cases"].push_back(describe(broken.cases[index]));
+    cosim["findings"].push_back(finding);
   }
   result["cosim"] = std::move(cosim);
   return result;
 }
 
-Json CosimOutcome::describe(const cosim::BrokenRule& finding) const {
+Json CosimOutcome::describe(const cosim::BrokenRule::Case& finding) const {
   const std::string operations = join(finding.operations, "; ");
   const host::Words replay =
       operations.empty() ? replay_in_place(finding.cycle, rtl_.cosim.seed) : replay_alone(operations, rtl_, machine_);
-  return {{"rule", finding.rule},
-          {"count", finding.count},
-          {"seed", rtl_.cosim.seed},
+  return {{"seed", rtl_.cosim.seed},
           {"cycle", finding.cycle},
           {"report", finding.report},
           {"operations", operations},

@@ -33,7 +33,7 @@ class CosimOutcome {
   void require_pass(const Json& cosim) const;
 
  private:
-  Json describe(const cosim::BrokenRule& finding) const;
+  Json describe(const cosim::BrokenRule::Case& finding) const;
   void write_log(std::string_view line);
 
   RtlOptions& rtl_;

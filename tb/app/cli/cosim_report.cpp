@@ -116,10 +116,6 @@ std::string summarise_cosim(const Json& cosim, bool is_in_full) {
   if (cosim.contains("scenarios")) text += "\n" + coverage_as_text("Scenarios", cosim["scenarios"], true);
   text += code_coverage_of(cosim) + hit_rates_of(cosim, is_in_full) + "\n";
   text += summarise_waivers(cosim.value("waivers", Json::array()));
-  for (const Json& finding : cosim["findings"]) {
-    text += fmt::format("Broken {} time{}: {}\n", format_count(finding["count"]), finding["count"] == 1 ? "" : "s",
-                        plain_text(finding["rule"]));
-  }
   return text + verdict_of(cosim) + "\n";
 }
 
@@ -128,15 +124,22 @@ std::string tell_finding(const Json& finding) {
   if (finding.contains("core")) text += fmt::format("\n  this is the copy of core {}", finding["core"].get<u64>());
   if (const std::vector<std::string> lines = split(plain_text(finding.at("operations")), ";"); !lines.empty())
     text += "\n  from reset, these operations bring it about:\n    " + join(lines, "\n    ");
-  return text + "\n  replay it with a waveform:\n    " + plain_text(finding.at("replay"));
+  text += "\n  replay it with a waveform:\n    " + plain_text(finding.at("replay"));
+  for (const Json& other : finding.value("other_cases", Json::array()))
+    text += "\n\nthe same rule in another way: " + tell_finding(other);
+  return text;
 }
 
 std::string tell_findings(const Json& cosim) {
   const Json& findings = cosim["findings"];
   if (findings.size() == 1) return tell_finding(findings[0]);
   std::string text = fmt::format("the RTL broke {} rules", findings.size());
-  for (const Json& finding : findings) text += "\n\n" + plain_text(finding["rule"]) + ": " + tell_finding(finding);
-  return text;
+  std::string list = "\n\nThe rules, and how often each was broken:";
+  for (const Json& finding : findings) {
+    text += "\n\n" + plain_text(finding["rule"]) + ": " + tell_finding(finding);
+    list += fmt::format("\n  {:<34}{:>12}", plain_text(finding["rule"]), format_count(finding["count"]));
+  }
+  return text + list;
 }
 
 report::Page cosim_page(const Json& result) {

@@ -43,14 +43,17 @@ struct CosimOptions {
   }
 };
 
-/// The first time that a design has broken one rule.
 struct BrokenRule {
+  struct Case {
+    std::string report;  ///< Of `operations`, if the design ran alone. Empty where the Mismatch has told it.
+    u64 cycle = 0;
+    std::size_t core = 0;
+    std::vector<std::string> operations{};  ///< A few that bring it about from reset, if such could be found.
+  };
+
   std::string rule;
   u64 count = 1;
-  std::string report;  ///< Empty where the Mismatch has told it.
-  u64 cycle = 0;
-  std::size_t core = 0;
-  std::vector<std::string> operations{};  ///< A few that bring it about from reset, if such could be found.
+  std::vector<Case> cases;  ///< The first time, and for a broad rule the first in each other way.
 };
 
 /// Whatever drives the design throws a Mismatch when that goes wrong, unless the run keeps going. It reads the

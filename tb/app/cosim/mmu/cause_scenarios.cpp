@@ -7,10 +7,13 @@ namespace {
 
 using Pmp = check::PmpRegisters;
 
-void use_in_every_way(RandomTables& tables, const Page& page, const check::Request& use) {
+void use_in_every_way(const Scene& scene, const Page& page, const check::Request& use) {
+  RandomTables& tables = scene.tables;
   tables.ask(use);
   for (const AccessKind kind : {AccessKind::store, AccessKind::fetch, AccessKind::load})
     tables.ask(RandomTables::as(kind, use, page));
+  if (page.space.hgatp && scene.shape.takes_hlvx)
+    tables.ask(RandomTables::as(AccessKind::load, use, page)).request.via = check::Via::hlvx;
 }
 
 /// The data that comes with the error is the entry's own, so that a design which ignores the error goes on.
@@ -21,7 +24,7 @@ void memory_fails(const Scene& scene) {
   const Page failing = tables.place(page.space, page.address, static_cast<unsigned>(scene.turn % tables.levels()));
   tables.set(failing.entry, failing.word, true);
   tables.fence(page.space, {});
-  use_in_every_way(tables, page, use);
+  use_in_every_way(scene, page, use);
   tables.set(failing.entry, failing.word);
   tables.fence(page.space, {});
   tables.ask(use);
@@ -38,7 +41,7 @@ void entry_is_beyond_memory(const Scene& scene) {
   Page spoilt = tables.place(page.space, page.address, scene.turn % 2 == 0 ? 0 : 1);
   const check::Request use = tables.use_of(page);
   tables.set(spoilt, spoilt.word | bit(position - 12 + pte::ppn_position));
-  use_in_every_way(tables, page, use);
+  use_in_every_way(scene, page, use);
 }
 
 check::Request of_machine(const Scene& scene, check::Request request, check::Via via) {
@@ -72,17 +75,19 @@ void pmp_denies(const Scene& scene) {
                                              Pmp::may_read | Pmp::may_execute}) |
                       (scene.random.chance(0.3) ? Pmp::locked : 0));
   const check::SetPmp elsewhere{scene.shape.pmp_entries - 1, Pmp::open_to_all.config, Pmp::open_to_all.address};
+  // The lowest entry that matches decides, so this one never does.
+  if (scene.turn % 3 == 0) tables.add({check::SetPmp{2, Pmp::locked | Pmp::power_of_two, start | (length / 2 - 1)}});
   if (scene.turn / 2 % 2 == 0) {
     set_pmp(scene, page.space, {elsewhere, {0, static_cast<u8>(config | Pmp::power_of_two), start | (length / 2 - 1)}});
   } else {
     set_pmp(scene, page.space,
             {elsewhere, {0, 0, start}, {1, static_cast<u8>(config | Pmp::top_of_range), start + length}});
   }
-  use_in_every_way(tables, page, use);
+  use_in_every_way(scene, page, use);
   if (scene.shape.data_has_machine_mode && inside.value <= low_bits(scene.shape.vaddr_port_bits - 1) &&
       (!scene.shape.features.is_rv32 || inside.value < bit(32)))
     tables.ask(of_machine(scene, scene.cast.host.any_request({}, VirtualAddress{inside.value}), check::Via::machine));
-  set_pmp(scene, page.space, {Pmp::open_to_all, {1, 0, 0}});
+  set_pmp(scene, page.space, {Pmp::open_to_all, {1, 0, 0}, {2, 0, 0}});
 }
 
 /// The address is mapped, and is a physical one too.

@@ -63,6 +63,27 @@ void host_and_guest_collide(const Scene& scene) {
     cast.host.ask(request, scene.random.chance(0.7) ? 0 : any_gap(scene.random));
 }
 
+/// The host's fetch walks while its HLV misses. The guest must not then find the host's page at the fetch's address.
+void fetch_meets_hlv(const Scene& scene) {
+  Cast& cast = scene.cast;
+  const Page code = cast.host.map_anywhere();
+  const Page data = cast.guest.map_anywhere();
+  const Page alias = cast.guest.map(data.space, code.address, 0);
+  const check::Request fetch = RandomTables::as(AccessKind::fetch, cast.host.use_of(code, code.address), code);
+  const auto by_hlv = [&](const Page& page) {
+    check::Request load = RandomTables::as(AccessKind::load, cast.guest.use_of(page, page.address), page);
+    load.mxr = fetch.mxr;
+    load.via = check::Via::hlv;
+    return load;
+  };
+  const std::array loads{by_hlv(data), by_hlv(alias)};
+  // This sets the guest's registers, so that the fetch need not be waited for.
+  cast.guest.ask(loads[0]).request.access.address = cast.guest.any_address();
+  cast.host.ask(fetch);
+  cast.guest.ask(loads[0], static_cast<u32>(scene.turn % 12));
+  cast.guest.ask(loads[1]);
+}
+
 /// What memory still owes for the first must not be taken for the second, nor enter the TLB after a fence.
 void abort_meets_walk(const Scene& scene) {
   RandomTables& tables = scene.tables;
@@ -72,6 +93,7 @@ void abort_meets_walk(const Scene& scene) {
   const AccessKind kind = of_fetches ? AccessKind::fetch : scene.random.pick({AccessKind::load, AccessKind::store});
   const check::Request dropped = RandomTables::as(kind, tables.use_of(first), first);
   const check::Request next = under_registers_of(dropped, tables.use_of(second));
+  if (scene.random.chance(0.4)) tables.set(first, first.word & ~pte::valid);
   tables.ask(dropped).delays = scene.random.below(256);
   tables.add(
       {check::Abort{of_fetches}, static_cast<u32>(1 + scene.turn % (tables.role() == Cast::Role::guest ? 47 : 13))});
@@ -142,6 +164,7 @@ std::vector<Scenario> collision_scenarios(const MmuShape& shape) {
   const bool fences_walks = shape.takes_walk_fences && shape.can_be_raced();
   return {{"requests_collide", shape.overlaps_requests() ? 8U : 0, requests_collide},
           {"host_and_guest_collide", shape.has_two_stages() ? 2U : 0, host_and_guest_collide, true},
+          {"fetch_meets_an_hlv", shape.has_two_stages() && shape.has_fetch_port ? 1U : 0, fetch_meets_hlv, true},
           {"abort_meets_a_walk", shape.aborts_data || shape.aborts_fetches ? 6U : 0, abort_meets_walk},
           {"entry_changes_under_a_walk", shape.can_be_raced() ? 2U : 0, entry_changes_under_walk},
           {"fence_meets_a_walk", fences_walks ? 4U : 0, fence_meets_walk},

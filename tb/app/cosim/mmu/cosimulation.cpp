@@ -88,21 +88,32 @@ class MmuCosimulation final : public Cosimulation {
   bool has_failed() const override { return verdicts_.findings.mismatches() > 0; }
 
   std::vector<BrokenRule> findings() override {
-    constexpr std::size_t most_shown = 400;
     std::vector<BrokenRule> all;
     for (const check::Finding& found : verdicts_.findings.all()) {
-      const Verdicts::Case& first = verdicts_.cases[all.size()];
-      BrokenRule& finding =
-          all.emplace_back(BrokenRule{found.rule, found.count, found.report, first.cycle, first.core});
-      const Trial trial{design_, options_.seed, copies_[first.core].harness->patience};
-      const check::Operations operations = shrink(first.story, found.rule, trial);
-      if (operations.size() > most_shown) continue;
-      for (const check::Operation& operation : operations) finding.operations.push_back(to_text(operation));
+      BrokenRule& broken = all.emplace_back(BrokenRule{found.rule, found.count, {}});
+      for (const Verdicts::Case& one : verdicts_.cases) {
+        if (one.rule == found.rule) broken.cases.push_back(shrunk(one));
+      }
     }
     return all;
   }
 
  private:
+  BrokenRule::Case shrunk(const Verdicts::Case& whole) const {
+    constexpr std::size_t most_shown = 400;
+    const MmuHarness& harness = *copies_[whole.core].harness;
+    BrokenRule::Case shown{whole.report, whole.cycle, whole.core};
+    if (const auto [operations, report] = shrink(whole, {design_, options_.seed, harness.patience});
+        !operations.empty() && operations.size() <= most_shown) {
+      for (const check::Operation& operation : operations) shown.operations.push_back(to_text(operation));
+      if (options_.runs_alone) shown.report = report;
+    }
+    const bool has_never_walked = harness.referee.coverage.to_json()["permitted"] == 0;
+    if (stress_ && has_never_walked && (whole.rule == "needless_fault" || whole.rule == "wrong_address"))
+      shown.report += "\n  hint:    No walk of this run was right. Check paging.format, and the wrapper's connections";
+    return shown;
+  }
+
   struct Copy {
     std::optional<MmuDevice> device;
     std::optional<RtlMmu> in_machine;

@@ -22,6 +22,12 @@ Page map_apart(const Scene& scene, unsigned level, u64 flags = RandomTables::all
 
 u64 with_flags(u64 word, u64 flags) { return (word & ~RandomTables::all_rights) | flags; }
 
+/// Other pages may have used the entry before.
+void change_below(const Scene& scene, Page& below, u64 word) {
+  scene.cast.under_guest.set(below, word);
+  scene.cast.under_guest.fence(below.space, {below.address, std::nullopt});
+}
+
 void ask_in_many_ways(const Scene& scene, const Page& page) {
   for (int count = 0; count < 6; ++count) {
     scene.tables.ask(count % 3 == 2 ? scene.tables.any_request(page.space, page.address)
@@ -33,9 +39,9 @@ void permissions_of_both_stages(const Scene& scene) {
   const Page page = scene.tables.map_anywhere(scene.turn % 2 == 0 ? RandomTables::all_rights : any_flags(scene.random));
   Page below = leaf_under(scene, page, page.address);
   const u64 before = below.word;
-  scene.tables.set(below, with_flags(before, any_flags(scene.random)) ^ (scene.turn % 7 == 0 ? pte::user : 0));
+  change_below(scene, below, with_flags(before, any_flags(scene.random)) ^ (scene.turn % 7 == 0 ? pte::user : 0));
   ask_in_many_ways(scene, page);
-  scene.tables.set(below, before);
+  change_below(scene, below, before);
 }
 
 /// A table is read as by a load, and updated as by a store, whatever the access. The cause is still the access's.
@@ -53,9 +59,10 @@ void table_is_refused(const Scene& scene) {
                                pte::dirty,
                                pte::writable,
                                pte::executable};
-  scene.tables.set(below, (before | RandomTables::all_rights) & ~lacking.at(scene.turn % lacking.size()));
+  change_below(scene, below, (before | RandomTables::all_rights) & ~lacking.at(scene.turn % lacking.size()));
+  scene.tables.fence(page.space, {});
   ask_in_many_ways(scene, page);
-  scene.tables.set(below, before);
+  change_below(scene, below, before);
 }
 
 /// A page that can only be run may be read by HLVX, and that must not open it to the load that follows.
@@ -72,16 +79,16 @@ void hlvx_then_load(const Scene& scene) {
   Page below = leaf_under(scene, page, page.address);
   Page table = leaf_under_table(scene, page);
   const std::array before{below.word, table.word};
-  scene.tables.set(below, with_flags(below.word, second));
-  if (scene.turn % 2 == 0) scene.tables.set(table, table.word & ~pte::executable);
+  change_below(scene, below, with_flags(below.word, second));
+  if (scene.turn % 2 == 0) change_below(scene, table, table.word & ~pte::executable);
   check::Request load = RandomTables::as(AccessKind::load, scene.tables.use_of(page, page.address), page);
   load.mxr = load.guest_mxr = false;
   for (int count = 0; count < 3; ++count) {
     load.via = (count % 2 == 0) == (scene.turn % 3 != 0) ? check::Via::hlvx : check::Via::hlv;
     scene.tables.ask(load);
   }
-  scene.tables.set(table, before[1]);
-  scene.tables.set(below, before[0]);
+  change_below(scene, table, before[1]);
+  change_below(scene, below, before[0]);
 }
 
 /// A pointer or a leaf names an address that the second stage does not reach.
@@ -92,6 +99,7 @@ void guest_address_is_too_wide(const Scene& scene) {
   Page spoilt = tables.place(page.space, page.address, scene.turn % 2 == 0 ? 0 : 1);
   const auto position = static_cast<unsigned>(tables.frame_bits() + scene.turn / 2 % (56 - tables.frame_bits()));
   tables.set(spoilt, spoilt.word | bit(position - 12 + pte::ppn_position));
+  tables.fence(page.space, {});
   for (const check::Request& use : uses) tables.ask(use);
 }
 
@@ -107,7 +115,7 @@ void second_stage_changes(const Scene& scene) {
   below.fence(changed.space, fence_for({scene.shape, scene.random, scene.cast, below, 0}, changed, scene.turn));
   if (is_of_table) scene.tables.fence(page.space, {});
   scene.tables.ask(use);
-  below.set(changed, before);
+  change_below(scene, changed, before);
 }
 
 /// The same ASID and address in two guests. G reaches no further than its own.

@@ -25,7 +25,7 @@ void MmuHarness::guarded(Work&& work) {
   } catch (const Error&) {
     throw;
   } catch (const std::runtime_error& stopped) {
-    referee.broke(check::Rule::stopped, stopped.what());
+    referee.broke(check::Rule::stopped, std::string(stopped.what()) + ". --no-assertions leaves its own out");
   }
   recover();
 }
@@ -100,7 +100,7 @@ void MmuHarness::ask(const check::Request& request) {
     await("it hangs: it takes no further request", [&] { return port.has_room(); });
     referee.asked(request);
     referee.coverage.sample(Occasion::requests_overlap, !port.pending().empty());
-    port.present({{request}, requests_++, 0, false, false, referee.reads});
+    port.present({{request, check::latest_moment, referee.checker().history().reads()}, requests_++});
   });
 }
 

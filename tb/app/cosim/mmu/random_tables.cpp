@@ -58,7 +58,8 @@ VirtualAddress RandomTables::any_address_in(const Page& page) {
 }
 
 PhysicalAddress RandomTables::any_frame(unsigned level) {
-  return features_.span_of(level).base(PhysicalAddress{random_.next() & low_bits(frame_bits())});
+  return features_.span_of(level).base(
+      PhysicalAddress{random_.next() & low_bits(std::min(frame_bits(), script_.most_frame_bits))});
 }
 
 u64 RandomTables::leaf(unsigned level, u64 flags) {
@@ -101,6 +102,14 @@ RandomTables::Page RandomTables::map(const check::Space& space, VirtualAddress a
 
 void RandomTables::set(PhysicalAddress entry, u64 word, bool fails) {
   script_.words[entry] = word;
+  // A value that has ever been there may be remembered, so one that nothing has followed yet is never written.
+  for (auto earlier = script_.operations.rbegin(); earlier != script_.operations.rend() && !earlier->after; ++earlier) {
+    auto* const change = std::get_if<check::SetEntry>(&earlier->action);
+    if (change == nullptr) break;
+    if (change->address != entry) continue;
+    change->word = {word, fails};
+    return;
+  }
   add({check::SetEntry{entry, {word, fails}}});
 }
 

@@ -17,6 +17,7 @@ namespace pte = check::pte;
 struct Script {
   check::Operations operations;
   std::map<PhysicalAddress, u64> words;
+  unsigned most_frame_bits = 32;  ///< So that a bug in the upper bits does not hide all others.
 
   u64 word_at(PhysicalAddress entry) const {
     const auto found = words.find(entry);

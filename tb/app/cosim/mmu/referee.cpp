@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace mmusim::cosim {
 namespace {
 
@@ -32,14 +34,37 @@ Referee::Settled Referee::answered(const Pending& request, const check::Answer& 
   ++compared;
   const check::Checker::Judgement judgement = checker_.judge_answer(request.open, answer);
   if (judgement.violation) {
-    note(*judgement.violation);
+    note({judgement.violation->broken, judgement.violation->report + stray_reads(request.open),
+          judgement.violation->variant});
   } else if (judgement.is_stale) {
     ++stale_answers;
   } else {
-    coverage.sample_answer(request.open.request, judgement.walk, reads > request.reads_before);
+    coverage.sample_answer(request.open.request, judgement.walk,
+                           checker_.history().reads() > request.open.reads_before);
   }
   translated += answer.physical && !judgement.violation ? 1 : 0;
   return settled_by(judgement.walk, answer);
+}
+
+/// A line for each of a request's reads that is not on its walk.
+std::string Referee::stray_reads(const check::OpenRequest& open) {
+  checker_.walk_now(open.request);
+  const Span<const check::Step> path = checker_.path();
+  const u64 last = checker_.history().reads();
+  std::string text;
+  for (u64 read = std::max(open.reads_before, last - std::min<u64>(last, latest_read_.size())) + 1; read <= last;
+       ++read) {
+    const PhysicalAddress address = latest_read_.at(read % latest_read_.size());
+    if (std::any_of(path.begin(), path.end(), [&](const check::Step& step) { return step.address == address; }))
+      continue;
+    text += fmt::format("\n  it read: {:#x}, which is not on the walk", address.value);
+    for (const check::Step& step : path) {
+      const u64 lost = step.address.value ^ address.value;
+      if (address.value >= bit(12) && address.value < (lost & -lost))
+        text += fmt::format(", but is {:#x} less its upper bits", step.address.value);
+    }
+  }
+  return text;
 }
 
 Referee::Settled Referee::by_the_tables(const check::Request& request) {
@@ -53,7 +78,8 @@ std::pair<check::Word, std::optional<u64>> Referee::accessed(const MemoryRequest
   held.fails = held.fails || (request.written && !around_.can_write(request.address));
   // A design that cannot be told of an error finds nothing there.
   const check::Word seen = held.fails && !shape_.hears_errors ? check::Word{} : held;
-  checker_.history().note_value(request.address, seen);
+  checker_.history().note_read(request.address, seen);
+  latest_read_.at(checker_.history().reads() % latest_read_.size()) = request.address;
   const bool loses_race = (request.expected.value_or(held.bits) & entry_bits) != held.bits;
   coverage.sample(Occasion::update_loses_race, loses_race);
   reads += request.written ? 0 : 1;
@@ -63,7 +89,8 @@ std::pair<check::Word, std::optional<u64>> Referee::accessed(const MemoryRequest
   }
   const u64 written = *request.written & entry_bits;
   judge_write(request.address, written);
-  checker_.history().note_value(request.address, {written});
+  checker_.history().note_read(request.address, {written});
+  latest_read_.at(checker_.history().reads() % latest_read_.size()) = request.address;
   coverage.sample_update(written & ~held.bits);
   bits_set |= written & ~held.bits;
   return {seen, written};
@@ -128,10 +155,14 @@ void Referee::broke(check::Rule rule, const std::string& deed) {
 void Referee::note(const check::Violation& violation) {
   const u64 cycle = device_.design.cycle() - 1;
   const std::string report = fmt::format("the RTL went wrong in its cycle {}\n{}", cycle, violation.report);
-  news_ = verdicts_.findings.note(violation.broken.name(), report);
+  const std::string rule = violation.broken.name();
+  news_ = verdicts_.findings.note(rule, report);
   if (news_ == check::Findings::News::waived) return;
   ++mismatches;
-  if (news_ == check::Findings::News::first) verdicts_.cases.push_back({cycle, core_, around_.story()});
+  std::vector<Verdicts::Case>& cases = verdicts_.cases;
+  const auto is_alike = [&](const Verdicts::Case& one) { return one.rule == rule && one.variant == violation.variant; };
+  if (std::none_of(cases.begin(), cases.end(), is_alike))
+    cases.push_back({rule, violation.variant, report, cycle, core_, around_.story()});
   if (!verdicts_.keeps_going) throw Mismatch(report);
 }
 

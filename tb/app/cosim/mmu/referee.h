@@ -27,8 +27,11 @@ class Surroundings {
 
 /// What all copies of a design have been found to do wrong.
 struct Verdicts {
-  /// Where a rule was first broken.
+  /// Where a rule was first broken in one way.
   struct Case {
+    std::string rule;
+    u32 variant;
+    std::string report;
     u64 cycle;
     std::size_t core;
     check::Operations story;
@@ -36,7 +39,7 @@ struct Verdicts {
 
   check::Findings findings;
   bool keeps_going = false;
-  std::vector<Case> cases{};  ///< One for each finding.
+  std::vector<Case> cases{};
   std::function<void(const check::Operation&)> log{};
 };
 
@@ -92,6 +95,7 @@ class Referee {
   std::array<Sighting, 2> oddities{};
 
  private:
+  std::string stray_reads(const check::OpenRequest& open);
   void judge_write(PhysicalAddress entry, u64 word);
   void note(const check::Violation& violation);
   void log_opening(Pending& request) const;
@@ -102,7 +106,8 @@ class Referee {
   Verdicts& verdicts_;
   std::size_t core_;
   check::Checker checker_;
-  std::vector<check::OpenRequest> aborted_;  ///< Their walks may still be under way.
+  std::vector<check::OpenRequest> aborted_;       ///< Their walks may still be under way.
+  std::array<PhysicalAddress, 8> latest_read_{};  ///< By the number of each read.
   std::optional<check::Findings::News> news_;
 };
 

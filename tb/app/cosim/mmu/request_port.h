@@ -13,7 +13,6 @@ struct Pending {
   u64 tag = 0;
   bool is_taken = false;  ///< By a pipelined port.
   bool is_logged = false;
-  u64 reads_before = 0;
 };
 
 class RequestPort {

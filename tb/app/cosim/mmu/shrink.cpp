@@ -8,10 +8,10 @@ namespace {
 
 class Shrinker {
  public:
-  Shrinker(const std::string& rule, const Trial& trial) : rule_(rule), trial_(trial) {}
+  Shrinker(const Verdicts::Case& wanted, const Trial& trial) : wanted_(wanted), trial_(trial) {}
 
-  check::Operations run(const check::Operations& all) {
-    if (adopt({})) return {{check::Reset{}}};
+  Shrunk run(const check::Operations& all) {
+    if (adopt({})) return {{{check::Reset{}}}, report_};
     for (std::size_t length = 1; best_.empty() && length < 2 * all.size(); length += divide_up(length, 2))
       adopt({all.end() - static_cast<std::ptrdiff_t>(std::min(length, all.size())), all.end()});
     for (std::size_t before = 0; std::exchange(before, best_.size()) != best_.size();) {
@@ -19,7 +19,7 @@ class Shrinker {
     }
     for (std::size_t index = 0; index < best_.size(); ++index) simplify(index);
     remove_runs_of(1);
-    return best_;
+    return {best_, report_};
   }
 
  private:
@@ -61,6 +61,7 @@ class Shrinker {
     if (!place || *place > others_before_) return false;
     others_before_ = *place;
     best_ = std::move(operations);
+    report_ = latest_report_;
     return true;
   }
 
@@ -70,9 +71,11 @@ class Shrinker {
     Verdicts verdicts{check::Findings(), true};
     MmuBench bench(device, trial_.design.shape, verdicts);
     bench.harness().patience = trial_.patience;
-    const std::vector<check::Finding>& found = verdicts.findings.all();
+    const std::vector<Verdicts::Case>& found = verdicts.cases;
     const auto find = [&] {
-      return std::find_if(found.begin(), found.end(), [&](const check::Finding& one) { return one.rule == rule_; });
+      return std::find_if(found.begin(), found.end(), [&](const Verdicts::Case& one) {
+        return one.rule == wanted_.rule && one.variant == wanted_.variant;
+      });
     };
     try {
       for (std::size_t done = 0; done < operations.size() && find() == found.end(); ++done)
@@ -81,20 +84,22 @@ class Shrinker {
     } catch (const CannotGoOn&) {
     }
     cycles_ += device.design.cycle();
-    return find() != found.end() ? std::optional(static_cast<std::size_t>(find() - found.begin())) : std::nullopt;
+    if (find() == found.end()) return std::nullopt;
+    latest_report_ = find()->report;
+    return static_cast<std::size_t>(find() - found.begin());
   }
 
-  const std::string& rule_;
+  const Verdicts::Case& wanted_;
   const Trial& trial_;
   check::Operations best_;
+  std::string report_;
+  std::string latest_report_;
   std::size_t others_before_ = ~std::size_t{0};
   u64 cycles_ = 0;
 };
 
 }  // namespace
 
-check::Operations shrink(const check::Operations& operations, const std::string& rule, const Trial& trial) {
-  return Shrinker(rule, trial).run(operations);
-}
+Shrunk shrink(const Verdicts::Case& wanted, const Trial& trial) { return Shrinker(wanted, trial).run(wanted.story); }
 
 }  // namespace mmusim::cosim

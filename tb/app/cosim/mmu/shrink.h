@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cosim/mmu/design.h>
-#include <cosim/mmu/operations.h>
+#include <cosim/mmu/referee.h>
 
 namespace mmusim::cosim {
 
@@ -13,8 +13,12 @@ struct Trial {
   u64 patience;
 };
 
-/// Each trial runs a new instance of the design from reset, and must break the same rule. Empty if no part of
-/// `operations` does.
-check::Operations shrink(const check::Operations& operations, const std::string& rule, const Trial& trial);
+struct Shrunk {
+  check::Operations operations;  ///< Empty if no part of those given breaks the rule.
+  std::string report;            ///< Of what these bring about.
+};
+
+/// Each trial runs a new instance of the design from reset, and must break the same rule in the same way.
+Shrunk shrink(const Verdicts::Case& wanted, const Trial& trial);
 
 }  // namespace mmusim::cosim

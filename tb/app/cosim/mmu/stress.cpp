@@ -48,6 +48,7 @@ void MmuStress::end_round() {
   cast_.host.fence({}, {});
   if (shape_.has_two_stages()) cast_.second_stage.fence({}, {});
   cast_.restart();
+  cast_.script.most_frame_bits = cast_.script.most_frame_bits == 32 ? 64 : 32;
 }
 
 void MmuStress::run(MmuBench& bench, u64 cycles) {

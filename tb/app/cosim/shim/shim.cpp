@@ -19,6 +19,25 @@ using WaveFile = VerilatedVcdC;
 #include <cstring>
 #include <stdexcept>
 
+// In Debian 12's Verilator, the functions for the top of a wide constant write past its end. The design's own files
+// follow this one, and so use these.
+#if VERILATOR_VERSION_INTEGER < 5020000
+static WDataOutP mmusim_set_top(int bits, int lowest_bit, WDataOutP words, std::initializer_list<EData> from_top) {
+  int index = VL_WORDS_I(lowest_bit);
+  for (auto word = std::rbegin(from_top); word != std::rend(from_top); ++word) words[index++] = *word;
+  while (index < VL_WORDS_I(bits)) words[index++] = 0;
+  return words + VL_WORDS_I(lowest_bit);
+}
+#define VL_CONSTHI_W_1X(bits, lowest_bit, words, ...) mmusim_set_top(bits, lowest_bit, words, {__VA_ARGS__})
+#define VL_CONSTHI_W_2X VL_CONSTHI_W_1X
+#define VL_CONSTHI_W_3X VL_CONSTHI_W_1X
+#define VL_CONSTHI_W_4X VL_CONSTHI_W_1X
+#define VL_CONSTHI_W_5X VL_CONSTHI_W_1X
+#define VL_CONSTHI_W_6X VL_CONSTHI_W_1X
+#define VL_CONSTHI_W_7X VL_CONSTHI_W_1X
+#define VL_CONSTHI_W_8X VL_CONSTHI_W_1X
+#endif
+
 extern bool mmusim_design_is_silent;
 
 namespace mmusim::cosim {

@@ -92,7 +92,7 @@ class TlbCosimulation final : public Cosimulation {
   std::vector<BrokenRule> findings() override {
     for (std::size_t core = 0; core < copies_.size(); ++core) {
       if (const std::optional<u64> cycle = copies_[core].harness.failed_at())
-        return {{options_.is_lockstep ? "lockstep" : "scoreboard", 1, "", *cycle, core}};
+        return {{options_.is_lockstep ? "lockstep" : "scoreboard", 1, {{"", *cycle, core}}}};
     }
     return {};
   }

@@ -159,6 +159,7 @@ TEST(Cosim, ParallelJobsBuildOnceAndAChangedIncludeBuildsAgain) {
   const std::string both = one.errors + other.get().errors;
   EXPECT_GT(Json::parse(one.output)["cosim"]["rtl_cycles"], 200) << one.errors;
   EXPECT_THAT(both, AllOf(HasSubstr("Verilator gave"), Not(HasSubstr("%Warning")), HasSubstr("never hit")));
+  EXPECT_EQ(one.status, 3);
   const std::string log = split(one.errors.substr(one.errors.find("; see ") + 6), "\n")[0];
   EXPECT_THAT(host::read_file(log), HasSubstr("%Warning-WIDTH"));
   EXPECT_EQ(both.find("building mine"), both.rfind("building mine"));

@@ -1,18 +1,10 @@
 // Whole MMUs in the machine and under stress.
 #include <support/costs.h>
-#include <support/mutants.h>
 #include <support/paging_workload.h>
+#include <support/tiny_mmu.h>
 
 namespace mmusim::test {
 namespace {
-
-host::Words mmu_cosim(const std::string& more) { return split("cosim --unit mmu " + more, " "); }
-
-host::Words tiny_mmu(const std::string& design = source_file("rtl/examples/tiny_mmu.sv"),
-                     const std::string& wrapper = source_file("rtl/examples/tiny_mmu_wrapper.sv")) {
-  return split("--set paging.format=sv39 --set paging.ad_update=fault --top tiny_mmu_wrapper --rtl", " ") +
-         host::Words{design, wrapper};
-}
 
 void expect_full_coverage(const Json& result) {
   for (const char* table : {"coverage", "scenarios"}) {
@@ -28,7 +20,7 @@ TEST_P(EachMmu, PassesStressAndPagesAsTheModelDoes) {
                          "--set", std::string("paging.ad_update=") + usage,
                          "--set", "tlb.entries=6"};
   for (const std::string seed : {"1", "2"})
-    expect_full_coverage(json_of(mmu_cosim("--stress 100K --seed " + seed) + keys));
+    expect_full_coverage(json_of(mmu_cosim("--stress 300K --seed " + seed) + keys));
 
   const host::ScratchFolder folder;
   const Json result = json_of(mmu_cosim("") + paging_workload(folder) + keys);
@@ -52,6 +44,42 @@ TEST(MmuCosim, AMissTakesTheDesignsOwnCycles) {
   // The walk cache leaves one read. The walker takes a cycle to start, one to ask, and judges the entry as it comes.
   EXPECT_EQ(result["walker"]["reads"], 80);
   EXPECT_EQ(result["breakdown"]["walk"], 80 * (2 + Cost::access));
+}
+
+TEST(MmuCosim, AMissOutOfOrderTakesTheDesignsOwnCyclesToo) {
+  const host::ScratchFolder folder;
+  const Json result = json_of(
+      mmu_cosim(
+          "--preset textbook --warmup 16 --set tlb.entries=6 --set paging.format=sv39 --set paging.ad_update=fault "
+          "--set memory.latency=17 --set memory.bus_latency=7 --set cpu.window=1") +
+      host::Words{folder.write("loop.mmt", soak::as_mmt({batch_of(sweep(AccessKind::load, 8, 12))}))});
+  EXPECT_EQ(result["walker"]["cycles"], 80 * (2 + Cost::access));
+}
+
+TEST(MmuCosim, RunsOnAPresetWithMoreLevelsAndIsSetBesideTheModel) {
+  const std::string trace = sample("hash") + " --limit 100K --check --set paging.format=sv39 --preset ";
+  for (const char* preset : {"xiangshan", "champsim", "modern"}) {
+    const host::Words keys = split(trace + preset + " --set paging.ad_update=fault", " ");
+    const Json cosim = json_of(mmu_cosim("") + keys + tiny_mmu())["cosim"];
+    EXPECT_EQ(cosim["reference_cycles"], json_of(host::Words{"run"} + keys)["busy_cycles"]) << preset;
+    EXPECT_GT(cosim["cycles"], cosim["reference_cycles"]) << "four entries must do worse than " << preset;
+    EXPECT_LT(cosim["hit_rate"], cosim["reference_hit_rate"]);
+  }
+}
+
+TEST(MmuCosim, GuestsPageOnOurSecondStageAsOnTheModels) {
+  const host::ScratchFolder folder;
+  for (const std::string more : {"paging.ad_update=fault", "host.paging=shadow"}) {
+    const host::Words keys =
+        paging_workload(folder) + split(
+                                      "--set paging.format=sv39 --set paging.ad_update=fault --set tlb.entries=6 --set "
+                                      "host.format=sv39x4 --set host.guests=2 --set host.frames=160 --set " +
+                                          more,
+                                      " ");
+    const Json result = json_of(mmu_cosim("") + keys);
+    EXPECT_EQ(result["cosim"]["coverage"]["both_stages"] > 0, more != "host.paging=shadow");
+    EXPECT_EQ(result["check"], json_of(host::Words{"run"} + keys)["check"]);
+  }
 }
 
 TEST(MmuCosim, ADesignThatRemembersFaultsPassesWithTheOsFences) {
@@ -93,9 +121,9 @@ TEST(MmuCosim, RefusesAMisspeltPortAndWhatTheRtlCannotBe) {
   EXPECT_THAT(complaint_of(mmu_cosim("--stress 1K --preset x86-64")), HasSubstr("paging.format"));
   EXPECT_THAT(complaint_of(mmu_cosim("--stress 1K") + tiny_mmu() + host::Words{"--set", "paging.ad_update=hardware"}),
               HasSubstr("no port mem_write_o"));
-  EXPECT_THAT(complaint_of(mmu_cosim(sample("sort") + " --set cpu.model=out_of_order") + tiny_mmu()),
-              HasSubstr("cpu.model=in_order"));
-  EXPECT_THAT(complaint_of(mmu_cosim("--operations lood") + tiny_mmu()), HasSubstr("starts with set, fence"));
+  EXPECT_THAT(complaint_of(mmu_cosim(sample("sort") + " --set host.format=sv39x4") + tiny_mmu()),
+              HasSubstr("req_guest_i"));
+  EXPECT_THAT(complaint_of(mmu_cosim("--operations lood") + tiny_mmu()), HasSubstr("is no operation"));
 }
 
 TEST(Synth, AnMmuIsLargerThanItsTlb) {
