@@ -78,7 +78,7 @@ module tiny_mmu (
     if (access_valid && !done && !walking) {walking, load_valid, level, table_ppn} <= {2'b11, 2'd2, csr_satp[43:0]};
     if (data_valid && is_pointer) {load_valid, level, table_ppn} <= {1'b1, level - 2'd1, data[53:10]};
     if (data_valid && !is_pointer) begin
-      lines[oldest] <= is_page ? {vpn, span, asid, data[53:10], data[7:0]} : {vpn, 27'b0, asid, 52'b0};
+      lines[oldest] <= is_page ? {vpn, span, asid, data[53:10], data[7:0]} : {vpn, span, asid, 52'b0};
       {walking, valid[oldest], oldest} <= {2'b01, oldest + 2'd1};
     end
     foreach (lines[i])
