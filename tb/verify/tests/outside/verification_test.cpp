@@ -18,8 +18,9 @@ std::string prove_unit(const std::string& unit, const Mutant* mutant, int proper
   const bool must_lower = host::run({"yosys", "-h", "chformal"}).output.find("-lower") != std::string::npos;
   const std::string script = fmt::format(
       "read_verilog -defer -sv -formal *.sv; hierarchy -top {}_properties -chparam PROPERTY {} {}; prep -flatten; "
-      "memory_map; {}opt -fast; dffunmap; sat -tempinduct -prove-asserts -set-assumes -maxsteps 12",
-      unit, property, parameters, must_lower ? "async2sync; chformal -lower; " : "");
+      "memory_map; {}opt -fast; dffunmap; sat -tempinduct -prove-asserts -set-assumes -maxsteps 12 {}",
+      unit, property, parameters, must_lower ? "async2sync; chformal -lower; " : "",
+      mutant != nullptr ? "-tempinduct-baseonly" : "");
   const host::Finished yosys = host::run(host::Launch{{"yosys", "-p", script}, {}, folder.path()});
   if (yosys.output.find("Induction step proven: SUCCESS!") != std::string::npos) return "proven";
   return yosys.output.find("model found for base case: FAIL!") != std::string::npos ? "counterexample"
@@ -87,25 +88,31 @@ INSTANTIATE_TEST_SUITE_P(Mutation, EachMutant, testing::ValuesIn(mutants()), mut
 
 TEST(MmuProof, HasAllItsPropertiesByInduction) { EXPECT_EQ(prove_unit("mmu", nullptr, 0), "proven"); }
 
-class EachMmuMutant : public testing::TestWithParam<Mutant> {};
+class EachMmuMutant : public testing::TestWithParam<MmuMutant> {};
 
-TEST_P(EachMmuMutant, IsCaughtAndShrunk) {
-  const Mutant& mutant = GetParam();
+TEST_P(EachMmuMutant, IsReportedUnderItsRuleAndShrunk) {
+  const auto& [rule, bug] = GetParam();
   const host::ScratchFolder folder;
-  const host::Words stress =
-      split(fmt::format("cosim --unit mmu --stress 300K --json - --set tlb.entries=6 --set paging.format=sv39 "
-                        "--set paging.ad_update={} --top mmusim_mmu --rtl",
-                        mutant.setting),
-            " ");
-  const host::Finished finished = command(stress + rtl_with(&mutant, folder));
+  // One bug may break several rules, and which comes first depends on the seed.
+  const host::Words stress = split(
+      fmt::format("cosim --unit mmu --stress 1M --keep-going --json - --set tlb.entries=6 --rtl-extensions svpbmt "
+                  "--set paging.format=sv39 --set paging.ad_update={} --top mmusim_mmu --rtl",
+                  bug.setting),
+      " ");
+  const host::Finished finished = command(stress + rtl_with(&bug, folder));
   ASSERT_EQ(finished.status, 1) << finished.errors;
-  EXPECT_THAT(Json::parse(finished.output)["cosim"]["operations"].size(), AllOf(testing::Gt(0), testing::Le(16)))
-      << finished.errors;
-  if (mutant.breaks_property != 0) {
-    EXPECT_EQ(prove_unit("mmu", &mutant, mutant.breaks_property), "counterexample");
+  const Json result = Json::parse(finished.output)["cosim"];
+  std::vector<std::string> broken;
+  for (const Json& finding : result["findings"]) broken.push_back(finding["rule"].get<std::string>());
+  EXPECT_THAT(broken, testing::Contains(std::string(rule))) << finished.errors;
+  // One walk through two stages alone needs 15 entries to be set.
+  EXPECT_THAT(result["operations"].size(), AllOf(testing::Gt(0), testing::Le(40))) << finished.errors;
+  if (bug.breaks_property != 0) {
+    EXPECT_EQ(prove_unit("mmu", &bug, bug.breaks_property), "counterexample");
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Mutation, EachMmuMutant, testing::ValuesIn(mmu_mutants()), mutant_name);
+INSTANTIATE_TEST_SUITE_P(Mutation, EachMmuMutant, testing::ValuesIn(mmu_mutants()),
+                         [](const auto& row) { return row.param.bug.name; });
 
 }  // namespace mmusim::test

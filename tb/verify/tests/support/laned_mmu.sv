@@ -1,5 +1,5 @@
-// A pipelined Sv39 MMU for the tests, with what ours lacks. Requests go to four lanes in turn. Each lane is a whole
-// tiny_mmu, so four walks may read memory at once, and a read's tag is its lane. A clear A or D bit is a page fault.
+// A pipelined Sv39 MMU for the tests, with what ours lacks. Requests that overlap go to four lanes in turn. Each lane is
+// a whole tiny_mmu, so four walks may read memory at once, and a read's tag is its lane. A clear A or D bit faults.
 //
 // Answers come in any order, with their requests' tags. With -DIN_ORDER they come in order, and have none.
 module laned_mmu (
@@ -47,9 +47,11 @@ module laned_mmu (
     for (int lane = LANES - 1; lane >= 0; lane--) if (lanes[lane]) lowest = 2'(lane);
   endfunction
 
-  logic [1:0] next_q;
+  logic [1:0] latest_q;
   logic [LANES-1:0] waiting_q, store_q, fetch_q, user_q;
   logic [63:0] vaddr_q[LANES];
+  wire idle = waiting_q == 0;
+  wire [1:0] next = idle ? 0 : latest_q + 1;
 
   logic [LANES-1:0] done, faults, walking, reading;
   logic [55:0] paddr[LANES], entry_address[LANES];
@@ -66,7 +68,7 @@ module laned_mmu (
   end
 
   // The walk of an aborted request goes on to its end, and its lane takes no other until then.
-  assign req_ready_o = !waiting_q[next_q] && !walking[next_q];
+  assign req_ready_o = !waiting_q[next] && !walking[next];
   assign busy_o = walking != 0;
   wire taken = req_valid_i && req_ready_o;
 
@@ -82,12 +84,11 @@ module laned_mmu (
 `ifdef IN_ORDER
   always_ff @(posedge clk_i) begin : follow
     if (resp_valid_o) answering <= answering + 1;
-    if (req_abort_i) answering <= next_q;
-    if (!rst_ni) answering <= 0;
+    if (idle) answering <= 0;
   end
 `else
   logic [2:0] tag_q[LANES];
-  always_ff @(posedge clk_i) if (taken) tag_q[next_q] <= req_tag_i;
+  always_ff @(posedge clk_i) if (taken) tag_q[next] <= req_tag_i;
   assign answering  = lowest(done);
   assign resp_tag_o = tag_q[answering];
 `endif
@@ -95,11 +96,10 @@ module laned_mmu (
   always_ff @(posedge clk_i) begin : take
     if (resp_valid_o) waiting_q[answering] <= 0;
     if (taken) begin
-      {waiting_q[next_q], vaddr_q[next_q]} <= {1'b1, req_vaddr_i};
-      {store_q[next_q], fetch_q[next_q], user_q[next_q]} <= {req_store_i, req_fetch_i, req_user_i};
-      next_q <= next_q + 1;
+      {waiting_q[next], vaddr_q[next]} <= {1'b1, req_vaddr_i};
+      {store_q[next], fetch_q[next], user_q[next]} <= {req_store_i, req_fetch_i, req_user_i};
+      latest_q <= next;
     end
-    if (req_abort_i) waiting_q <= 0;
-    if (!rst_ni) {waiting_q, next_q} <= 0;
+    if (req_abort_i || !rst_ni) waiting_q <= 0;
   end
 endmodule

@@ -77,7 +77,7 @@ inline const std::vector<MmuMutant>& mmu_mutants() {
        {"MisalignedSuperpageIsMarked", walker, "misaligned || !permitted", "(misaligned && marked) || !permitted",
         updates}},
       {"dirty_without_store", {"LoadSetsDirty", walker, "{56'b0, store_i,", "{56'b0, 1'b1,", updates, 2}},
-      {"accessed_clear",
+      {"wrong_address",
        {"LostRaceIsIgnored", walker, "updating_q && mem_rdata_i == expected_q", "updating_q", updates}},
       {"stale", {"EntryInFlightSurvivesAFence", stages, "= fence_i ||", "= (fence_i && !owed) ||", updates, 4}},
       {"hang", {"WalkerHangsOnAFault", walker, "fault_o = judged && refused", "fault_o = 0", faults}},
@@ -101,7 +101,7 @@ inline const std::vector<MmuMutant>& mmu_mutants() {
       {"not_a_user_page",
        {"FetchHasTheModeOfAWaitingLoad", arbiter, "port == FIRST ? req_user_i", "req_valid_i ? req_user_i", faults}},
       {"wrong_address",
-       {"FillIsForTheOtherPortsAddress", tlb, "if (walk_starts_i) begin", "if (lookup_i) begin", faults}},
+       {"FillIsForTheOtherPortsAddress", tlb, "if (walk_starts_i) begin", "if (walk_starts_i || hit_o) begin", faults}},
 
       // Two stages.
       {"needless_fault",
@@ -109,7 +109,7 @@ inline const std::vector<MmuMutant>& mmu_mutants() {
       {"page_denied", {"HlvxNeedsNoExecuteFromPmp", answer, "{fetch_i || hlvx_i,", "{fetch_i,", faults}},
       {"g_stage_not_readable", {"MxrAppliesToTheGuestsTables", second, "last_i && mxr_i", "mxr_i", faults}},
       {"g_stage_not_canonical",
-       {"GuestsAddressLosesItsUpperBits", second, "gpaddr_o[63:12+VPN_BITS] != 0", "1'b0", faults}},
+       {"GuestsAddressLosesItsUpperBits", stages, "first_ppn};", "first_ppn} & 52'h1fff_ffff;", faults}},
       {"wrong_guest_address",
        {"FetchsGuestAddressIsShifted", top, "= resp_gpaddr_o;", "= resp_gpaddr_o >> 2;", faults}},
       {"wrong_memory_type",
