@@ -61,6 +61,7 @@ class Checker {
   };
 
   Diagnosis diagnose(const OpenRequest& open, const Answer& answer);
+  bool has_ignored_a_refusal(const Walk& now, const Request& request, const Answer& answer) const;
   Diagnosis diagnose_by_tables(const Request& request, const Answer& answer);
   std::string hint_at_features(const Walk& now, const Answer& answer) const;
   u64 bits_allowed(const OpenRequest& open, PhysicalAddress entry, u64 word) const;

@@ -73,7 +73,20 @@ class Leaves {
 
 }  // namespace
 
+/// The leaf that must refuse the request is the one that the MMU has read, and the answer lies in its page.
+bool Checker::has_ignored_a_refusal(const Walk& now, const Request& request, const Answer& answer) const {
+  const Leg& leg = now.leg(request.space.hgatp ? Stage::second : Stage::first);
+  if (!answer.physical || !now.fault() || !leg.has_leaf()) return false;
+  const PageSize size = evidence_.features.span_of(leg.level);
+  const Span<const Held<Word>> values = evidence_.history.values_of(leg.entry);
+  return size.base(*answer.physical) == size.base(pte::target(leg.word->bits)) &&
+         std::any_of(values.begin(), values.end(),
+                     [&](const auto& held) { return held.value == *leg.word && held.read > 0; });
+}
+
 Checker::Diagnosis Checker::diagnose(const OpenRequest& open, const Answer& answer) {
+  if (const Walk now = walk_now(open.request); has_ignored_a_refusal(now, open.request, answer))
+    return {now.ruling(), hint_at_features(now, answer)};
   std::optional<Diagnosis> in_detail;
   std::optional<std::pair<Standing, Diagnosis>> remembered;
   Leaves leaves;

@@ -12,8 +12,11 @@ void Waivers::add(std::string_view rule, std::string reason) {
   names.emplace_back("all");
   const std::string name = lower(trim(rule));
   if (std::count(names.begin(), names.end(), name) == 0) {
-    throw InputError("there is no rule " + quote(rule) + ". " + suggest(name, names) +
-                     " docs/mmu-rules.md lists the rules.");
+    const auto nearest = std::min_element(names.begin(), names.end(), [&](const auto& one, const auto& other) {
+      return edit_distance(name.substr(0, 100), one) < edit_distance(name.substr(0, 100), other);
+    });
+    throw InputError("there is no rule " + quote(rule) + ". The nearest is " + *nearest +
+                     ", and docs/mmu-rules.md lists them all.");
   }
   const auto known = std::find_if(all_.begin(), all_.end(), [&](const Waiver& one) { return one.rule == name; });
   if (known == all_.end()) return all_.push_back({name, std::move(reason)});

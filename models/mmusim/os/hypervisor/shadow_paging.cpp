@@ -34,6 +34,10 @@ class ShadowPaging final : public GuestPaging, private PagingParts {
       }
       registers.fault_status = FaultStatus{walk.fault, question.access.kind, question.access.privilege}.encode();
       if (walk.fault == Fault::none) fill(walk, sources);
+      // An external MMU that faults again has kept the entry as it was.
+      const VirtualAddress address = question.access.address;
+      if (host.os.tlb.may_hold_faults && std::exchange(last_fault_, address) == address)
+        host.mmu_registers.write(MmuRegister::command, raw(TlbCommand::invalidate_all));
       return walk.fault == Fault::none;
     }
   }
@@ -112,6 +116,7 @@ class ShadowPaging final : public GuestPaging, private PagingParts {
 
   const TableFormat& format_;
   ShadowTables shadows_;
+  std::optional<VirtualAddress> last_fault_;
   u64& huge_fills_;
   u64& splinters_;
 };

@@ -10,6 +10,7 @@ void MmuBench::perform(const check::Operation& operation) {
   const check::Action& action = operation.action;
   if (const auto* const translate = std::get_if<check::Translate>(&action)) {
     delays_ = translate->delays != 0 ? std::optional(Random(translate->delays)) : std::nullopt;
+    is_slow_ = translate->delays >= slow_delays;
     harness_.ask(translate->request);
     if (translate->race) races_.push_back(*translate->race);
   } else if (const auto* const change = std::get_if<check::SetEntry>(&action)) {
@@ -55,7 +56,7 @@ check::Word MmuBench::peek(PhysicalAddress entry) {
 
 u64 MmuBench::serve(PhysicalAddress entry, std::optional<u64> written) {
   if (written) words_[entry.value] = {*written};
-  const u64 latency = 1 + (delays_ ? delays_->below(delays_->chance(0.02) ? 40 : 3) : 0);
+  const u64 latency = 1 + (delays_ ? delays_->below(delays_->chance(0.02) ? 40 : is_slow_ ? 12 : 3) : 0);
   const auto due =
       std::find_if(races_.begin(), races_.end(), [&](const check::Race& one) { return one.change.address == entry; });
   if (due == races_.end()) return latency;

@@ -33,6 +33,7 @@ class MmuBench final : private Surroundings {
   OperationLog log_;
   std::unordered_map<u64, check::Word> words_;
   std::optional<Random> delays_;
+  bool is_slow_ = false;
   std::vector<check::Race> races_;
 };
 

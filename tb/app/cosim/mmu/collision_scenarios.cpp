@@ -94,9 +94,11 @@ void abort_meets_walk(const Scene& scene) {
   const check::Request dropped = RandomTables::as(kind, tables.use_of(first), first);
   const check::Request next = under_registers_of(dropped, tables.use_of(second));
   if (scene.random.chance(0.4)) tables.set(first, first.word & ~pte::valid);
-  tables.ask(dropped).delays = scene.random.below(256);
-  tables.add(
-      {check::Abort{of_fetches}, static_cast<u32>(1 + scene.turn % (tables.role() == Cast::Role::guest ? 47 : 13))});
+  tables.ask(dropped).delays = scene.random.below(2 * slow_delays);
+  const u64 longest = tables.role() == Cast::Role::guest ? 47 : 11;
+  tables.add({check::Abort{of_fetches}, static_cast<u32>(1 + scene.turn % longest)});
+  // A second may come while the first is still being waited out.
+  if (scene.random.chance(0.4)) tables.add({check::Abort{of_fetches}, static_cast<u32>(scene.random.below(2))});
   if (scene.turn % 4 != 0) {
     tables.ask(next, any_gap(scene.random));
   } else if (scene.shape.can_be_raced()) {

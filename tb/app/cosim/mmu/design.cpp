@@ -42,7 +42,11 @@ void refuse_what_no_port_can_do(const MachineConfig& machine, const MmuShape& sh
       {machine.os.software_refill, "walker.kind=hardware"},
       {machine.os.mapped_tables, "paging.mapped_tables=false"},
       {machine.mmu.cache.is_virtual(), "cache.indexing=physical"},
-      {is_nested && !shape.has_two_stages(), "host.paging=shadow, or give it the port req_guest_i and its group"}};
+      {is_nested && !shape.has_two_stages(), "host.paging=shadow, or give it the port req_guest_i and its group"},
+      // A hypervisor must learn of each first store, and no port makes a design fault on it.
+      {machine.host.exists() && shape.features.usage == check::UsageScheme::ignore, "host.format=none"},
+      {machine.host.exists() && !is_nested && shape.features.usage == check::UsageScheme::update,
+       "host.paging=nested"}};
   for (const auto& [conflicts_with_rtl, remedy] : conflicts) {
     if (conflicts_with_rtl)
       throw InputError(fmt::format("--unit mmu: the RTL does all of translation, by its ports. Set {}.", remedy));

@@ -7,6 +7,8 @@
 
 namespace mmusim::cosim {
 
+/// From this seed of its delays up, memory is slower still.
+inline constexpr u64 slow_delays = 0x100;
 inline constexpr std::size_t most_operations = 1'000'000;
 
 /// `given` names a file, or is the operations themselves. They are separated by new lines or semicolons. What only a

@@ -51,7 +51,7 @@ TEST(MmuCosim, AMissOutOfOrderTakesTheDesignsOwnCyclesToo) {
   const Json result = json_of(
       mmu_cosim(
           "--preset textbook --warmup 16 --set tlb.entries=6 --set paging.format=sv39 --set paging.ad_update=fault "
-          "--set memory.latency=17 --set memory.bus_latency=7 --set cpu.window=1") +
+          "--set memory.latency=17 --set memory.bus_latency=7 --set cpu.window=2") +
       host::Words{folder.write("loop.mmt", soak::as_mmt({batch_of(sweep(AccessKind::load, 8, 12))}))});
   EXPECT_EQ(result["walker"]["cycles"], 80 * (2 + Cost::access));
 }

@@ -49,7 +49,7 @@ TEST(MmuRegression, OneRunGivesACaseForEachBugAndEachCanBeWaived) {
 
 TEST(MmuRegression, AWaiverNeedsARuleAndInAFileAReason) {
   const host::ScratchFolder folder;
-  EXPECT_THAT(complaint_of(mmu_cosim("--stress 1K --waive stail")), HasSubstr("Did you mean stale?"));
+  EXPECT_THAT(complaint_of(mmu_cosim("--stress 1K --waive stail")), HasSubstr("The nearest is stale"));
   EXPECT_THAT(complaint_of(mmu_cosim("--stress 1K --waivers " + folder.write("w", "\nstale\n"))),
               AllOf(HasSubstr("w:2:"), HasSubstr("reason")));
 }
@@ -79,8 +79,12 @@ TEST(MmuRegression, VerilatorsCoverageNamesALineThatNeverRan) {
   const host::ScratchFolder folder;
   const Json counts = json_of(mmu_cosim("--code-coverage " + folder / "c.dat") +
                               host::Words{"--operations", first_gigabyte} + tiny_mmu())["cosim"]["code_coverage"];
-  // Of the lines that go on to the next table, and that obey a fence.
-  EXPECT_THAT(counts["lines_not_reached"].dump(), AllOf(HasSubstr("tiny_mmu.sv:80"), HasSubstr("tiny_mmu.sv:86")));
+  const std::string source = source_file("rtl/examples/tiny_mmu.sv");
+  const auto place_of = [&, text = host::read_file(source)](const char* code) {
+    const std::string before = text.substr(0, text.find(code));
+    return source + ":" + std::to_string(1 + std::count(before.begin(), before.end(), '\n'));
+  };
+  EXPECT_EQ(counts["lines_not_reached"], Json::array({place_of("data_valid && is_pointer"), place_of("if (sfence")}));
   EXPECT_THAT(counts["toggles"]["reached"], AllOf(testing::Gt(0), testing::Lt(counts["toggles"]["points"])));
   EXPECT_THAT(host::read_file(folder / "c.dat"), testing::StartsWith("# SystemC::Coverage-3\nC '"));
 }
