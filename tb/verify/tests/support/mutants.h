@@ -73,7 +73,7 @@ inline const std::vector<MmuMutant>& mmu_mutants() {
       {"reserved_bits", {"OneReservedBitIsIgnored", walker, "pte[60:54] != 0", "pte[60:55] != 0", updates}},
       {"needless_fault", {"SoftwareBitsFault", walker, "pte[60:54] != 0", "pte[60:54] != 0 || pte[9]", updates}},
       {"pointer_with_flags", {"PointerMayBeAccessed", walker, "|| d || a || u", "|| d || u", updates}},
-      {"needless_write",
+      {"misaligned_superpage",
        {"MisalignedSuperpageIsMarked", walker, "misaligned || !permitted", "(misaligned && marked) || !permitted",
         updates}},
       {"dirty_without_store", {"LoadSetsDirty", walker, "{56'b0, store_i,", "{56'b0, 1'b1,", updates, 2}},
