@@ -22,7 +22,7 @@ class NestedPaging final : public GuestPaging, private PagingParts {
   bool resolve_fault(GuestRegisters& /*registers*/) override {
     const PhysicalAddress address{host.mmu_registers.read(MmuRegister::fault_guest_physical)};
     memory.back(guest, address, AccessKind::load);  // The walk that follows sets D, if it is a store's.
-    if (host.os.tlb.may_hold_faults && std::exchange(last_fault_, address) == address) help_external_mmu(address);
+    if (host.guest_os.tlb.may_hold_faults && std::exchange(last_fault_, address) == address) help_external_mmu(address);
     return true;
   }
 

@@ -36,7 +36,7 @@ class ShadowPaging final : public GuestPaging, private PagingParts {
       if (walk.fault == Fault::none) fill(walk, sources);
       // An external MMU that faults again has kept the entry as it was.
       const VirtualAddress address = question.access.address;
-      if (host.os.tlb.may_hold_faults && std::exchange(last_fault_, address) == address)
+      if (host.guest_os.tlb.may_hold_faults && std::exchange(last_fault_, address) == address)
         host.mmu_registers.write(MmuRegister::command, raw(TlbCommand::invalidate_all));
       return walk.fault == Fault::none;
     }
