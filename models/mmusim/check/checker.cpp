@@ -1,17 +1,28 @@
 #include <mmusim/check/checker.h>
 #include <mmusim/check/words.h>
 
+#include <numeric>
+
 namespace mmusim::check {
 namespace {
 
-u32 variant_of(Ruling broken, const Walk& now, const Request& request, const Answer& answer) {
-  const bool is_of_table = now.purpose() != Walk::Purpose::page;
-  if (is_fault(broken.rule)) return broken.stage == Stage::second && is_of_table ? 1 : 0;
-  if (broken.rule == Rule::needless_fault) return request.via == Via::hlvx ? 1 : 0;
-  if (broken.rule != Rule::wrong_cause && broken.rule != Rule::wrong_access_type) return 0;
-  const FaultKind given = kind_of_cause(answer.cause.value_or(0)).value_or(FaultKind::access);
-  const FaultKind due = now.fault().value_or(FaultKind::access);
-  return u32{raw(given)} << 4 | u32{raw(due)} << 2 | (is_of_table ? 2 : 0) | (now.leg(Stage::first).word ? 1 : 0);
+/// What was due, what was given, and on which of the paths that designs tend to have apart.
+u32 variant_of(Ruling broken, const Walk& now, const Request& request, const Answer& answer, bool has_read) {
+  const auto kinds = [](std::initializer_list<unsigned> each) {
+    return std::accumulate(each.begin(), each.end(), u32{0}, [](u32 all, unsigned one) { return all << 2 | one; });
+  };
+  const unsigned of_table = now.purpose() != Walk::Purpose::page ? 1 : 0;
+  const unsigned by_hlvx = request.via == Via::hlvx ? 1 : 0;
+  const unsigned given = raw(kind_of_cause(answer.cause.value_or(0)).value_or(FaultKind::page));
+  const unsigned due = raw(now.fault().value_or(FaultKind::page));
+  switch (broken.rule) {
+    case Rule::page_denied: return kinds({by_hlvx, request.is_translated() ? 0U : 1U});
+    case Rule::needless_fault: return kinds({by_hlvx, given});
+    case Rule::wrong_access_type: return kinds({due, now.physical() ? 1U : 0U});
+    case Rule::wrong_cause:
+      return kinds({given, due, of_table, has_read ? 1U : 0U, now.leg(Stage::first).word ? 1U : 0U});
+    default: return is_fault(broken.rule) && broken.stage == Stage::second ? of_table : 0;
+  }
 }
 
 }  // namespace
@@ -44,7 +55,8 @@ Checker::Judgement Checker::judge_answer(const OpenRequest& open, const Answer& 
     });
     if (!is_allowed) {
       Violation violation = violation_of(open, describe(answer), diagnose(open, answer));
-      violation.variant = variant_of(violation.broken, judgement.walk, open.request, answer);
+      violation.variant =
+          variant_of(violation.broken, judgement.walk, open.request, answer, history().reads() > open.reads_before);
       return {judgement.walk, false, violation};
     }
   }

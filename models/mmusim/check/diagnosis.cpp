@@ -95,7 +95,7 @@ Checker::Diagnosis Checker::diagnose(const OpenRequest& open, const Answer& answ
     if (standing == Standing::allowed) leaves.add(candidate.walk, evidence_.features);
     if (!candidate.walk.gives(answer)) return false;
     const std::optional<Rule> contradiction = candidate.walk.contradiction(answer);
-    if (contradiction && standing == Standing::allowed && !in_detail) in_detail = {{*contradiction}};
+    if (contradiction && standing == Standing::allowed && !in_detail) in_detail = Diagnosis{{*contradiction}};
     if (!contradiction && could_mislead(candidate, open, history().reads()) &&
         (!remembered || standing < remembered->first))
       remembered = {standing, {ruling_for(standing), hint_at_asids(candidate, open.request)}};
@@ -132,7 +132,8 @@ std::string Checker::hint_at_features(const Walk& now, const Answer& answer) con
   if (answer.physical && now.physical() && now.physical() != answer.physical && !now.fault()) {
     const u64 lost = now.physical()->value ^ answer.physical->value;
     const unsigned bits = floor_log2(lost & -lost);
-    if (bits >= 20 && answer.physical->value <= low_bits(bits))
+    if (answer.physical->value >= features.span_of(leg.level).bytes() && bits >= 20 &&
+        answer.physical->value <= low_bits(bits))
       return fmt::format("It has lost bits from {} up. If its addresses are that narrow, pass --rtl-physical-bits",
                          bits);
   }

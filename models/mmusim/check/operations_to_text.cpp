@@ -51,9 +51,10 @@ std::string in_words(const Translate& translate) {
   std::string text = fmt::format("{} {:#x} satp {:#x}", name_of(request.access.kind), request.access.address.value,
                                  request.space.satp.encode());
   if (request.space.hgatp) text += with_number(" hgatp", request.space.hgatp->encode());
-  text += fmt::format("{}{}{}{}{}{}", vias.at(raw(request.via)), request.access.is_kernel() ? "" : " user",
-                      request.sum ? " sum" : "", request.mxr ? " mxr" : "", request.guest_mxr ? " vmxr" : "",
-                      request.may_update ? "" : " svade");
+  text +=
+      fmt::format("{}{}{}{}{}{}", vias.at(raw(request.via)),
+                  request.access.is_kernel() || request.via == Via::machine ? "" : " user", request.sum ? " sum" : "",
+                  request.mxr ? " mxr" : "", request.guest_mxr ? " vmxr" : "", request.may_update ? "" : " svade");
   if (translate.delays != 0) text += with_number(" delays", translate.delays);
   if (const std::optional<Race>& race = translate.race)
     text += " while " + in_words(race->change) + (race->fence ? " " + in_words(*race->fence) : "");

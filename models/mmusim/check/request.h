@@ -4,6 +4,8 @@
 #include <mmusim/base/translation.h>
 #include <mmusim/riscv/satp.h>
 
+#include <array>
+
 namespace mmusim::check {
 
 using riscv::Satp;
@@ -47,8 +49,8 @@ enum class FaultKind : u8 { access, page, guest_page };
 
 /// RISC-V's exception code.
 constexpr u8 cause_of(FaultKind fault, AccessKind kind) {
-  constexpr u8 codes[3][3]{{1, 5, 7}, {12, 13, 15}, {20, 21, 23}};
-  return codes[raw(fault)][raw(kind)];
+  constexpr std::array<std::array<u8, 3>, 3> codes{{{1, 5, 7}, {12, 13, 15}, {20, 21, 23}}};
+  return codes.at(raw(fault)).at(raw(kind));
 }
 
 constexpr std::optional<FaultKind> kind_of_cause(u64 cause) {

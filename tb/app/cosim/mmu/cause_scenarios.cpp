@@ -62,8 +62,11 @@ void set_pmp(const Scene& scene, const check::Space& space, std::initializer_lis
 void pmp_denies(const Scene& scene) {
   RandomTables& tables = scene.tables;
   const bool is_unused = scene.shape.features.usage == check::UsageScheme::update && scene.random.chance(0.5);
-  const Page page = tables.map_anywhere(RandomTables::all_rights & ~(is_unused ? pte::accessed | pte::dirty : 0));
+  const u64 flags = scene.random.chance(0.3) ? any_flags(scene.random) : RandomTables::all_rights;
+  Page page = tables.map_anywhere(flags & ~(is_unused ? pte::accessed | pte::dirty : 0));
   const check::Request use = tables.use_of(page);
+  // Where both the leaf and PMP refuse, the leaf's fault comes first.
+  if (scene.random.chance(0.2)) tables.set(page, page.word ^ pte::user);
   const auto level = static_cast<unsigned>(page.level + scene.random.below(tables.levels() - page.level));
   const PhysicalAddress inside = scene.turn % 2 == 0
                                      ? tables.locate(page.space, tables.target_of(page, use.access.address))

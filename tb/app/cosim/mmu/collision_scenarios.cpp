@@ -66,7 +66,7 @@ void host_and_guest_collide(const Scene& scene) {
 /// The host's fetch walks while its HLV misses. The guest must not then find the host's page at the fetch's address.
 void fetch_meets_hlv(const Scene& scene) {
   Cast& cast = scene.cast;
-  const Page code = cast.host.map_anywhere();
+  const Page code = cast.host.map(cast.host.any_space(), cast.host.any_address(), 0);
   const Page data = cast.guest.map_anywhere();
   const Page alias = cast.guest.map(data.space, code.address, 0);
   const check::Request fetch = RandomTables::as(AccessKind::fetch, cast.host.use_of(code, code.address), code);
@@ -79,8 +79,8 @@ void fetch_meets_hlv(const Scene& scene) {
   const std::array loads{by_hlv(data), by_hlv(alias)};
   // This sets the guest's registers, so that the fetch need not be waited for.
   cast.guest.ask(loads[0]).request.access.address = cast.guest.any_address();
-  cast.host.ask(fetch);
-  cast.guest.ask(loads[0], static_cast<u32>(scene.turn % 12));
+  cast.host.ask(fetch).delays = slow_delays + scene.turn;
+  cast.guest.ask(loads[0], static_cast<u32>(scene.turn % 6)).delays = slow_delays + scene.turn;
   cast.guest.ask(loads[1]);
 }
 
@@ -166,7 +166,7 @@ std::vector<Scenario> collision_scenarios(const MmuShape& shape) {
   const bool fences_walks = shape.takes_walk_fences && shape.can_be_raced();
   return {{"requests_collide", shape.overlaps_requests() ? 8U : 0, requests_collide},
           {"host_and_guest_collide", shape.has_two_stages() ? 2U : 0, host_and_guest_collide, true},
-          {"fetch_meets_an_hlv", shape.has_two_stages() && shape.has_fetch_port ? 1U : 0, fetch_meets_hlv, true},
+          {"fetch_meets_an_hlv", shape.has_two_stages() && shape.has_fetch_port ? 3U : 0, fetch_meets_hlv, true},
           {"abort_meets_a_walk", shape.aborts_data || shape.aborts_fetches ? 6U : 0, abort_meets_walk},
           {"entry_changes_under_a_walk", shape.can_be_raced() ? 2U : 0, entry_changes_under_walk},
           {"fence_meets_a_walk", fences_walks ? 4U : 0, fence_meets_walk},

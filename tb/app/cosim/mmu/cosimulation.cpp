@@ -108,8 +108,8 @@ class MmuCosimulation final : public Cosimulation {
       for (const check::Operation& operation : operations) shown.operations.push_back(to_text(operation));
       if (options_.runs_alone) shown.report = report;
     }
-    const bool has_never_walked = harness.referee.coverage.to_json()["permitted"] == 0;
-    if (stress_ && has_never_walked && (whole.rule == "needless_fault" || whole.rule == "wrong_address"))
+    if (stress_ && !harness.referee.has_walked_rightly &&
+        (whole.rule == "needless_fault" || whole.rule == "wrong_address"))
       shown.report += "\n  hint:    No walk of this run was right. Check paging.format, and the wrapper's connections";
     return shown;
   }

@@ -101,6 +101,10 @@ void MmuHarness::ask(const check::Request& request) {
     referee.asked(request);
     referee.coverage.sample(Occasion::requests_overlap, !port.pending().empty());
     port.present({{request, check::latest_moment, referee.checker().history().reads()}, requests_++});
+    const bool meets_another = device_.data.pending().size() + device_.fetches.pending().size() > 1;
+    for (RequestPort* const each : {&device_.data, &device_.fetches}) {
+      for (Pending& one : each->pending()) one.has_met_another = meets_another;
+    }
   });
 }
 

@@ -33,38 +33,48 @@ Referee::Settled Referee::answered(const Pending& request, const check::Answer& 
   if (verdicts_.log && !request.is_logged) log(check::Translate{request.open.request, 0, std::nullopt, answer});
   ++compared;
   const check::Checker::Judgement judgement = checker_.judge_answer(request.open, answer);
-  if (judgement.violation) {
-    note({judgement.violation->broken, judgement.violation->report + stray_reads(request.open),
-          judgement.violation->variant});
-  } else if (judgement.is_stale) {
+  if (judgement.is_stale) {
     ++stale_answers;
   } else {
     coverage.sample_answer(request.open.request, judgement.walk,
                            checker_.history().reads() > request.open.reads_before);
   }
-  translated += answer.physical && !judgement.violation ? 1 : 0;
+  if (judgement.violation) {
+    note(with_its_course(*judgement.violation, request));
+  } else if (answer.physical) {
+    ++translated;
+    has_walked_rightly = has_walked_rightly || judgement.walk.ruling().rule == check::Rule::permitted;
+  }
   return settled_by(judgement.walk, answer);
 }
 
-/// A line for each of a request's reads that is not on its walk.
-std::string Referee::stray_reads(const check::OpenRequest& open) {
-  checker_.walk_now(open.request);
+/// Adds the first of the request's reads that is not on its walk. That, or having met another request, may be the bug.
+check::Violation Referee::with_its_course(check::Violation violation, const Pending& request) {
+  constexpr u32 has_lost_bits = 1U << 30;
+  constexpr u32 has_met_another = 1U << 31;
+  const check::Rule rule = violation.broken.rule;
+  if (request.has_met_another && (rule == check::Rule::needless_fault || rule == check::Rule::wrong_address))
+    violation.variant = has_met_another;
+  checker_.walk_now(request.open.request);
   const Span<const check::Step> path = checker_.path();
   const u64 last = checker_.history().reads();
-  std::string text;
-  for (u64 read = std::max(open.reads_before, last - std::min<u64>(last, latest_read_.size())) + 1; read <= last;
-       ++read) {
-    const PhysicalAddress address = latest_read_.at(read % latest_read_.size());
-    if (std::any_of(path.begin(), path.end(), [&](const check::Step& step) { return step.address == address; }))
-      continue;
-    text += fmt::format("\n  it read: {:#x}, which is not on the walk", address.value);
-    for (const check::Step& step : path) {
-      const u64 lost = step.address.value ^ address.value;
-      if (address.value >= bit(12) && address.value < (lost & -lost))
-        text += fmt::format(", but is {:#x} less its upper bits", step.address.value);
+  const u64 first = std::max(request.open.reads_before, last - std::min<u64>(last, latest_read_.size())) + 1;
+  for (u64 read = first; read <= last && !request.has_met_another; ++read) {
+    const u64 address = latest_read_.at(read % latest_read_.size()).value;
+    const auto is_it = [&](const check::Step& step) { return step.address.value == address; };
+    const auto is_its_top = [&](const check::Step& step) {
+      const u64 lost = step.address.value ^ address;
+      return address >= bit(12) && address < (lost & -lost);
+    };
+    if (std::any_of(path.begin(), path.end(), is_it)) continue;
+    violation.report += fmt::format("\n  it read: {:#x}, which is not on the walk", address);
+    if (const auto* const whole = std::find_if(path.begin(), path.end(), is_its_top); whole != path.end()) {
+      violation.report += fmt::format(", but is {:#x} less its upper bits", whole->address.value);
+      violation.variant = has_lost_bits;
     }
+    break;
   }
-  return text;
+  return violation;
 }
 
 Referee::Settled Referee::by_the_tables(const check::Request& request) {

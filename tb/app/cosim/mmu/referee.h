@@ -91,11 +91,12 @@ class Referee {
   u64 stale_answers = 0;
   u64 mismatches = 0;
   u64 reads = 0;
+  bool has_walked_rightly = false;
   u64 bits_set = 0;  ///< In any entry, since its user last cleared this.
   std::array<Sighting, 2> oddities{};
 
  private:
-  std::string stray_reads(const check::OpenRequest& open);
+  check::Violation with_its_course(check::Violation violation, const Pending& request);
   void judge_write(PhysicalAddress entry, u64 word);
   void note(const check::Violation& violation);
   void log_opening(Pending& request) const;
@@ -106,8 +107,8 @@ class Referee {
   Verdicts& verdicts_;
   std::size_t core_;
   check::Checker checker_;
-  std::vector<check::OpenRequest> aborted_;       ///< Their walks may still be under way.
-  std::array<PhysicalAddress, 8> latest_read_{};  ///< By the number of each read.
+  std::vector<check::OpenRequest> aborted_;        ///< Their walks may still be under way.
+  std::array<PhysicalAddress, 64> latest_read_{};  ///< By the number of each read.
   std::optional<check::Findings::News> news_;
 };
 

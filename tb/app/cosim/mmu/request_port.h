@@ -13,6 +13,7 @@ struct Pending {
   u64 tag = 0;
   bool is_taken = false;  ///< By a pipelined port.
   bool is_logged = false;
+  bool has_met_another = false;
 };
 
 class RequestPort {
