@@ -59,16 +59,17 @@ check::Violation Referee::with_its_course(check::Violation violation, const Pend
   const Span<const check::Step> path = checker_.path();
   const u64 last = checker_.history().reads();
   const u64 first = std::max(request.open.reads_before, last - std::min<u64>(last, latest_read_.size())) + 1;
-  for (u64 read = first; read <= last && !request.has_met_another; ++read) {
+  for (u64 read = first; read <= last; ++read) {
     const u64 address = latest_read_.at(read % latest_read_.size()).value;
     const auto is_it = [&](const check::Step& step) { return step.address.value == address; };
     const auto is_its_top = [&](const check::Step& step) {
       const u64 lost = step.address.value ^ address;
       return address >= bit(12) && address < (lost & -lost);
     };
-    if (std::any_of(path.begin(), path.end(), is_it)) continue;
+    const auto* const whole = std::find_if(path.begin(), path.end(), is_its_top);
+    if (std::any_of(path.begin(), path.end(), is_it) || (request.has_met_another && whole == path.end())) continue;
     violation.report += fmt::format("\n  it read: {:#x}, which is not on the walk", address);
-    if (const auto* const whole = std::find_if(path.begin(), path.end(), is_its_top); whole != path.end()) {
+    if (whole != path.end()) {
       violation.report += fmt::format(", but is {:#x} less its upper bits", whole->address.value);
       violation.variant = has_lost_bits;
     }
