@@ -1,6 +1,7 @@
 #include <mmusim/check/checker.h>
 #include <mmusim/check/words.h>
 
+#include <algorithm>
 #include <numeric>
 
 namespace mmusim::check {
@@ -41,13 +42,22 @@ Walk Checker::walk_now(const Request& request) {
   return walk;
 }
 
+/// Whether each entry of the latest walk has been read, as it is, since the last fence of any kind.
+bool Checker::has_just_read_path() const {
+  const History& past = evidence_.history;
+  return std::all_of(path_.begin(), path_.end(), [&](const Step& step) {
+    const Span<const Held<Word>> values = past.values_of(step.address);
+    return !values.empty() && (values.end() - 1)->value == step.word && (values.end() - 1)->until == past.now();
+  });
+}
+
 Checker::Judgement Checker::judge_answer(const OpenRequest& open, const Answer& answer) {
   const auto explains = [&](const Walk& walk) { return walk.gives(answer) && !walk.contradiction(answer); };
   history().note_space(open.request.space);
   latest_ = open.request;
   Judgement judgement{walk_now(open.request)};
   judgement.is_stale = !explains(judgement.walk);
-  if (judgement.is_stale || evidence_.goes_by_reads) {
+  if (judgement.is_stale || (evidence_.goes_by_reads && !has_just_read_path())) {
     const bool is_allowed = Search(evidence_, open.request, open.since).run([&](const Candidate& candidate) {
       if (candidate.standing != Standing::allowed || !explains(candidate.walk)) return false;
       judgement.walk = candidate.walk.as_for(open.request);

@@ -60,6 +60,7 @@ class Checker {
     std::string hint{};
   };
 
+  bool has_just_read_path() const;
   Diagnosis diagnose(const OpenRequest& open, const Answer& answer);
   bool has_ignored_a_refusal(const Walk& now, const Request& request, const Answer& answer) const;
   Diagnosis diagnose_by_tables(const Request& request, const Answer& answer);

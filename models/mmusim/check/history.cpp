@@ -4,13 +4,22 @@
 
 namespace mmusim::check {
 
-Held<Word>& History::note(PhysicalAddress entry, Word word) {
-  std::vector<Held<Word>>& values = values_[entry.value];
-  const auto same = std::find_if(values.begin(), values.end(), [&](const auto& held) { return held.value == word; });
-  const u64 read = same != values.end() ? same->read : 0;
-  if (same != values.end()) values.erase(same);
+Held<Word>& History::note(PhysicalAddress entry, Word word, Moment until) {
+  auto& [only, values] = values_[entry.value];
+  if (!only) only = {word};
+  if (values.empty() && only->value == word) {
+    only->until = std::max(only->until, until);
+    return *only;
+  }
+  if (values.empty()) values.push_back(*only);
+  Held<Word> held{word, until};
+  const auto same = std::find_if(values.begin(), values.end(), [&](const auto& one) { return one.value == word; });
+  if (same != values.end()) {
+    held = {word, std::max(until, same->until), same->read};
+    values.erase(same);
+  }
   if (values.size() == most_values) values.erase(values.begin());
-  return values.emplace_back(Held<Word>{word, now_, read});
+  return values.emplace_back(held);
 }
 
 void History::note_space(const Space& space) {
@@ -57,8 +66,9 @@ void History::note_reset() {
 }
 
 Span<const Held<Word>> History::values_of(PhysicalAddress entry) const {
-  const std::vector<Held<Word>>* const values = values_.find(entry.value);
-  return values != nullptr ? Span<const Held<Word>>(*values) : Span<const Held<Word>>();
+  const Values* const values = values_.find(entry.value);
+  if (values == nullptr || !values->only) return {};
+  return values->several.empty() ? Span<const Held<Word>>(&*values->only, 1) : values->several;
 }
 
 std::vector<Held<Space>> History::spaces() const {

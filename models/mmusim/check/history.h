@@ -38,10 +38,14 @@ class History {
   explicit History(const Features& features) : features_(features) {}
 
   Moment now() const { return now_; }
+  /// For harts that count each other's fences too, so that their moments can be compared.
+  void catch_up(Moment now) { now_ = now; }
   u64 reads() const { return reads_; }
-  void note_value(PhysicalAddress entry, Word word) { note(entry, word); }
+  void note_value(PhysicalAddress entry, Word word) { note(entry, word, now_); }
+  void note_value(PhysicalAddress entry, Word word, Moment until) { note(entry, word, until); }
   /// The same for a value that the MMU has read or written.
-  void note_read(PhysicalAddress entry, Word word) { note(entry, word).read = ++reads_; }
+  void note_read(PhysicalAddress entry, Word word) { note_read(entry, word, now_); }
+  void note_read(PhysicalAddress entry, Word word, Moment until) { note(entry, word, until).read = ++reads_; }
   void note_space(const Space& space);
   void note_pmp(const riscv::Pmp& pmp);
   void note_fence(const Fence& fence);
@@ -60,13 +64,20 @@ class History {
   /// The last that names an address within one entry's span.
   Moment last_address_fence(const FenceScope& scope, u64 address, unsigned level, Moment limit) const;
   Moment last_reset() const { return reset_; }
+  bool has_forgotten_entries() const { return values_.has_overflowed(); }
 
  private:
   /// The latest first. A request that is older than all of them is taken to have met none.
   using Moments = std::array<Moment, 4>;
   static constexpr unsigned no_level = 7;
 
-  Held<Word>& note(PhysicalAddress entry, Word word);
+  /// Most entries only ever have one, which then needs no allocation.
+  struct Values {
+    std::optional<Held<Word>> only;
+    std::vector<Held<Word>> several;
+  };
+
+  Held<Word>& note(PhysicalAddress entry, Word word, Moment until);
   WideKey key_of(const FenceScope& scope, u64 address, unsigned level) const;
   Moment last_fence(const FenceScope& scope, u64 address, unsigned level, Moment limit) const;
   void leave(std::optional<Space>& space);
@@ -75,7 +86,7 @@ class History {
   Moment now_ = 0;
   Moment reset_ = 0;
   u64 reads_ = 0;
-  RecentMap<u64, std::vector<Held<Word>>> values_{most_entries};
+  RecentMap<u64, Values> values_{most_entries};
   std::array<std::optional<Space>, 2> current_;  ///< The host's, and the guest's.
   RecentMap<WideKey, Held<Space>> spaces_{bit(10)};
   std::vector<Held<riscv::Pmp>> protections_;

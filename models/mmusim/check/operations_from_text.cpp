@@ -1,39 +1,30 @@
 #include <mmusim/base/text.h>
+#include <mmusim/check/line_words.h>
 #include <mmusim/check/operations.h>
 
 #include <fmt/format.h>
 
-#include <array>
-
 namespace mmusim::check {
 namespace {
 
-constexpr u8 not_a_digit = 16;
-constexpr std::array<u8, 256> digit_values = [] {
-  std::array<u8, 256> values{};
-  for (u8& value : values) value = not_a_digit;
-  for (u8 digit = 0; digit < 16; ++digit)
-    values.at("0123456789abcdef"[digit]) = values.at("0123456789ABCDEF"[digit]) = digit;
-  return values;
-}();
-
 class OperationParser {
  public:
-  OperationParser(std::string_view text, bool is_rv32) : rest_(text), is_rv32_(is_rv32) { advance(); }
+  OperationParser(std::string_view text, bool is_rv32) : words_(text), is_rv32_(is_rv32) {}
 
   bool parse(Operation& operation) {
-    if (word_.empty()) return false;
+    if (words_.has_ended()) return false;
     operation.hart = take("hart") ? static_cast<u32>(number_up_to(0xffff)) : 0;
     operation.after = take("after") ? std::optional(static_cast<u32>(number_up_to(0xffff))) : std::nullopt;
     parse_action(operation.action);
-    if (!word_.empty()) throw InputError(quote(word_) + " is not expected here");
+    if (!words_.has_ended()) throw InputError(quote(words_.next_word()) + " is not expected here");
     return true;
   }
 
  private:
   void parse_action(Action& action) {
     if (const std::optional<AccessKind> kind = take_kind()) {
-      parse_request(*kind, action.emplace<Translate>());
+      static constexpr Translate blank{};  // To copy it is quicker than to clear one.
+      parse_request(*kind, action.emplace<Translate>(blank));
     } else if (take("set")) {
       action = parse_entry();
     } else if (take("read")) {
@@ -41,7 +32,9 @@ class OperationParser {
     } else if (take("write")) {
       action = Accessed{parse_entry(), true};
     } else if (take("answer")) {
-      action = Answered{number(), parse_answer()};
+      Answered& answered = action.emplace<Answered>();
+      answered.id = number();
+      parse_answer(answered.answer);
     } else if (const std::optional<Fence> fence = take_fence()) {
       action = *fence;
     } else if (take("pmp")) {
@@ -54,7 +47,8 @@ class OperationParser {
     } else if (take("restart")) {
       action = Restart{};
     } else {
-      throw InputError(quote(word_) + " is no operation. One starts with set, fence, fetch, load, store or the like");
+      throw InputError(quote(words_.next_word()) +
+                       " is no operation. One starts with set, fence, fetch, load, store or the like");
     }
   }
 
@@ -78,7 +72,7 @@ class OperationParser {
     } else if (!take("fence")) {
       return std::nullopt;
     }
-    if (value_of_word()) fence.address = number();
+    fence.address = words_.take_number();
     if (const auto id = number_after(fence.kind == Fence::Kind::gvma ? "vmid" : "asid"))
       fence.id = static_cast<Asid>(*id & low_bits(16));
     if (fence.kind == Fence::Kind::vvma && take("hgatp")) fence.hgatp = parse_register();
@@ -88,7 +82,7 @@ class OperationParser {
   void parse_request(AccessKind kind, Translate& translate) {
     Request& request = translate.request;
     request.access = {VirtualAddress{number()}, kind, Privilege::supervisor};
-    while (!word_.empty() && (take_state(request) || take_origin(request) || take_course(translate))) continue;
+    while (!words_.has_ended() && (take_state(request) || take_origin(request) || take_course(translate))) continue;
     if ((request.via == Via::hlv || request.via == Via::hlvx || request.guest_mxr) && !request.space.hgatp)
       throw InputError("hlv, hlvx and vmxr are for a guest, which needs its hgatp");
     if ((request.via == Via::hlvx && kind != AccessKind::load) ||
@@ -123,8 +117,8 @@ class OperationParser {
   }
 
   bool take_course(Translate& translate) {
-    if (word_ == "=>") {
-      translate.answer = parse_answer();
+    if (words_.is_next("=>")) {
+      parse_answer(translate.answer.emplace());
     } else if (take("id")) {
       translate.id = number();
     } else if (take("delays")) {
@@ -138,42 +132,24 @@ class OperationParser {
     return true;
   }
 
-  Answer parse_answer() {
+  void parse_answer(Answer& answer) {
     if (!take("=>")) throw InputError("'=>' is missing before the answer");
-    Answer answer;
     if (take("fault")) {
-      if (value_of_word()) answer.cause = number();
+      answer.cause = words_.take_number();
       answer.guest_physical = number_after("gpa");
     } else {
       answer.physical = PhysicalAddress{number()};
       if (take("pbmt")) answer.memory_type = static_cast<u8>(number_up_to(3));
     }
-    return answer;
   }
 
   Satp parse_register() {
     const u64 word = number();
-    if (const std::optional<Satp> satp = Satp::decode(word, is_rv32_)) return *satp;
+    if (const std::optional<Satp> satp = Satp::decode(word, is_rv32_)) return {satp->levels, satp->asid, satp->root};
     throw InputError(fmt::format("{:#x} has no mode of {}", word, is_rv32_ ? "RV32" : "RV64"));
   }
 
-  /// To the next word, or to none at the end or at a comment.
-  void advance() {
-    const auto is_space = [](char letter) { return letter == ' ' || letter == '\t'; };
-    std::size_t start = 0;
-    while (start < rest_.size() && is_space(rest_[start])) ++start;
-    std::size_t end = start;
-    while (end < rest_.size() && !is_space(rest_[end]) && rest_[end] != '#') ++end;
-    word_ = rest_.substr(start, end - start);
-    rest_.remove_prefix(end);
-  }
-
-  bool take(std::string_view wanted) {
-    const bool is_next = word_.size() == wanted.size() && lower(word_[0]) == wanted[0] &&
-                         (word_ == wanted || equal_ignoring_case(word_, wanted));
-    if (is_next) advance();
-    return is_next;
-  }
+  bool take(std::string_view wanted) { return words_.take(wanted); }
 
   bool take_flag(std::string_view wanted, bool& flag) {
     const bool is_next = take(wanted);
@@ -181,24 +157,15 @@ class OperationParser {
     return is_next;
   }
 
-  std::optional<u64> value_of_word() const {
-    const bool has_prefix = word_.size() > 2 && word_[0] == '0' && lower(word_[1]) == 'x';
-    u64 value = 0;
-    u64 spoilt = word_.empty() ? 1 : 0;
-    for (const char letter : word_.substr(has_prefix ? 2 : 0)) {
-      const u8 digit = digit_values[static_cast<u8>(letter)];
-      spoilt |= value >> 60 | (digit & not_a_digit);
-      value = value << 4 | digit;
-    }
-    return spoilt == 0 ? std::optional(value) : std::nullopt;
+  u64 number() {
+    const std::optional<u64> value = words_.take_number();
+    if (!value) refuse_number();
+    return *value;
   }
 
-  u64 number() {
-    const std::optional<u64> value = value_of_word();
-    if (!value && word_.empty()) throw InputError("a hexadecimal number is missing");
-    if (!value) throw InputError(quote(word_) + " is not a hexadecimal number of up to 64 bits");
-    advance();
-    return *value;
+  [[noreturn]] void refuse_number() const {
+    if (words_.has_ended()) throw InputError("a hexadecimal number is missing");
+    throw InputError(quote(words_.next_word()) + " is not a hexadecimal number of up to 64 bits");
   }
 
   u64 number_up_to(u64 most) {
@@ -209,14 +176,14 @@ class OperationParser {
 
   std::optional<u64> number_after(std::string_view word) { return take(word) ? std::optional(number()) : std::nullopt; }
 
-  std::string_view rest_;
-  std::string_view word_;
+  LineWords words_;
   bool is_rv32_;
 };
 
 }  // namespace
 
-bool parse_operation(std::string_view text, bool is_rv32, Operation& operation) {
+// Inlined, each comparison with a keyword is that of one letter.
+[[gnu::flatten]] bool parse_operation(std::string_view text, bool is_rv32, Operation& operation) {
   return OperationParser(text, is_rv32).parse(operation);
 }
 

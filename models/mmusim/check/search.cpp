@@ -36,8 +36,12 @@ bool Search::follow_from(const Held<Space>& space) {
 }
 
 bool Search::follow(const Walk& walk, const Ages& ages) {
-  if (walk.want() == Walk::Want::nothing)
+  const auto visit = [&] {
     return (*visit_)({walk, made_.space, standing_of(walk, ages), ages.was_read, ages.latest_read});
+  };
+  if (walk.want() == Walk::Want::nothing) return visit();
+  // An MMU may write before it has read the rest of a walk.
+  if (evidence_.goes_by_reads && walk.may_set() != 0 && visit()) return true;
   if (walk.want() == Walk::Want::hgatp) return follow_roots(walk, ages);
   const PhysicalAddress own = walk.next_entry();
   if (follow_entry(walk, ages, own)) return true;

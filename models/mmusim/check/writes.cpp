@@ -75,6 +75,7 @@ std::optional<Violation> Checker::judge_write(Span<const OpenRequest> open, Phys
   for (const OpenRequest& one : open) {
     history().note_space(one.request.space);
     allowed |= bits_allowed(one, entry, before);
+    if ((bits_set & ~allowed) == 0) break;
   }
   if ((bits_set & ~allowed) != 0) allowed |= bits_allowed_ahead(entry, before);
   if ((bits_set & ~allowed) == 0) return std::nullopt;
