@@ -51,6 +51,7 @@ constexpr std::array<RuleText, raw(Rule::stopped) + 1> rule_texts{{
     {"survives_reset", Names::one, "only values from before the last reset would give this answer"},
     {"foreign_asid", Names::one, "this is another ASID's translation, and it is not global"},
     {"foreign_guest", Names::one, "the host and each guest have translations of their own, and this is another's"},
+    {"stale_read", Names::one, "a walk after a fence reads what the entry has held since, and no older value"},
     {"needless_write", Names::one, "an MMU that does not update A and D writes nothing"},
     {"write_not_atomic", Names::one,
      "an update is atomic, and changes nothing but to set A and D in what the entry then holds"},

@@ -46,6 +46,7 @@ enum class Rule : u8 {
   survives_reset,
   foreign_asid,
   foreign_guest,
+  stale_read,
   // These are about writes.
   needless_write,
   write_not_atomic,
