@@ -45,6 +45,17 @@ void declare_unit(CLI::App& parser, std::string& unit) {
       ->type_name("NAME");
 }
 
+std::vector<const CLI::Option*> declare_mmu_features(CLI::App& parser, std::vector<std::string>& extensions,
+                                                     unsigned& physical_bits) {
+  return {add_repeated(parser, "--rtl-extensions", "LIST", extensions, "It has svnapot, svpbmt or both")
+              ->delimiter(',')
+              ->transform(CLI::IsMember({"svnapot", "svpbmt"}, CLI::ignore_case).description("")),
+          add_parsed(
+              parser, "--rtl-physical-bits", "N",
+              [&physical_bits](auto& text) { physical_bits = parse_within(text, 20, 56); },
+              "The width of its physical addresses, if that is less than its ports'")};
+}
+
 void RtlOptions::declare(CLI::App& parser) {
   declare_unit(parser, unit_);
   declare_rtl_level(parser, cosim.level);
@@ -117,13 +128,7 @@ void RtlOptions::declare_tlb_habits(CLI::App& parser) {
 
 void RtlOptions::declare_mmu_habits(CLI::App& parser) {
   parser.option_defaults()->group("What the ports of your MMU cannot say");
-  of_mmu_ = {
-      add_repeated(parser, "--rtl-extensions", "LIST", cosim.extensions, "It has svnapot, svpbmt or both")
-          ->delimiter(',')
-          ->transform(CLI::IsMember({"svnapot", "svpbmt"}, CLI::ignore_case).description("")),
-      add_parsed(
-          parser, "--rtl-physical-bits", "N", [this](auto& text) { cosim.physical_bits = parse_within(text, 20, 56); },
-          "The width of its physical addresses, if that is less than its ports'")};
+  of_mmu_ = declare_mmu_features(parser, cosim.extensions, cosim.physical_bits);
 }
 
 void RtlOptions::complete(std::vector<std::string>& operands) {

@@ -44,5 +44,8 @@ class RtlOptions {
 
 /// --unit.
 void declare_unit(CLI::App& parser, std::string& unit);
+/// --rtl-extensions and --rtl-physical-bits.
+std::vector<const CLI::Option*> declare_mmu_features(CLI::App& parser, std::vector<std::string>& extensions,
+                                                     unsigned& physical_bits);
 
 }  // namespace mmusim::cli

@@ -11,6 +11,7 @@
 #include <mmusim/base/core_set.h>
 #include <mmusim/base/error.h>
 #include <mmusim/check/findings.h>
+#include <mmusim/check/log.h>
 #include <mmusim/platform/machine_config.h>
 #include <mmusim/platform/settings.h>
 #include <mmusim/trace/io/line_reader.h>
@@ -185,6 +186,16 @@ void read_waivers(const std::string& input) {
   check::Waivers().read(lines);
 }
 
+/// An odd length makes it RV32.
+void read_log(const std::string& input) {
+  check::Features features;
+  features.is_rv32 = input.size() % 2 == 1;
+  features.svnapot = features.svpbmt = !features.is_rv32;
+  check::Monitor monitor(features);
+  const check::JudgedLog log = check::judge_log(open_bytes(input, "input"), monitor, true);
+  if (log.lines_of_findings.size() != monitor.findings().all().size()) throw Error("a finding has no line");
+}
+
 Target trace_target(std::string_view format) {
   return {format, [format](const std::string& input) { read_trace(input, std::string(format)); }};
 }
@@ -235,6 +246,7 @@ const std::vector<Target>& targets() {
       {"script", [](const std::string& input) { guest::ScriptConsole(nullptr, input, "input").warning(); }},
       {"operations", read_test},
       {"waivers", read_waivers},
+      {"log", read_log},
   };
   return all;
 }
