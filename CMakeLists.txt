@@ -27,6 +27,7 @@ include(cmake/Parts.cmake)
 include(cmake/Embed.cmake)
 
 add_subdirectory(models/mmusim)
+include(cmake/CheckLibrary.cmake)
 if(MMUSIM_TESTS)
   enable_testing()
 endif()

@@ -27,7 +27,7 @@ write_basic_package_version_file(${PROJECT_BINARY_DIR}/mmusimConfigVersion.cmake
 install(FILES cmake/mmusimConfig.cmake ${PROJECT_BINARY_DIR}/mmusimConfigVersion.cmake cmake/Dependencies.cmake
   cmake/SystemC.cmake DESTINATION ${package_folder})
 
-install(DIRECTORY rtl models/mmusim/platform/presets tb/examples DESTINATION share/mmusim)
+install(DIRECTORY rtl models/mmusim/platform/presets tb/examples DESTINATION share/mmusim PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY traces DESTINATION share/mmusim FILES_MATCHING PATTERN *.mmt PATTERN programs EXCLUDE PATTERN recorder EXCLUDE
   PATTERN qemu-plugin EXCLUDE)
 install(FILES traces/guests/job-init traces/guests/pager traces/guests/marks.h DESTINATION share/mmusim/traces/guests)

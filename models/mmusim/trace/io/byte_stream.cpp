@@ -1,5 +1,4 @@
 #include <mmusim/base/error.h>
-#include <mmusim/base/units.h>
 #include <mmusim/trace/io/byte_stream.h>
 
 #include <fcntl.h>
@@ -124,18 +123,6 @@ std::unique_ptr<ByteStream> open_file(const std::string& path) {
 
 std::unique_ptr<ByteStream> open_bytes(std::string bytes, const std::string& name) {
   return std::make_unique<StringStream>(std::make_shared<const std::string>(std::move(bytes)), name, 0);
-}
-
-std::string read_text(std::unique_ptr<ByteStream> stream, std::size_t max_bytes) {
-  stream = as_utf8(decompressed(std::move(stream)));
-  for (std::size_t wanted = bit(14);; wanted *= 4) {
-    const std::string_view text = stream->peek(std::min(wanted, max_bytes + 1));
-    if (text.size() > max_bytes) {
-      stream->refuse(fmt::format("larger than the limit of {}. Is this the right file?", format_size(max_bytes)));
-    }
-    if (text.empty()) stream->refuse("the file is empty.");
-    if (text.size() < wanted) return std::string(text);
-  }
 }
 
 }  // namespace mmusim

@@ -1,5 +1,6 @@
 // gzip, xz, zstd, bzip2 and lz4 as byte streams, each told by its first bytes.
 #include <mmusim/base/text.h>
+#include <mmusim/base/units.h>
 #include <mmusim/trace/io/decompressor.h>
 
 #include <bzlib.h>
@@ -10,6 +11,7 @@
 #include <zstd.h>
 #include <zstd_errors.h>
 
+#include <algorithm>
 #include <array>
 #include <new>
 
@@ -171,6 +173,18 @@ std::unique_ptr<ByteStream> decompressed(std::unique_ptr<ByteStream> stream) {
     stream = wrapper->unwrap(std::move(stream));
   }
   return stream;
+}
+
+std::string read_text(std::unique_ptr<ByteStream> stream, std::size_t max_bytes) {
+  stream = as_utf8(decompressed(std::move(stream)));
+  for (std::size_t wanted = bit(14);; wanted *= 4) {
+    const std::string_view text = stream->peek(std::min(wanted, max_bytes + 1));
+    if (text.size() > max_bytes) {
+      stream->refuse(fmt::format("larger than the limit of {}. Is this the right file?", format_size(max_bytes)));
+    }
+    if (text.empty()) stream->refuse("the file is empty.");
+    if (text.size() < wanted) return std::string(text);
+  }
 }
 
 }  // namespace mmusim
