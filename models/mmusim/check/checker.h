@@ -40,6 +40,7 @@ class Checker {
 
   /// Tell it of an entry's value either before each change, or whenever the MMU reads the entry.
   History& history() { return evidence_.history; }
+  const Evidence& evidence() const { return evidence_; }
   /// See `Evidence::goes_by_reads`.
   void go_by_reads() { evidence_.goes_by_reads = true; }
   Word present(PhysicalAddress entry) const { return evidence_.present(entry).value_or(Word{}); }
@@ -50,6 +51,8 @@ class Checker {
   Span<const Step> path() const { return path_; }
 
   Judgement judge_answer(const OpenRequest& open, const Answer& answer);
+  /// For an answer that is known to be wrong, with no report.
+  Ruling rule_broken_by(const Request& request, const Answer& answer) { return diagnose({request}, answer).broken; }
   /// Before the MMU's write takes effect. `open` are the requests that it may be for.
   std::optional<Violation> judge_write(Span<const OpenRequest> open, PhysicalAddress entry, u64 word);
 
