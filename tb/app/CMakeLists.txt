@@ -31,7 +31,9 @@ find_library(MMUSIM_FDT fdt DOC "libfdt, from libfdt-dev" REQUIRED)
 mmusim_tb_library(boot tb_symbols mmusim::platform ${MMUSIM_FDT})
 target_include_directories(tb_boot PUBLIC ${PROJECT_SOURCE_DIR}/traces)
 
-mmusim_tb_library(cli tb_boot tb_studies tb_calibrate CLI11::CLI11)
+mmusim_tb_library(selftest tb_cosim)
+
+mmusim_tb_library(cli tb_boot tb_selftest tb_studies tb_calibrate CLI11::CLI11)
 target_compile_definitions(tb_cli PRIVATE MMUSIM_VERSION="${PROJECT_VERSION}")
 mmusim_program(mmusim cli/main.cpp tb_cli)
 # Once installed, it must still find a SystemC that is outside the system's folders.

@@ -18,6 +18,7 @@ void add_translate(CLI::App& app);
 void add_cosim(CLI::App& app);
 void add_boot(CLI::App& app);
 void add_check(CLI::App& app);
+void add_selftest(CLI::App& app);
 void add_synth(CLI::App& app);
 void add_info(CLI::App& app);
 void add_convert(CLI::App& app);

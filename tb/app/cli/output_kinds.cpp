@@ -1,5 +1,6 @@
 #include <calibrate/machine_file.h>
 #include <cli/output_kinds.h>
+#include <selftest/elf_writer.h>
 
 #include <mmusim/base/text.h>
 #include <mmusim/trace/mmt/format.h>
@@ -53,6 +54,7 @@ const OutputKind junit{"a JUnit report of mmusim's",
 const OutputKind code_coverage{"Verilator's coverage",
                                [](std::string_view head) { return starts_with(head, "# SystemC::Coverage"); }};
 const OutputKind log{"a log from mmusim cosim", [](std::string_view head) { return starts_with(head, log_opening); }};
+const OutputKind self_test{"a self-test of mmusim's", selftest::is_self_test};
 const OutputKind mmt{"an .mmt trace", [](std::string_view head) { return starts_with(head, mmusim::mmt::magic); }};
 const OutputKind foreign_trace{"known to be mmusim's", [](std::string_view /*head*/) { return false; }};
 const OutputKind sweep_table{"a sweep's table", is_sweep_table};

@@ -23,6 +23,7 @@ extern const OutputKind junit;
 extern const OutputKind code_coverage;
 inline constexpr std::string_view log_opening = "# A log of an MMU's ports, from mmusim\n";
 extern const OutputKind log;
+extern const OutputKind self_test;
 extern const OutputKind mmt;
 /// A trace in another tool's format may be that tool's, and the user's only copy, so no file counts as one of these.
 extern const OutputKind foreign_trace;

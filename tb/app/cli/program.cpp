@@ -25,7 +25,7 @@ const std::array<Job, 5> jobs{{
     {"Size a TLB", {add_curve, add_sweep, add_synth}},
     {"Find out what misses cost, and what would help",
      {add_profile, add_run, add_pages, add_translate, add_compare_host}},
-    {"Test a Verilog TLB or MMU, or a kernel", {add_cosim, add_boot, add_check}},
+    {"Test a Verilog TLB or MMU, or a kernel", {add_cosim, add_boot, add_check, add_selftest}},
     {"Get and inspect traces", {add_record, add_convert, add_generate, add_info}},
     {"Machines, reports and studies", {add_config, add_calibrate, add_report, add_study}},
 }};

@@ -19,8 +19,6 @@ class Round {
   u64 add_story(const check::Operations& operations, bool by_mprv);
   /// Leaves that memory as it was.
   void finish();
-  /// Of the steps that `finish` would write.
-  u64 bytes_to_finish() const { return sizeof(SpaceStep) + oracle_.words().size() * sizeof(SetStep); }
 
  private:
   check::Operations prepare(const check::Operations& operations);
