@@ -18,8 +18,8 @@ VirtualAddress own_superpage(const check::Features& features, unsigned levels, P
 
 class AccessWriter {
  public:
-  AccessWriter(Script& script, Oracle& oracle, const check::Request& request)
-      : script_(script), target_(script.target), oracle_(oracle), request_(request), kind_(request.access.kind) {}
+  AccessWriter(Listing& listing, Oracle& oracle, const check::Request& request)
+      : listing_(listing), target_(listing.target), oracle_(oracle), request_(request), kind_(request.access.kind) {}
 
   bool write(bool by_mprv) {
     outlook_ = oracle_.outlook(request_);
@@ -28,7 +28,7 @@ class AccessWriter {
     if (!crosses) land_in_one_page();
     oracle_.note_made(outlook_);
 
-    step_.routine = script_.routine(kind_ == AccessKind::fetch ? "fetch" : "load_or_store");
+    step_.routine = listing_.routine(kind_ == AccessKind::fetch ? "fetch" : "load_or_store");
     step_.landing_bytes = static_cast<u16>(landings_.size() * sizeof(Landing));
     step_.address = request_.access.address.value;
     step_.causes = outlook_.causes;
@@ -41,11 +41,11 @@ class AccessWriter {
     choose_start(by_mprv);
     name_rules();
 
-    script_.append(step_);
-    for (const Landing& landing : landings_) script_.append(landing);
+    listing_.append(step_);
+    for (const Landing& landing : landings_) listing_.append(landing);
     for (const auto& [entry, level] : outlook_.marked) {
-      script_.append(EntryStep{script_.routine("entry"), static_cast<u16>(oracle_.may_have_set(entry, level)),
-                               target_.offset_of(entry), oracle_.word_at(entry)});
+      listing_.append(EntryStep{listing_.routine("entry"), static_cast<u16>(oracle_.may_have_set(entry, level)),
+                                target_.offset_of(entry), oracle_.word_at(entry)});
     }
     return true;
   }
@@ -74,7 +74,7 @@ class AccessWriter {
     const std::size_t most = landings_.size() + most_wrong_landings;
     for (const auto& [place, rule] : outlook_.wrong_landings) {
       if (landings_.size() < most && target_.pages().holds(place))
-        add_landing(place, place + 2, {}, rule ? script_.texts.of(*rule) : blame({place}));
+        add_landing(place, place + 2, {}, rule ? listing_.texts.of(*rule) : blame({place}));
     }
   }
 
@@ -106,13 +106,13 @@ class AccessWriter {
                    (request_.mxr ? status::mxr : 0);
     step_.start = step_.address;
     if (kind_ != AccessKind::fetch) {
-      const PhysicalAddress code = target_.ram.start + script_.routine(access.is_store() ? "make_store" : "make_load");
+      const PhysicalAddress code = target_.ram.start + listing_.routine(access.is_store() ? "make_store" : "make_load");
       const std::optional<VirtualAddress> mapped = by_mprv ? std::nullopt : sure_address_of(code);
       step_.start = mapped ? mapped->value : code.value;
       if (!mapped) step_.status |= status::mprv;
     }
     constexpr std::array kinds{"fetch", "load", "store"};
-    step_.kind = script_.texts.of(fmt::format(
+    step_.kind = listing_.texts.of(fmt::format(
         "{} {}{}{}{}", access.is_kernel() ? "supervisor" : "user", kinds.at(raw(kind_)), request_.sum ? ", SUM" : "",
         request_.mxr ? ", MXR" : "", (step_.status & status::mprv) != 0 ? ", MPRV" : ""));
   }
@@ -130,7 +130,7 @@ class AccessWriter {
     return is_sure ? std::optional(fetch.access.address) : std::nullopt;
   }
 
-  Text blame(const check::Answer& answer) { return script_.texts.of(oracle_.rule_broken_by(blamed_, answer)); }
+  Text blame(const check::Answer& answer) { return listing_.texts.of(oracle_.rule_broken_by(blamed_, answer)); }
 
   void name_rules() {
     const auto blame_fault = [&](FaultKind fault, AccessKind kind) {
@@ -144,7 +144,7 @@ class AccessWriter {
     step_.by_other_fault = blame_fault(FaultKind::access, kind_);
   }
 
-  Script& script_;
+  Listing& listing_;
   const Target& target_;
   Oracle& oracle_;
   const check::Request& request_;
@@ -169,11 +169,11 @@ std::vector<std::pair<PhysicalAddress, u64>> own_mapping(const Target& target, c
   return {{entry_for(Privilege::user), leaf | check::pte::user}, {entry_for(Privilege::supervisor), leaf}};
 }
 
-bool write_access(Script& script, Oracle& oracle, check::Request request, bool by_mprv) {
+bool write_access(Listing& listing, Oracle& oracle, check::Request request, bool by_mprv) {
   VirtualAddress& address = request.access.address;
   if (request.access.kind == AccessKind::fetch || PageSize{}.offset(address) != crossing_offset)
     address = PageSize::from_bytes(8).base(address);
-  return AccessWriter(script, oracle, request).write(by_mprv);
+  return AccessWriter(listing, oracle, request).write(by_mprv);
 }
 
 }  // namespace mmusim::selftest

@@ -1,8 +1,8 @@
 // Writes the step for one access, with the answers that are allowed and the rule that each other answer breaks.
 #pragma once
 
+#include <selftest/listing.h>
 #include <selftest/oracle.h>
-#include <selftest/script.h>
 
 namespace mmusim::selftest {
 
@@ -15,6 +15,6 @@ std::vector<std::pair<PhysicalAddress, u64>> own_mapping(const Target& target, c
 
 /// False if it has left the access out, because a sound core could land outside the memory for pages. A load or a store
 /// is made from machine mode if `by_mprv`, or if its own mode might fail to fetch the code.
-bool write_access(Script& script, Oracle& oracle, check::Request request, bool by_mprv);
+bool write_access(Listing& listing, Oracle& oracle, check::Request request, bool by_mprv);
 
 }  // namespace mmusim::selftest

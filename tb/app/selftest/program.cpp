@@ -9,6 +9,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 namespace mmusim::selftest {
 namespace {
 
@@ -26,15 +28,15 @@ cosim::MmuShape shape_of_any_core(const Plan& plan, unsigned levels) {
 /// Writes the steps for one mode.
 class ModeWriter {
  public:
-  /// The script may grow by `room` bytes.
-  ModeWriter(const Plan& plan, Script& script, unsigned levels, u64 room)
+  /// The listing may grow by `room` bytes.
+  ModeWriter(const Plan& plan, Listing& listing, unsigned levels, u64 room)
       : plan_(plan),
-        script_(script),
-        end_(script.bytes.size() + room),
+        listing_(listing),
+        end_(listing.bytes.size() + room),
         shape_(shape_of_any_core(plan, levels)),
         random_(scramble(plan.seed) + levels),
-        scenarios_(cosim::all_scenarios(shape_)) {
-    for (const cosim::Scenario& scenario : core_scenarios()) scenarios_.push_back(scenario);
+        scenarios_(scenarios_for_software(shape_)) {
+    cast_.host.confine(placement_);
     // Short programs with different seeds go through different cases.
     for (std::size_t index = 0; index < scenarios_.size(); ++index) turns_.push_back(random_.below(bit(20)));
   }
@@ -42,35 +44,35 @@ class ModeWriter {
   /// False if RAM did not hold all of it.
   bool write(Program::Mode& mode) {
     mode.name = fmt::format("Sv{}", shape_.address_bits());
-    const std::size_t start = script_.bytes.size();
-    script_.append(ModeStep{});
-    script_.append(ClearStep{});
+    const std::size_t start = listing_.bytes.size();
+    listing_.append(ModeStep{});
+    listing_.append(ClearStep{});
     bool fits = true;
     for (u64 round = 0; fits && round < plan_.rounds.value_or(Plan::usual_rounds); ++round) fits = write_round(mode);
 
     const check::Satp probe{shape_.levels, static_cast<Asid>(low_bits(shape_.asid_bits)), plan_.target.tables().start};
-    script_.replace(start, ModeStep{script_.routine("mode"), script_.texts.of(mode.name),
-                                    static_cast<u32>(script_.bytes.size() - start), probe.encode()});
-    script_.replace(start + sizeof(ModeStep),
-                    ClearStep{script_.routine("clear"), static_cast<u16>(placement_.most_tables_used()),
-                              plan_.target.offset_of(probe.root)});
+    listing_.replace(start, ModeStep{listing_.routine("mode"), listing_.texts.of(mode.name),
+                                     static_cast<u32>(listing_.bytes.size() - start), probe.encode()});
+    listing_.replace(start + sizeof(ModeStep),
+                     ClearStep{listing_.routine("clear"), static_cast<u16>(placement_.most_tables_used()),
+                               plan_.target.offset_of(probe.root)});
     return fits;
   }
 
  private:
   bool write_round(Program::Mode& mode) {
-    std::size_t kept = script_.bytes.size();
+    std::size_t kept = listing_.bytes.size();
     restart();
     for (const std::size_t index : cosim::shuffled_round(scenarios_, random_)) {
       const check::Operations story = tell(index);
-      script_.append(StoryStep{script_.routine("story"), script_.texts.of(scenarios_[index].name),
-                               static_cast<u32>(mode.stories + 1)});
+      listing_.append(StoryStep{listing_.routine("story"), listing_.texts.of(scenarios_[index].name),
+                                static_cast<u32>(mode.stories + 1)});
       const u64 accesses = round_->add_story(story, random_.chance(0.5));
-      if (script_.bytes.size() > end_) {
-        script_.bytes.resize(kept);
+      if (listing_.bytes.size() > end_) {
+        listing_.bytes.resize(kept);
         return false;
       }
-      kept = script_.bytes.size();
+      kept = listing_.bytes.size();
       ++mode.stories;
       mode.accesses += accesses;
     }
@@ -81,8 +83,8 @@ class ModeWriter {
   check::Operations tell(std::size_t index) {
     const u64 turn = turns_[index]++;
     for (int attempt = 0; attempt < 2; ++attempt) {
-      scenarios_[index].tell({shape_, random_, tables_, turn});
-      check::Operations story = tables_.take_operations();
+      scenarios_[index].tell({shape_, random_, cast_, cast_.host, turn});
+      check::Operations story = std::exchange(cast_.script.operations, {});
       if (!placement_.has_run_out()) return story;
       restart();
     }
@@ -91,34 +93,34 @@ class ModeWriter {
 
   void restart() {
     if (round_) round_->finish();
-    round_.emplace(script_, plan_.ignores_usage);
-    tables_.restart();
+    round_.emplace(listing_, plan_.ignores_usage);
+    cast_.restart();
     placement_.restart();
   }
 
   const Plan& plan_;
-  Script& script_;
+  Listing& listing_;
   u64 end_;
   cosim::MmuShape shape_;
   Random random_;
   std::vector<cosim::Scenario> scenarios_;
   std::vector<u64> turns_;
   RamPlacement placement_{plan_.target, random_};
-  cosim::RandomTables tables_{shape_, random_, &placement_};
+  cosim::Cast cast_{shape_, random_};
   std::optional<Round> round_;
 };
 
-Image image_of(const Script& script) {
-  const std::string code = script.runtime.bytes();
-  if (code.size() > Target::to_host_at || script.texts.bytes().size() > Target::steps_at - Target::texts_at)
+Image image_of(const Listing& listing) {
+  const std::string code = listing.runtime.bytes();
+  if (code.size() > Target::to_host_at || listing.texts.bytes().size() > Target::steps_at - Target::texts_at)
     throw Error("the self-test's runtime has outgrown its place.");
   std::string bytes = code;
   bytes.resize(Target::texts_at);
-  bytes += script.texts.bytes();
+  bytes += listing.texts.bytes();
   bytes.resize(Target::steps_at);
-  return {script.target.is_rv32,
-          script.target.ram.start,
-          bytes + script.bytes,
+  return {listing.target.is_rv32,
+          listing.target.ram.start,
+          bytes + listing.bytes,
           {{"_start", 0, code.size()},
            {"tohost", Target::to_host_at, 8},
            {"fromhost", Target::from_host_at, 8},
@@ -132,18 +134,18 @@ Program write_program(const Plan& plan) {
   const unsigned fewest = target.is_rv32 ? 2 : 3;
   const unsigned most = target.is_rv32 ? 2 : plan.most_levels;
   const u64 room = target.offset_of(target.tables().start) - Target::steps_at - sizeof(EndStep);
-  Script script(target);
+  Listing listing(target);
   Program program;
   for (unsigned levels = fewest; levels <= most; ++levels) {
-    const u64 share = (room - script.bytes.size()) / (most - levels + 1);
-    if (!ModeWriter(plan, script, levels, share).write(program.modes.emplace_back())) program.is_shortened = true;
+    const u64 share = (room - listing.bytes.size()) / (most - levels + 1);
+    if (!ModeWriter(plan, listing, levels, share).write(program.modes.emplace_back())) program.is_shortened = true;
     if (program.is_shortened && plan.rounds) {
       throw InputError(fmt::format("--rounds: {} of RAM cannot hold {}. Ask for fewer, or raise --ram-size.",
                                    format_size(target.ram.bytes), *plan.rounds));
     }
   }
-  script.append(EndStep{script.routine("end"), {}});
-  program.elf = to_elf(image_of(script));
+  listing.append(EndStep{listing.routine("end"), {}});
+  program.elf = to_elf(image_of(listing));
   return program;
 }
 

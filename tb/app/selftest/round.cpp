@@ -12,7 +12,7 @@ u64 Round::add_story(const check::Operations& operations, bool by_mprv) {
       fence(*which);
     } else if (const auto* const translate = std::get_if<check::Translate>(&operation.action)) {
       enter(translate->request.space.satp);
-      if (write_access(script_, oracle_, translate->request, by_mprv)) ++accesses;
+      if (write_access(listing_, oracle_, translate->request, by_mprv)) ++accesses;
     }
   }
   return accesses;
@@ -41,7 +41,7 @@ check::Operations Round::prepare(const check::Operations& operations) {
     if (change != nullptr) later[change->address] = tamed(change->word.bits);
     const auto* const translate = std::get_if<check::Translate>(&operation.action);
     if (translate == nullptr || translate->request.space.satp.levels == 0) continue;
-    for (const auto& [entry, word] : own_mapping(script_.target, oracle_.features(), translate->request.space.satp)) {
+    for (const auto& [entry, word] : own_mapping(listing_.target, oracle_.features(), translate->request.space.satp)) {
       if (oracle_.words().count(entry) == 0) set(entry, word);
     }
     walker.walk_now(translate->request);
@@ -53,22 +53,22 @@ check::Operations Round::prepare(const check::Operations& operations) {
 /// A story may make a pointer out of a leaf. Nobody knows what lies where that leads, so it gets the table that is
 /// always empty.
 u64 Round::tamed(u64 word) const {
-  const Region tables = script_.target.tables();
+  const Region tables = listing_.target.tables();
   const PhysicalAddress table = check::pte::target(word);
   if (!check::pte::is_pointer(word) || tables.holds(table) || oracle_.features().is_beyond_memory(table)) return word;
   return word ^ check::pte::pointing_to(table) ^ check::pte::pointing_to(tables.start);
 }
 
 void Round::set(PhysicalAddress entry, u64 word) {
-  if (!script_.target.tables().holds(entry)) return;
+  if (!listing_.target.tables().holds(entry)) return;
   oracle_.set(entry, tamed(word));
-  script_.append(SetStep{script_.routine("set"), 0, script_.target.offset_of(entry), tamed(word)});
+  listing_.append(SetStep{listing_.routine("set"), 0, listing_.target.offset_of(entry), tamed(word)});
 }
 
 void Round::fence(const check::Fence& fence) {
   oracle_.fence(fence);
   const std::string routine = std::string("fence") + (fence.address ? "_address" : "") + (fence.id ? "_asid" : "");
-  script_.append(FenceStep{script_.routine(routine), 0, raw(fence.id.value_or(Asid{})), fence.address.value_or(0)});
+  listing_.append(FenceStep{listing_.routine(routine), 0, raw(fence.id.value_or(Asid{})), fence.address.value_or(0)});
   if (fence.address || fence.id) return;
   asids_.clear();
   if (satp_.levels > 0) asids_.insert(satp_.asid);
@@ -87,13 +87,13 @@ void Round::enter(const check::Satp& satp) {
     }
     asids_.insert(satp.asid);
   }
-  script_.append(SpaceStep{script_.routine("space"), 0, needed, satp.encode()});
+  listing_.append(SpaceStep{listing_.routine("space"), 0, needed, satp.encode()});
 }
 
 void Round::finish() {
   enter({});
   for (const auto& [entry, word] : oracle_.words()) {
-    if (word != 0) script_.append(SetStep{script_.routine("set"), 0, script_.target.offset_of(entry), 0});
+    if (word != 0) listing_.append(SetStep{listing_.routine("set"), 0, listing_.target.offset_of(entry), 0});
   }
 }
 

@@ -1,8 +1,8 @@
 // Turns the operations of stress into steps. A round is a run of stories over one set of tables.
 #pragma once
 
+#include <selftest/listing.h>
 #include <selftest/oracle.h>
-#include <selftest/script.h>
 
 #include <mmusim/check/operations.h>
 
@@ -13,7 +13,7 @@ namespace mmusim::selftest {
 class Round {
  public:
   /// The memory for tables must be all zeros.
-  Round(Script& script, bool ignores_usage) : script_(script), oracle_(script.target, ignores_usage) {}
+  Round(Listing& listing, bool ignores_usage) : listing_(listing), oracle_(listing.target, ignores_usage) {}
 
   /// Returns how many accesses it has written.
   u64 add_story(const check::Operations& operations, bool by_mprv);
@@ -27,7 +27,7 @@ class Round {
   void fence(const check::Fence& fence);
   void enter(const check::Satp& satp);
 
-  Script& script_;
+  Listing& listing_;
   Oracle oracle_;
   check::Satp satp_;
   std::set<Asid> asids_;  ///< Those that a core may hold entries of.

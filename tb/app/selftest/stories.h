@@ -1,4 +1,4 @@
-// The stories that only a whole core can be told.
+// The stories that a self-test tells: those of stress that software can act out, and a few that need a whole core.
 #pragma once
 
 #include <cosim/mmu/scenarios.h>
@@ -7,6 +7,6 @@
 
 namespace mmusim::selftest {
 
-std::vector<cosim::Scenario> core_scenarios();
+std::vector<cosim::Scenario> scenarios_for_software(const cosim::MmuShape& shape);
 
 }  // namespace mmusim::selftest

@@ -8,8 +8,8 @@
 
 namespace mmusim::selftest {
 
-struct Script {
-  explicit Script(const Target& wanted) : target(wanted), runtime(write_runtime(target, texts)) {}
+struct Listing {
+  explicit Listing(const Target& wanted) : target(wanted), runtime(write_runtime(target, texts)) {}
 
   template <class Record>
   void append(const Record& record) {
