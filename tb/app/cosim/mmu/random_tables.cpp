@@ -31,7 +31,7 @@ check::Space RandomTables::new_space(Asid id, std::optional<check::Satp> hgatp) 
     if (!usual_hgatp_) usual_hgatp_ = below_->new_space(static_cast<Asid>(1 & low_bits(shape_.vmid_bits))).hgatp;
     hgatp = usual_hgatp_;
   }
-  check::Space space{{levels(), id, any_frame(0)}, hgatp};
+  check::Space space{{levels(), id, any_table()}, hgatp};
   constexpr PageSize wide_root = PageSize::from_shift(14);
   if (role_ == Role::second_stage) space = {{}, check::Satp{levels(), id, wide_root.base(space.satp.root)}};
   const auto is_replaced = [&](const check::Space& one) { return id_of(one) == id && one.shares_machine_with(space); };
@@ -49,15 +49,20 @@ check::Space RandomTables::any_space() {
 }
 
 VirtualAddress RandomTables::any_address() {
+  // Only such an address leads to memory in a page of any size.
+  if (placement_ != nullptr && random_.chance(0.5))
+    return any_address_in({{}, canonical(random_.next()), levels() - 1, {}});
   return canonical(random_.chance(0.03) ? random_.pick({u64{0}, ~u64{0}}) : random_.next());
 }
 
 VirtualAddress RandomTables::any_address_in(const Page& page) {
   const PageSize size = features_.span_of(page.level);
+  if (placement_ != nullptr) return size.base(page.address) + placement_->any_offset(size);
   return size.base(page.address) + (random_.chance(0.1) ? 0 : random_.below(size.bytes()));
 }
 
 PhysicalAddress RandomTables::any_frame(unsigned level) {
+  if (placement_ != nullptr) return placement_->any_frame(features_.span_of(level));
   return features_.span_of(level).base(
       PhysicalAddress{random_.next() & low_bits(std::min(frame_bits(), script_.most_frame_bits))});
 }
@@ -86,7 +91,7 @@ RandomTables::Page RandomTables::place(const check::Space& space, VirtualAddress
   for (unsigned above = levels() - 1; above > level; --above) {
     const PhysicalAddress entry = entry_in(space, table, address, above);
     if (!leads_on(script_.word_at(entry), above))
-      set(entry, pte::pointing_to(any_frame(0)) | (random_.next() & pte::for_software));
+      set(entry, pte::pointing_to(any_table()) | (random_.next() & pte::for_software));
     table = pte::target(script_.word_at(entry));
   }
   const PhysicalAddress entry = entry_in(space, table, address, level);

@@ -25,6 +25,17 @@ struct Script {
   }
 };
 
+/// Chooses where things lie, for a computer that has memory only at some addresses.
+class Placement {
+ public:
+  virtual ~Placement() = default;
+
+  virtual PhysicalAddress any_table() = 0;
+  virtual PhysicalAddress any_frame(PageSize size) = 0;
+  /// One at which such a frame has memory.
+  virtual u64 any_offset(PageSize size) = 0;
+};
+
 class RandomTables {
  public:
   /// Whose tables they are. The second stage's are used by a guest whose vsatp is Bare.
@@ -47,6 +58,8 @@ class RandomTables {
 
   /// Starts with no address spaces.
   void restart();
+  /// Otherwise tables and pages lie anywhere.
+  void confine(Placement& placement) { placement_ = &placement; }
 
   Role role() const { return role_; }
   unsigned levels() const { return role_ == Role::second_stage ? shape_.host_levels : shape_.levels; }
@@ -68,6 +81,7 @@ class RandomTables {
   VirtualAddress any_address_in(const Page& page);
   unsigned any_level() { return random_.chance(0.5) ? 0 : static_cast<unsigned>(random_.below(levels())); }
   PhysicalAddress any_frame(unsigned level);
+  PhysicalAddress any_table() { return placement_ != nullptr ? placement_->any_table() : any_frame(0); }
 
   /// With a random frame, U bit and software bits.
   u64 leaf(unsigned level, u64 flags = all_rights);
@@ -130,6 +144,7 @@ class RandomTables {
   Script& script_;
   Role role_;
   RandomTables* below_;
+  Placement* placement_ = nullptr;
   std::vector<check::Space> spaces_;
   std::optional<check::Satp> usual_hgatp_;
   std::deque<Page> recent_;

@@ -81,7 +81,7 @@ void malformed_pointer(const Scene& scene) {
   RandomTables& tables = scene.tables;
   const Defect defect = next_defect(scene, false);
   Page above = tables.place(tables.any_space(), tables.any_address(), defect.level);
-  tables.set(above, pte::pointing_to(tables.any_frame(0)));
+  tables.set(above, pte::pointing_to(tables.any_table()));
   const Page page = tables.map(above.space, above.address, above.level - 1);
   const std::array uses{tables.use_of(page), tables.use_of(page)};
   tables.set(above, above.word ^ defect.toggled);
@@ -92,7 +92,7 @@ void malformed_pointer(const Scene& scene) {
 void pointer_at_last_level(const Scene& scene) {
   RandomTables& tables = scene.tables;
   Page page = tables.place(tables.any_space(), tables.any_address(), 0);
-  const PhysicalAddress table = tables.any_frame(0);
+  const PhysicalAddress table = tables.any_table();
   tables.set(page, pte::pointing_to(table));
   for (const u64 address : {u64{0}, ~u64{0}, page.address.value}) {
     for (unsigned level = 0; level < tables.levels(); ++level) {

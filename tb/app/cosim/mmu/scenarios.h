@@ -61,6 +61,9 @@ std::vector<Scenario> cause_scenarios(const MmuShape& shape);
 /// About how two stages work together.
 std::vector<Scenario> guest_scenarios(const MmuShape& shape);
 
+/// The index of each scenario, as often as a round tells it, in a random order.
+std::vector<std::size_t> shuffled_round(const std::vector<Scenario>& scenarios, Random& random);
+
 /// The four kinds of fence in turn, less those that would spare the page.
 Invalidation fence_for(const Scene& scene, const Page& page, u64 kind);
 /// Any rights that make a leaf, and mostly A and D.

@@ -24,14 +24,6 @@ MmuStress::MmuStress(const MmuShape& shape, u64 seed, const std::vector<std::str
     throw InputError("--skip-scenario: no scenario is left.");
 }
 
-std::vector<std::size_t> MmuStress::next_round() {
-  std::vector<std::size_t> order;
-  for (std::size_t index = 0; index < scenarios_.size(); ++index)
-    order.insert(order.end(), scenarios_[index].per_round, index);
-  for (std::size_t left = order.size(); left > 1; --left) std::swap(order[left - 1], order[random_.below(left)]);
-  return order;
-}
-
 void MmuStress::tell(std::size_t index) {
   const Scenario& scenario = scenarios_[index];
   const std::array roles{&cast_.guest, &cast_.second_stage, &cast_.host};
@@ -58,7 +50,7 @@ void MmuStress::run(MmuBench& bench, u64 cycles) {
     cast_.script.operations.clear();
   };
   for (;;) {
-    for (const std::size_t index : next_round()) {
+    for (const std::size_t index : shuffled_round(scenarios_, random_)) {
       if (bench.harness().useful_cycles() >= cycles) return;
       tell(index);
       perform();

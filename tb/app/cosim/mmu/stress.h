@@ -17,7 +17,6 @@ class MmuStress {
   Json to_json() const;
 
  private:
-  std::vector<std::size_t> next_round();
   void tell(std::size_t index);
   void end_round();
 
