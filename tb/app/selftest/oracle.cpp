@@ -39,10 +39,15 @@ u64 Oracle::word_at(PhysicalAddress entry) const {
 void Oracle::set(PhysicalAddress entry, u64 word) {
   const u64 old = word_at(entry);
   const u64 accessed = old | (pte::is_leaf(old) ? pte::accessed : 0);
-  const u64 dirty = accessed | (dirtied_.erase(entry) > 0 ? pte::dirty : 0);
+  const u64 dirty = accessed | (dirtied_.count(entry) > 0 ? pte::dirty : 0);
   for (check::Checker& checker : checkers_) {
     for (const u64 held : {old, accessed, dirty}) checker.history().note_value(entry, {held});
   }
+  set_before_fence(entry, word);
+}
+
+void Oracle::set_before_fence(PhysicalAddress entry, u64 word) {
+  dirtied_.erase(entry);
   words_[entry] = word;
 }
 

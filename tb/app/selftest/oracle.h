@@ -41,6 +41,9 @@ class Oracle {
   u64 word_at(PhysicalAddress entry) const;
 
   void set(PhysicalAddress entry, u64 word);
+  /// A fence of everything must come before the next access. The old value is forgotten, or else it would seem to
+  /// explain most needless faults as stale.
+  void set_before_fence(PhysicalAddress entry, u64 word);
   void fence(const check::Fence& fence);
   void enter(const check::Space& space);
   /// The access is really made.

@@ -9,7 +9,7 @@
 namespace mmusim::selftest {
 
 struct Plan {
-  static constexpr u64 usual_rounds = 12;
+  static constexpr u64 usual_rounds = 24;  ///< The longest list of cases that a scenario goes through takes so many.
 
   Target target;
   unsigned most_levels = 5;  ///< Of RV64's modes.

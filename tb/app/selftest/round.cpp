@@ -7,7 +7,7 @@ u64 Round::add_story(const check::Operations& operations, bool by_mprv) {
   u64 accesses = 0;
   for (const check::Operation& operation : prepare(operations)) {
     if (const auto* const change = std::get_if<check::SetEntry>(&operation.action)) {
-      set(change->address, change->word.bits);
+      set(change->address, change->word.bits, &Oracle::set);
     } else if (const auto* const which = std::get_if<check::Fence>(&operation.action)) {
       fence(*which);
     } else if (const auto* const translate = std::get_if<check::Translate>(&operation.action)) {
@@ -34,7 +34,7 @@ check::Operations Round::prepare(const check::Operations& operations) {
   for (const check::Operation& operation : operations) {
     const auto* const change = std::get_if<check::SetEntry>(&operation.action);
     if (change != nullptr && walked.count(change->address) == 0) {
-      set(change->address, change->word.bits);
+      set(change->address, change->word.bits, &Oracle::set_before_fence);
       continue;
     }
     rest.push_back(operation);
@@ -42,7 +42,7 @@ check::Operations Round::prepare(const check::Operations& operations) {
     const auto* const translate = std::get_if<check::Translate>(&operation.action);
     if (translate == nullptr || translate->request.space.satp.levels == 0) continue;
     for (const auto& [entry, word] : own_mapping(listing_.target, oracle_.features(), translate->request.space.satp)) {
-      if (oracle_.words().count(entry) == 0) set(entry, word);
+      if (oracle_.words().count(entry) == 0) set(entry, word, &Oracle::set_before_fence);
     }
     walker.walk_now(translate->request);
   }
@@ -59,9 +59,9 @@ u64 Round::tamed(u64 word) const {
   return word ^ check::pte::pointing_to(table) ^ check::pte::pointing_to(tables.start);
 }
 
-void Round::set(PhysicalAddress entry, u64 word) {
+void Round::set(PhysicalAddress entry, u64 word, void (Oracle::*tell)(PhysicalAddress, u64)) {
   if (!listing_.target.tables().holds(entry)) return;
-  oracle_.set(entry, tamed(word));
+  (oracle_.*tell)(entry, tamed(word));
   listing_.append(SetStep{listing_.routine("set"), 0, listing_.target.offset_of(entry), tamed(word)});
 }
 

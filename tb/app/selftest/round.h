@@ -23,7 +23,7 @@ class Round {
  private:
   check::Operations prepare(const check::Operations& operations);
   u64 tamed(u64 word) const;
-  void set(PhysicalAddress entry, u64 word);
+  void set(PhysicalAddress entry, u64 word, void (Oracle::*tell)(PhysicalAddress, u64));
   void fence(const check::Fence& fence);
   void enter(const check::Satp& satp);
 
