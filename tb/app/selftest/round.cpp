@@ -51,8 +51,9 @@ check::Operations Round::prepare(const check::Operations& operations) {
 }
 
 /// A story may make a pointer out of a leaf. Nobody knows what lies where that leads, so it gets the table that is
-/// always empty.
+/// always empty. Bits 59 and 60 stay clear, since Svrsw60t59b gives them to software.
 u64 Round::tamed(u64 word) const {
+  word &= ~(bit(59) | bit(60));
   const Region tables = listing_.target.tables();
   const PhysicalAddress table = check::pte::target(word);
   if (!check::pte::is_pointer(word) || tables.holds(table) || oracle_.features().is_beyond_memory(table)) return word;
