@@ -5,10 +5,9 @@ namespace {
 
 namespace pte = check::pte;
 
-check::Checker checker_over(const Oracle& oracle, const Target& target, bool ignores_usage, bool is_extended) {
+check::Checker checker_over(const Oracle& oracle, const Target& target, bool is_extended) {
   check::Features features;
   features.is_rv32 = target.is_rv32;
-  features.usage = ignores_usage ? check::UsageScheme::ignore : check::UsageScheme::update;
   features.svnapot = features.svpbmt = is_extended && !target.is_rv32;
   features.physical_bits = target.open_bits();
   return {features, [&oracle](PhysicalAddress entry) { return check::Word{oracle.word_at(entry)}; }};
@@ -28,7 +27,7 @@ void allow_landing(PhysicalAddress place, const Outlook::Marks& marks, Outlook& 
 }  // namespace
 
 Oracle::Oracle(const Target& target, bool ignores_usage)
-    : checkers_{checker_over(*this, target, ignores_usage, false), checker_over(*this, target, ignores_usage, true)} {}
+    : ignores_usage_(ignores_usage), checkers_{checker_over(*this, target, false), checker_over(*this, target, true)} {}
 
 u64 Oracle::word_at(PhysicalAddress entry) const {
   const auto found = words_.find(entry);
@@ -87,11 +86,11 @@ void Oracle::add(const check::Candidate& candidate, AccessKind kind, Outlook& ou
   if (walk.unmarked()) {
     allow_fault(check::FaultKind::page, kind, outlook);
     // An update is atomic, so it cannot succeed on a value that memory no longer holds.
-    if ((word | pte::accessed) != (word_at(leg.entry) | pte::accessed)) {
+    if (!ignores_usage_ && (word | pte::accessed) != (word_at(leg.entry) | pte::accessed)) {
       if (place) outlook.wrong_landings[*place] = walk.unmarked();
       return;
     }
-    marks.bits = kind == AccessKind::store ? usage : pte::accessed;
+    if (!ignores_usage_) marks.bits = kind == AccessKind::store ? usage : pte::accessed;
     if (kind == AccessKind::store) outlook.dirtied.insert(leg.entry);
   }
   if (const std::optional<check::FaultKind> fault = walk.fault()) return allow_fault(*fault, kind, outlook);

@@ -30,7 +30,7 @@ struct Outlook {
 
 class Oracle {
  public:
-  /// With `ignores_usage`, A and D mean nothing.
+  /// With `ignores_usage`, an access may also go ahead and leave A and D clear.
   Oracle(const Target& target, bool ignores_usage);
   Oracle(const Oracle&) = delete;
   Oracle& operator=(const Oracle&) = delete;
@@ -57,6 +57,7 @@ class Oracle {
  private:
   void add(const check::Candidate& candidate, AccessKind kind, Outlook& outlook) const;
 
+  bool ignores_usage_;
   std::map<PhysicalAddress, u64> words_;
   std::set<PhysicalAddress> dirtied_;
   std::array<check::Checker, 2> checkers_;  ///< Without the extensions, and with them.

@@ -14,7 +14,7 @@ struct Plan {
   Target target;
   unsigned most_levels = 5;  ///< Of RV64's modes.
   unsigned tlb_entries = 64;
-  bool ignores_usage = false;  ///< The core neither sets A and D, nor faults on them.
+  bool ignores_usage = false;  ///< The core need neither set A and D, nor fault on them.
   u64 seed = 1;
   /// For each mode. Without it, the usual number, or as much of that as RAM holds.
   std::optional<u64> rounds;

@@ -56,6 +56,11 @@ TEST(SelftestOnRtl, PassesOnASoundDesignAndNamesEachPlantedBug) {
     EXPECT_EQ(finished.status, 3) << bug.wrong;
     EXPECT_THAT(finished.output, HasSubstr(fmt::format("FAILED: {}:", bug.rule))) << bug.wrong;
   }
+
+  // A user can say that the design ignores D, as it does with the second bug.
+  folder.write("bug", "2\n");
+  output_of({"selftest", "--out", self_test, "--set", "paging.format=sv39", "--set", "paging.ad_update=none"});
+  EXPECT_THAT(output_of(boot), HasSubstr("selftest: passed"));
 }
 
 }  // namespace
