@@ -31,6 +31,8 @@ class SelftestCommand {
     declare_seed(parser, plan_.seed);
     add_positive(parser, "--rounds", rounds_, parse_count,
                  fmt::format("Of stress, for each mode; by default {}", selftest::Plan::usual_rounds));
+    add_repeated(parser, "--skip-scenario", "NAME", plan_.skipped_scenarios, "Leave it out, to get past a known bug")
+        ->delimiter(',');
     add_parsed(
         parser, "--ram-base", "ADDRESS",
         [&](auto& text) { target.ram.start = PhysicalAddress{parse_physical_address(text)}; },

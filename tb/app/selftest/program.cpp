@@ -36,6 +36,7 @@ class ModeWriter {
         shape_(shape_of_any_core(plan, levels)),
         random_(scramble(plan.seed) + levels),
         scenarios_(scenarios_for_software(shape_)) {
+    skip_scenarios(scenarios_, plan.skipped_scenarios);
     cast_.host.confine(placement_);
     // Short programs with different seeds go through different cases.
     for (std::size_t index = 0; index < scenarios_.size(); ++index) turns_.push_back(random_.below(bit(20)));

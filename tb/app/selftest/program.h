@@ -3,6 +3,7 @@
 
 #include <selftest/target.h>
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,7 @@ struct Plan {
   unsigned tlb_entries = 64;
   bool ignores_usage = false;  ///< The core need neither set A and D, nor fault on them.
   u64 seed = 1;
+  std::vector<std::string> skipped_scenarios;
   /// For each mode. Without it, the usual number, or as much of that as RAM holds.
   std::optional<u64> rounds;
 };

@@ -61,6 +61,8 @@ std::vector<Scenario> cause_scenarios(const MmuShape& shape);
 /// About how two stages work together.
 std::vector<Scenario> guest_scenarios(const MmuShape& shape);
 
+/// Throws an InputError for a name that none of them has, or if none is left.
+void skip_scenarios(std::vector<Scenario>& scenarios, const std::vector<std::string>& skipped);
 /// The index of each scenario, as often as a round tells it, in a random order.
 std::vector<std::size_t> shuffled_round(const std::vector<Scenario>& scenarios, Random& random);
 

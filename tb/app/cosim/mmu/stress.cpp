@@ -1,7 +1,5 @@
 #include <cosim/mmu/stress.h>
 
-#include <mmusim/base/text.h>
-
 namespace mmusim::cosim {
 namespace {
 
@@ -18,10 +16,7 @@ std::vector<Scenario> all_scenarios(const MmuShape& shape) {
 
 MmuStress::MmuStress(const MmuShape& shape, u64 seed, const std::vector<std::string>& skipped)
     : shape_(shape), random_(seed), scenarios_(all_scenarios(shape)), told_(scenarios_.size()) {
-  for (const std::string& name : skipped)
-    scenarios_[&find_named(scenarios_, name, "scenario") - scenarios_.data()].per_round = 0;
-  if (std::none_of(scenarios_.begin(), scenarios_.end(), [](const Scenario& one) { return one.per_round > 0; }))
-    throw InputError("--skip-scenario: no scenario is left.");
+  skip_scenarios(scenarios_, skipped);
 }
 
 void MmuStress::tell(std::size_t index) {

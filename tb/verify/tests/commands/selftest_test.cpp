@@ -82,6 +82,15 @@ TEST(Selftest, OneSeedGivesOneFile) {
   EXPECT_FALSE(host::read_file(write_self_test(folder, "--rounds 1 --seed 6")) == first);
 }
 
+TEST(Selftest, LeavesAScenarioOut) {
+  const host::ScratchFolder folder;
+  const auto has_it = [&](const std::string& options) {
+    return host::read_file(write_self_test(folder, "--rounds 1 " + options)).find("tlb_overflows") != std::string::npos;
+  };
+  EXPECT_TRUE(has_it(""));
+  EXPECT_FALSE(has_it("--skip-scenario tlb_overflows"));
+}
+
 TEST(Selftest, IsForRv32UnderSv32) {
   const host::ScratchFolder folder;
   EXPECT_EQ(host::read_file(write_self_test(folder, "--rounds 1 --set paging.format=sv32")).at(EI_CLASS), ELFCLASS32);
