@@ -3,6 +3,7 @@
 #include <cli/output.h>
 #include <selftest/program.h>
 
+#include <mmusim/base/text.h>
 #include <mmusim/base/units.h>
 #include <mmusim/platform/machine_config.h>
 
@@ -11,9 +12,6 @@
 
 namespace mmusim::cli {
 namespace {
-
-using selftest::Region;
-using selftest::Target;
 
 u64 parse_physical_address(const std::string& text) {
   const std::optional<u64> address = starts_with(lower(text), "0x") ? parse_digits(text, 16) : std::nullopt;
@@ -26,7 +24,7 @@ class SelftestCommand {
  public:
   void declare(CLI::App& parser) {
     parser_ = &parser;
-    Target& target = plan_.target;
+    selftest::Target& target = plan_.target;
     file_.declare(parser, "--out", "Write the program here, as an ELF file")->required();
     declare_seed(parser, plan_.seed);
     add_positive(parser, "--rounds", rounds_, parse_count,
@@ -87,23 +85,23 @@ class SelftestCommand {
     if (settings.is_given("paging.format")) plan_.most_levels = 2 + static_cast<unsigned>(format - formats.begin());
     plan_.tlb_entries = machine.mmu.tlb[TlbLevel::first].array.entries;
     plan_.ignores_usage = machine.mmu.paging.usage == UsageMode::none;
-    Region& ram = plan_.target.ram;
+    selftest::Region& ram = plan_.target.ram;
     if (parser_->count("--ram-size") == 0 && settings.is_given("memory.size")) ram.bytes = machine.ram.bytes;
-    ram.bytes = std::min(ram.bytes, Target::most_ram);
+    ram.bytes = std::min(ram.bytes, selftest::Target::most_ram);
   }
 
   void check_ram() const {
-    const Region& ram = plan_.target.ram;
+    const selftest::Region& ram = plan_.target.ram;
     if (PageSize{}.offset(ram.start) != 0) throw InputError("--ram-base: it must be a multiple of 4 KiB.");
-    if (PageSize{}.offset(ram.end()) != 0 || ram.bytes < Target::least_ram)
-      throw InputError("--ram-size: it must be a multiple of 4 KiB, and at least " + format_size(Target::least_ram) +
-                       ".");
+    if (PageSize{}.offset(ram.end()) != 0 || ram.bytes < selftest::Target::least_ram)
+      throw InputError("--ram-size: it must be a multiple of 4 KiB, and at least " +
+                       format_size(selftest::Target::least_ram) + ".");
     if (!is_reachable(ram.end().value - 1))
       throw InputError("--ram-base: RV32's machine mode cannot reach beyond 4 GiB. Lower this, or --ram-size.");
   }
 
   void check_devices() const {
-    const Target& target = plan_.target;
+    const selftest::Target& target = plan_.target;
     const auto check = [&](const char* option, u64 address, u64 alignment) {
       if (target.ram.holds(PhysicalAddress{address}) || !is_reachable(address) || address % alignment != 0) {
         throw InputError(fmt::format("{}: {:#x} is in RAM, misaligned or out of reach. Give the device's address.",

@@ -4,6 +4,9 @@
 #include <selftest/listing.h>
 #include <selftest/oracle.h>
 
+#include <utility>
+#include <vector>
+
 namespace mmusim::selftest {
 
 /// A load or a store at this offset in a page has half of its four bytes in the next. All others are aligned.

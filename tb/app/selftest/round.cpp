@@ -1,6 +1,10 @@
 #include <selftest/accesses.h>
 #include <selftest/round.h>
 
+#include <map>
+#include <string>
+#include <variant>
+
 namespace mmusim::selftest {
 
 u64 Round::add_story(const check::Operations& operations, bool by_mprv) {

@@ -2,6 +2,7 @@
 #include <selftest/runtime.h>
 
 #include <cstddef>
+#include <string>
 
 namespace mmusim::selftest {
 namespace {
