@@ -3,10 +3,10 @@
 #include <cli/output.h>
 #include <cli/rtl_options.h>
 #include <cli/waiver_options.h>
+#include <cosim/mmu/shape.h>
 
 #include <mmusim/base/units.h>
 #include <mmusim/check/log.h>
-#include <mmusim/platform/machine_config.h>
 
 namespace mmusim::cli {
 namespace {
@@ -44,22 +44,11 @@ class CheckCommand {
 
  private:
   check::Features features() const {
-    const auto paging = machine_.settings().build().mmu.paging;
-    constexpr std::array formats{"sv32", "sv39", "sv48", "sv57"};
-    if (std::count(formats.begin(), formats.end(), paging.format) == 0)
-      throw InputError("paging.format: a log is of RISC-V, so this is sv32, sv39, sv48 or sv57.");
-    check::Features features;
-    features.is_rv32 = paging.format == "sv32";
-    switch (paging.usage) {
-      case UsageMode::hardware: features.usage = check::UsageScheme::update; break;
-      case UsageMode::fault: features.usage = check::UsageScheme::fault; break;
-      case UsageMode::none: features.usage = check::UsageScheme::ignore; break;
-      default: throw InputError("paging.ad_update: for a log, this is hardware, fault or none.");
-    }
+    check::Features features = cosim::MmuShape::of(machine_.settings()).features;
     if (features.is_rv32 && !extensions_.empty()) throw InputError("--rtl-extensions: Sv32 has neither extension.");
     features.svnapot = std::count(extensions_.begin(), extensions_.end(), "svnapot") > 0;
     features.svpbmt = std::count(extensions_.begin(), extensions_.end(), "svpbmt") > 0;
-    features.physical_bits = std::min(physical_bits_, features.is_rv32 ? 34U : 56U);
+    features.physical_bits = std::min(physical_bits_, features.physical_bits);
     return features;
   }
 

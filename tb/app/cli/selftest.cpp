@@ -14,10 +14,10 @@ namespace mmusim::cli {
 namespace {
 
 u64 parse_physical_address(const std::string& text) {
-  const std::optional<u64> address = starts_with(lower(text), "0x") ? parse_digits(text, 16) : std::nullopt;
-  if (!address || *address >= bit(55))
+  const u64 address = parse_digits(text, 16).value_or(~u64{0});
+  if (!starts_with(lower(text), "0x") || address >= bit(55))
     throw InputError(quote(text) + " is not a physical address. Write it as in 0x80000000.");
-  return *address;
+  return address;
 }
 
 class SelftestCommand {

@@ -8,12 +8,12 @@ MmuShape MmuShape::of(const Settings& settings) {
   const MachineConfig machine = settings.build();
   constexpr std::array formats{"sv32", "sv39", "sv48", "sv57"};
   const auto* const format = std::find(formats.begin(), formats.end(), machine.mmu.paging.format);
-  if (format == formats.end()) throw InputError("paging.format: --unit mmu takes sv32, sv39, sv48 or sv57.");
+  if (format == formats.end()) throw InputError("paging.format: the checker knows sv32, sv39, sv48 or sv57.");
   const std::map<UsageMode, check::UsageScheme> schemes{{UsageMode::hardware, check::UsageScheme::update},
                                                         {UsageMode::fault, check::UsageScheme::fault},
                                                         {UsageMode::none, check::UsageScheme::ignore}};
   const auto scheme = schemes.find(machine.mmu.paging.usage);
-  if (scheme == schemes.end()) throw InputError("paging.ad_update: --unit mmu takes hardware, fault or none.");
+  if (scheme == schemes.end()) throw InputError("paging.ad_update: the checker knows hardware, fault or none.");
 
   MmuShape shape;
   shape.levels = 2 + static_cast<unsigned>(format - formats.begin());
@@ -25,7 +25,7 @@ MmuShape MmuShape::of(const Settings& settings) {
   constexpr std::array host_formats{"sv39x4", "sv48x4", "sv57x4"};
   const auto* const host = std::find(host_formats.begin(), host_formats.end(), machine.host.tables.format);
   if (machine.host.exists() && (host == host_formats.end() || shape.features.is_rv32))
-    throw InputError("host.format: --unit mmu takes sv39x4, sv48x4 or sv57x4, under a guest of 64 bits.");
+    throw InputError("host.format: the checker knows sv39x4, sv48x4 or sv57x4, under a guest of 64 bits.");
   shape.host_levels = machine.host.exists() ? 3 + static_cast<unsigned>(host - host_formats.begin()) : shape.levels;
   return shape;
 }
