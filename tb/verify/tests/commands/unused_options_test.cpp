@@ -24,7 +24,7 @@ TEST(UnusedOption, IsRefusedWhereADesignRunsAlone) {
                                "--format hex",
                                "--skip-bad"};
   expect_refusals({"cosim", "--stress", "10"}, of_machine);
-  expect_refusals({"cosim", "--unit", "mmu", "--operations", "fence"}, of_machine + host::Words{"--seed 2"});
+  expect_refusals({"cosim", "--unit", "mmu", "--operations", "fence"}, of_machine);
   expect_refusals({"cosim", "--template", "mmu"}, {"--out /dev/null", "--json -", "--stress 10"});
 }
 
